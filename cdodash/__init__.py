@@ -1,0 +1,1 @@
+"""Correlation skew of credit index tranches."""

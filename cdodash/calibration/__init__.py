@@ -1,0 +1,1 @@
+"""Markets, implied correlations, fits, mapping, risk and backtests."""

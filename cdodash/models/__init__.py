@@ -1,0 +1,1 @@
+"""Default laws and LGD laws: mathematics, with no finance calendar."""

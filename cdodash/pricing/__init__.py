@@ -1,0 +1,1 @@
+"""Pools, curves, schedules, loss distributions, legs and simulation."""

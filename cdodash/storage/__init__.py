@@ -1,0 +1,1 @@
+"""File readers, bundled data, the store and the disk cache."""
