@@ -1,0 +1,5 @@
+"""One module for each command. Its function `command` becomes `cdodash <module name>`.
+
+Every module here is imported on every run, so each imports Dash, pandas or scipy inside its
+function.
+"""

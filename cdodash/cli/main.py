@@ -1,0 +1,54 @@
+"""The entry point: finds the commands, and turns bad input into a message."""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from cdodash.cli import commands
+
+BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, `serve` if none is named, and exit with its status."""
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        _application()(given or ["serve"], prog_name="cdodash")
+    except (ValueError, OSError) as error:
+        print(f"Error: {_describe(error)}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    application.callback()(_root)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        application.command(found.name)(module.command)
+    return application
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cdodash {metadata.version('cdodash')}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """The correlation skew of credit index tranches. With no command, opens the dashboard."""
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)
