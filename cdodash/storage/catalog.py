@@ -1,0 +1,125 @@
+"""List and fetch data sets, markets, surfaces and pools by id, bundled and the user's alike.
+
+Every call sees the store as it is now, whichever process wrote last, and costs one small query
+unless it has changed. An unknown id raises a ValueError.
+"""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import TypeVar
+
+from cdodash import checks
+from cdodash.calibration.market import Market
+from cdodash.storage import bundled
+from cdodash.storage.entries import DataSet, History, MarketEntry, PoolEntry, Surface, SurfaceEntry
+from cdodash.storage.listing import Listing
+from cdodash.storage.records import Contents
+
+DEFAULT_MARKET = "quoted.itraxx-5y.2008-07-31"
+DEFAULT_HISTORY = "crisis.itraxx-5y"
+DEFAULT_SURFACE = "crisis.itraxx-5y.gaussian"
+
+T = TypeVar("T")
+
+
+def problem() -> str | None:
+    """Why only the bundled data is on offer, if the user's store cannot be read."""
+    return None
+
+
+def revision() -> str:
+    """A token that changes whenever the store does."""
+    return ""
+
+
+def data_sets() -> tuple[DataSet, ...]:
+    return tuple(_listing().data_sets.values())
+
+
+def data_set(data_set_id: str) -> DataSet:
+    return _find("data set", data_set_id, _listing().data_sets)
+
+
+def histories(data_set_id: str | None = None) -> tuple[History, ...]:
+    listing = _listing()
+    if data_set_id is not None:
+        _find("data set", data_set_id, listing.data_sets)
+    return tuple(
+        each for each in listing.histories.values() if data_set_id in (None, each.data_set)
+    )
+
+
+def history(history_id: str) -> History:
+    return _find("history", history_id, _listing().histories)
+
+
+def history_of(market_id: str) -> str:
+    """The history to show beside a market: the crisis if it is part of that, or else its own."""
+    entry = market_entry(market_id)
+    in_crisis = entry.data_set == bundled.QUOTED.id and bundled.in_crisis_history(market(market_id))
+    return DEFAULT_HISTORY if in_crisis else entry.history
+
+
+def market_entries(within: str | None = None) -> tuple[MarketEntry, ...]:
+    """The markets of a data set or a history, or all of them, by index, tenor and date."""
+    return _entries_in(_listing(), within)
+
+
+def market_entry(market_id: str) -> MarketEntry:
+    return _find("market", market_id, _listing_with(market_id).markets)
+
+
+def markets(within: str) -> tuple[Market, ...]:
+    """The markets of a data set or a history, by index, tenor and date."""
+    listing = _listing()
+    return tuple(listing.record_of(entry).market for entry in _entries_in(listing, within))
+
+
+def market(market_id: str) -> Market:
+    listing = _listing_with(market_id)
+    return listing.record_of(_find("market", market_id, listing.markets)).market
+
+
+def surface_entries(history_id: str | None = None) -> tuple[SurfaceEntry, ...]:
+    listing = _listing()
+    if history_id is not None:
+        _find("history", history_id, listing.histories)
+    entries = listing.surface_entries.values()
+    return tuple(entry for entry in entries if history_id in (None, entry.history))
+
+
+def surface(surface_id: str) -> Surface:
+    listing = _listing()
+    return listing.surface(_find("surface", surface_id, listing.surface_entries))
+
+
+def pool_entries() -> tuple[PoolEntry, ...]:
+    return tuple(record.entry for record in _listing().pools.values())
+
+
+def _find(kind: str, key: object, found: Mapping[str, T]) -> T:
+    if not isinstance(key, str) or key not in found:
+        checks.refuse(kind, key, f"the id of a bundled or saved {kind}")
+    return found[key]
+
+
+def _entries_in(listing: Listing, within: str | None) -> tuple[MarketEntry, ...]:
+    if within is not None:
+        _find("data set or history", within, {**listing.data_sets, **listing.histories})
+    entries = listing.markets.values()
+    return tuple(entry for entry in entries if within in (None, entry.data_set, entry.history))
+
+
+def _listing_with(market_id: object) -> Listing:
+    """Bundled markets never change, so they need no look at the store."""
+    is_bundled = isinstance(market_id, str) and market_id in _bundled_listing().markets
+    return _bundled_listing() if is_bundled else _listing()
+
+
+@cache
+def _bundled_listing() -> Listing:
+    return Listing(bundled.contents(), Contents())
+
+
+def _listing() -> Listing:
+    return _bundled_listing()

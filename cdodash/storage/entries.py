@@ -1,0 +1,99 @@
+"""What the catalog lists and hands out."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cdodash.arrays import Array, floats
+
+
+@dataclass(frozen=True)
+class DataSet:
+    id: str
+    name: str
+    bundled: bool = False
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class History:
+    """One index and tenor of a data set, through its dates."""
+
+    id: str
+    label: str
+    data_set: str
+    index: str
+    tenor: float
+    dates: tuple[dt.date, ...]
+    has_quotes: bool
+
+
+@dataclass(frozen=True)
+class MarketEntry:
+    id: str
+    label: str
+    data_set: str
+    history: str
+    date: dt.date
+    index: str
+    tenor: float
+    origin: str
+
+
+@dataclass(frozen=True)
+class SurfaceEntry:
+    """`method` is the id's last part, shared by every surface calibrated the same way."""
+
+    id: str
+    history: str
+    method: str
+    model: str
+    label: str
+    stored: bool
+    out_of_date: bool
+
+
+@dataclass(frozen=True)
+class PoolEntry:
+    id: str
+    name: str
+    size: int
+    bundled: bool = False
+    source: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Base correlations with a row for each date and a column for each strike.
+
+    A gap is NaN, and `notes` says why. A paper's table has no markets and no index spreads.
+    """
+
+    entry: SurfaceEntry
+    history: History
+    detachments: Array
+    correlations: Array
+    notes: tuple[tuple[str, ...], ...]
+    origins: tuple[str, ...]
+    market_ids: tuple[str | None, ...]
+    index_spreads: Array
+    out_of_date: tuple[bool, ...]
+    flatness: Array
+
+    @property
+    def dates(self) -> tuple[dt.date, ...]:
+        return self.history.dates
+
+    def to_frame(self) -> pd.DataFrame:
+        strikes = len(self.detachments)
+        return pd.DataFrame(
+            {
+                "date": np.repeat(np.array(self.dates, dtype=object), strikes),
+                "origin": np.repeat(self.origins, strikes),
+                "detach": np.tile(self.detachments, len(self.dates)),
+                "base_correlation": floats(self.correlations).ravel(),
+                "note": [note for row in self.notes for note in row],
+            }
+        )

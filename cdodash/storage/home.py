@@ -1,0 +1,27 @@
+"""The user's folders. `CDODASH_HOME` moves both; asking for a folder never creates it."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_APP = "cdodash"
+
+
+def data_folder() -> Path:
+    """What the user saved, and must not lose."""
+    return _moved("data") or platformdirs.user_data_path(_APP, appauthor=False)
+
+
+def cache_folder() -> Path:
+    """What can be computed again."""
+    return _moved("cache") or platformdirs.user_cache_path(_APP, appauthor=False)
+
+
+def store_path() -> Path:
+    return data_folder() / "store.sqlite"
+
+
+def _moved(part: str) -> Path | None:
+    home = os.environ.get("CDODASH_HOME")
+    return Path(home).expanduser().absolute() / part if home else None

@@ -1,0 +1,188 @@
+"""The store's SQLite file: opening it safely, its format, and its migrations."""
+
+import secrets
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from cdodash.storage.identifiers import digest
+
+APPLICATION_ID = int.from_bytes(b"cdod")
+_WAIT_TO_READ, _WAIT_TO_WRITE = 5.0, 60.0
+
+# MIGRATIONS[n] takes a store from format n to n + 1. Append to it; never edit a released step.
+MIGRATIONS: tuple[tuple[str, ...], ...] = (
+    (
+        f"PRAGMA application_id = {APPLICATION_ID}",
+        "CREATE TABLE state (revision TEXT NOT NULL)",
+        "INSERT INTO state VALUES ('')",
+        "CREATE TABLE data_sets (id TEXT PRIMARY KEY, name TEXT UNIQUE, checksum TEXT)",
+        """CREATE TABLE quotes (id TEXT PRIMARY KEY, fingerprint TEXT, origin TEXT,
+            index_spread REAL, body TEXT, checksum TEXT)""",
+        """CREATE TABLE markets (data_set TEXT, index_name TEXT, tenor REAL, date TEXT,
+            quotes TEXT, checksum TEXT, PRIMARY KEY (data_set, index_name, tenor, date))""",
+        """CREATE TABLE calibrations (data_set TEXT, index_name TEXT, tenor REAL, date TEXT,
+            method TEXT, quotes TEXT, result TEXT, code_version TEXT, checksum TEXT,
+            PRIMARY KEY (data_set, index_name, tenor, date, method))""",
+        """CREATE TABLE pools (id TEXT PRIMARY KEY, name TEXT UNIQUE, size INTEGER, body TEXT,
+            checksum TEXT)""",
+    ),
+)
+
+
+class StoreError(ValueError):
+    """The store cannot be used just now. The message says why, in words fit to show."""
+
+
+class _DamageError(sqlite3.DatabaseError):
+    pass
+
+
+def revision(path: Path) -> str:
+    """A token that differs after every write, by any process."""
+    with _explained(path, "read"):
+        if not path.exists():
+            return ""
+        with closing(_open_to_read(path)) as connection:
+            if _format_of(connection, path) == 0:
+                return ""
+            tokens = connection.execute("SELECT revision FROM state").fetchall()
+        status = path.stat()
+    # The file's own times and size also catch changes made by other programs.
+    return digest(f"{tokens} {status.st_mtime_ns} {status.st_size}", 16)
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """One consistent view of the store in today's format. The file stays as it is."""
+    with _explained(path, "read"), closing(_open_to_read(path)) as connection:
+        connection.execute("BEGIN")
+        version = _verified_format(connection, path)
+        if version == len(MIGRATIONS):
+            yield connection
+            return
+        with closing(sqlite3.connect(":memory:", isolation_level=None)) as copy:
+            connection.backup(copy)
+            _migrate(copy, version)
+            yield copy
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[sqlite3.Connection]:
+    """One transaction, alone among writers: all of it reaches the disk, or none of it."""
+    with _explained(path, "saved to"):
+        path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+        # Look read-only first: even opening a file to write can alter one that is not ours.
+        revision(path)
+        with closing(_connect(path, "rwc", _WAIT_TO_WRITE)) as connection:
+            connection.execute("PRAGMA synchronous = EXTRA")
+            # Without spilling, readers are only kept out during the commit itself.
+            connection.execute("PRAGMA cache_spill = OFF")
+            connection.execute("BEGIN IMMEDIATE")
+            _migrate(connection, _verified_format(connection, path))
+            yield connection
+            if connection.total_changes:
+                connection.execute("UPDATE state SET revision = ?", (secrets.token_hex(8),))
+            connection.execute("COMMIT")
+
+
+def put(connection: sqlite3.Connection, table: str, *row: object) -> None:
+    """Write a row with a checksum, since SQLite cannot see damage inside a value."""
+    slots = ", ".join("?" * (len(row) + 1))
+    connection.execute(f"INSERT OR REPLACE INTO {table} VALUES ({slots})", (*row, _checksum(row)))
+
+
+def rows(connection: sqlite3.Connection, table: str) -> Iterator[Sequence[Any]]:
+    for *row, checksum in connection.execute(f"SELECT * FROM {table}"):
+        if checksum != _checksum(row):
+            raise _DamageError(f"a row of {table} fails its checksum")
+        yield row
+
+
+def damage(cause: str) -> sqlite3.DatabaseError:
+    return _DamageError(cause)
+
+
+def _checksum(row: Sequence[object]) -> str:
+    return digest("\x1f".join(map(str, row)), 16)
+
+
+def _connect(path: Path, mode: str, wait: float) -> sqlite3.Connection:
+    address = f"{path.absolute().as_uri()}?mode={mode}"
+    return sqlite3.connect(address, uri=True, timeout=wait, isolation_level=None)
+
+
+def _open_to_read(path: Path) -> sqlite3.Connection:
+    connection = _connect(path, "ro", _WAIT_TO_READ)
+    try:
+        connection.execute("PRAGMA user_version")
+    except sqlite3.Error as error:
+        connection.close()
+        if _code_of(error) != "SQLITE_READONLY_ROLLBACK":
+            raise
+        # A writer was killed, and undoing its half-written work takes write access.
+        return _connect(path, "rw", _WAIT_TO_READ)
+    return connection
+
+
+def _format_of(connection: sqlite3.Connection, path: Path) -> int:
+    owner, version, tables = connection.execute(
+        "SELECT *, (SELECT count(*) FROM sqlite_master)"
+        " FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if version > len(MIGRATIONS):
+        raise StoreError(
+            f"The store at {path} was written by a newer version of cdodash (format {version}; "
+            f"this one reads up to {len(MIGRATIONS)}). It has been left untouched. "
+            "Upgrade cdodash to open it."
+        )
+    is_blank = (owner, version, tables) == (0, 0, 0)
+    if not is_blank and (owner != APPLICATION_ID or version < 1):
+        raise _DamageError("it is not a cdodash store")
+    return int(version)
+
+
+def _verified_format(connection: sqlite3.Connection, path: Path) -> int:
+    version = _format_of(connection, path)
+    if connection.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
+        raise _DamageError("it fails SQLite's integrity check")
+    return version
+
+
+def _migrate(connection: sqlite3.Connection, version: int) -> None:
+    for number, statements in enumerate(MIGRATIONS[version:], start=version + 1):
+        for statement in statements:
+            connection.execute(statement)
+        connection.execute(f"PRAGMA user_version = {number}")
+
+
+def _code_of(error: Exception) -> str:
+    return str(getattr(error, "sqlite_errorname", ""))
+
+
+@contextmanager
+def _explained(path: Path, action: str) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
+        raise StoreError(_explanation(error, path, action)) from error
+
+
+def _explanation(error: Exception, path: Path, action: str) -> str:
+    code = _code_of(error)
+    if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+        cause = "another program is holding it; try again"
+    elif code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+        cause = f"the disk is full or failing ({error})"
+    elif code.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_PERM")):
+        cause = f"the file or its folder does not allow it ({error})"
+    elif isinstance(error, OSError):
+        cause = error.strerror or str(error)
+    else:
+        return (
+            f"The store at {path} is damaged: {error}. It has been left untouched. "
+            "Restore it from a backup, or move it aside to start a new one."
+        )
+    return f"The store at {path} could not be {action}: {cause}. Nothing in it has changed."
