@@ -1,1 +1,60 @@
-"""Correlation skew of credit index tranches."""
+"""Correlation skew of credit index tranches.
+
+`__all__` is the public interface, and everything else is internal. Rates, spreads, strikes and
+correlations are fractions (0.03, not 3 or 300), and times are years.
+"""
+
+from cdodash.calibration.base_correlation import base_correlation
+from cdodash.calibration.implied_skew import implied_skew
+from cdodash.calibration.market import Market, Quote
+from cdodash.calibration.risk import Position
+from cdodash.models.copulas import FactorLoadings, StudentT
+from cdodash.models.double_t import DoubleT
+from cdodash.models.gamma import ShiftedGamma
+from cdodash.models.gaussian import Gaussian
+from cdodash.models.lgd import BetaLGD, FactorBetaLGD, MarkdownLGD
+from cdodash.models.nig import NIG
+from cdodash.pricing.cds import bootstrap_hazard_curve, hazard_from_spread, index_spread
+from cdodash.pricing.contracts import NthToDefault, Tranche
+from cdodash.pricing.curves import DiscountCurve, HazardCurve
+from cdodash.pricing.distribution import (
+    default_correlation,
+    loss_distribution,
+    recovery_distribution,
+)
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.pricer import price, price_tranches
+from cdodash.pricing.simulation import simulate
+from cdodash.storage.reading import read_quotes
+
+__all__ = [
+    "NIG",
+    "BetaLGD",
+    "DiscountCurve",
+    "DoubleT",
+    "FactorBetaLGD",
+    "FactorLoadings",
+    "Gaussian",
+    "HazardCurve",
+    "MarkdownLGD",
+    "Market",
+    "NthToDefault",
+    "Pool",
+    "Position",
+    "Quote",
+    "ShiftedGamma",
+    "StudentT",
+    "Tranche",
+    "base_correlation",
+    "bootstrap_hazard_curve",
+    "default_correlation",
+    "hazard_from_spread",
+    "implied_skew",
+    "index_spread",
+    "loss_distribution",
+    "price",
+    "price_tranches",
+    "read_quotes",
+    "recovery_distribution",
+    "simulate",
+]

@@ -3,14 +3,24 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from cdodash import checks
-from cdodash.pricing.curves import Rate, checked_rate
+from cdodash.frames import frame
+from cdodash.models.lgd import LGD
+from cdodash.pricing.cds import hazard_from_spread, scaled_to_spread
+from cdodash.pricing.contracts import SAME_STRIKE, Tranche, checked_strikes, strikes_label
+from cdodash.pricing.curves import Hazard, HazardCurve, Rate, checked_rate
+from cdodash.pricing.legs import Valuation
+from cdodash.pricing.pool import Pool
 from cdodash.pricing.schedule import Schedule, schedule_for
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 ORIGINS = ("quoted", "rebuilt", "as published", "yours")
-_SAME_STRIKE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -27,30 +37,43 @@ class Quote:
     note: str = ""
 
     def __post_init__(self) -> None:
-        attach = checks.number("attach", self.attach, 0, 1, open_high=True)
+        attach, detach = checked_strikes(self.attach, self.detach)
         checks.settle(
             self,
             attach=attach,
-            detach=checks.number("detach", self.detach, attach, 1, open_low=True),
+            detach=detach,
             running=None if self.running is None else checks.number("running", self.running, 0),
             upfront=checks.number("upfront", self.upfront, -1, 1),
         )
 
     @property
     def label(self) -> str:
-        return f"{100 * self.attach:g}-{100 * self.detach:g}%"
+        return strikes_label(self.attach, self.detach)
 
     @property
     def is_upfront(self) -> bool:
         return self.upfront != 0
+
+    @property
+    def level(self) -> float | None:
+        """The number that the market quotes: the upfront if there is one, or else the spread."""
+        return self.upfront if self.is_upfront and self.running is not None else self.running
+
+    def level_of(self, value: Valuation) -> float:
+        """A model's price, quoted in the same way."""
+        return value.upfront(self.running or 0.0) if self.is_upfront else value.fair_spread
+
+    def in_words(self, level: float) -> str:
+        return f"{100 * level:.2f}% upfront" if self.is_upfront else f"{1e4 * level:,.2f} bp"
 
 
 @dataclass(frozen=True)
 class Market:
     """Tranche quotes, with the index spread and the conventions that they are read by.
 
-    Without a `maturity` date the tenor gives the textbook schedule. `names=None` is the
-    large-pool limit.
+    Without a `maturity` date, or `payment_times` in years, the tenor gives the textbook schedule.
+    `names=None` is the large-pool limit. A `hazard_curve` gives the hazard rate a term structure,
+    which is scaled to reprice the index spread.
     """
 
     date: dt.date
@@ -65,6 +88,8 @@ class Market:
     maturity: dt.date | None = None
     source: str = ""
     origin: str = "yours"
+    hazard_curve: HazardCurve | None = None
+    payment_times: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -83,6 +108,13 @@ class Market:
         if self.maturity is not None:
             checks.settle(self, maturity=checks.day("maturity", self.maturity))
             schedule_for(self.maturity, self.date)
+        if self.hazard_curve is not None:
+            checks.instance("hazard_curve", self.hazard_curve, HazardCurve)
+        if self.payment_times is not None:
+            if self.maturity is not None:
+                checks.refuse("maturity", str(self.maturity), "None when payment_times are given")
+            times = checks.rising_times("payment_times", self.payment_times, checks.MAX_YEARS)
+            checks.settle(self, payment_times=times)
 
     @property
     def label(self) -> str:
@@ -90,13 +122,37 @@ class Market:
 
     @property
     def schedule(self) -> Schedule:
+        if self.payment_times:
+            return Schedule.from_times(self.payment_times)
         return schedule_for(self.maturity or self.tenor, self.date)
+
+    @cached_property
+    def hazard(self) -> float:
+        """The flat hazard rate that reprices the index spread."""
+        return hazard_from_spread(self.index_spread, self.recovery, self.schedule, self.rate)
+
+    def pool(self, lgd: LGD | None = None) -> Pool:
+        """The index, as names that are all alike."""
+        hazard: Hazard = self.hazard_curve or self.hazard
+        pool = Pool(hazard, self.recovery, self.names, lgd=lgd)
+        return self.scaled(pool) if self.hazard_curve else pool
+
+    def scaled(self, pool: Pool) -> Pool:
+        """The pool with every hazard rate scaled alike, so that it reprices the index spread."""
+        return scaled_to_spread(pool, self.index_spread, self.schedule, self.rate)
+
+    def tranche(self, quote: Quote) -> Tranche:
+        return Tranche(quote.attach, quote.detach, self.schedule)
+
+    def to_frame(self) -> "pd.DataFrame":
+        fields = ("attach", "detach", "upfront", "running")
+        return frame(**{name: [getattr(quote, name) for quote in self.quotes] for name in fields})
 
 
 def _in_order(quotes: object) -> tuple[Quote, ...]:
     members = (checks.instance("quotes", q, Quote) for q in checks.items("quotes", quotes))
     ordered = tuple(sorted(members, key=lambda quote: (quote.attach, quote.detach)))
     for junior, senior in pairwise(ordered):
-        if senior.attach < junior.detach - _SAME_STRIKE:
+        if senior.attach < junior.detach - SAME_STRIKE:
             raise ValueError(f"quotes must not overlap, but {junior.label} and {senior.label} do")
     return ordered

@@ -1,0 +1,79 @@
+"""A market's base-correlation curve."""
+
+from dataclasses import dataclass, replace
+
+from cdodash import checks
+from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
+from cdodash.calibration.market import Market
+from cdodash.calibration.offmarket import SkewPricer, SkewValuation
+from cdodash.calibration.skew import Skew
+from cdodash.models.base import Model, checked_model
+from cdodash.models.lgd import LGD
+from cdodash.pricing.base_tranches import BaseTranches
+from cdodash.pricing.contracts import Tranche
+from cdodash.pricing.legs import Legs
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.states import LGDTooLowError
+
+
+@dataclass(frozen=True, eq=False)
+class BaseCorrelationCurve(Skew):
+    """The correlations at which a model reprices a market, on the index's `pool`.
+
+    A tranche that ends at 100% has no correlation of its own. `top_quote_error` is the price that
+    the index and the other quotes imply for it, less its quote, in the quote's units.
+    """
+
+    market: Market
+    model: Model
+    pool: Pool
+    top_quote_error: float | None
+
+    @property
+    def lgd(self) -> LGD | None:
+        return self.pool.lgd
+
+    def price(
+        self,
+        tranche: Tranche,
+        pool: Pool | None = None,
+        mapping: str = "none",
+        interpolation: str = "linear",
+    ) -> SkewValuation:
+        """Price any tranche off the curve, on the index or on a bespoke `pool`.
+
+        `mapping` is "none", "atm" or "tlp". `interpolation` is "linear", in correlation, or
+        "expected_loss", which adds no arbitrage. See the result's `warnings`.
+        """
+        checks.instance("tranche", tranche, Tranche)
+        pricer = SkewPricer(self, tranche.schedule, pool, mapping, interpolation)
+        return pricer.price(tranche.attach, tranche.detach)
+
+
+def base_correlation(
+    market: Market, model: Model, lgd: LGD | None = None, *, pool: Pool | None = None
+) -> BaseCorrelationCurve:
+    """Bootstrap the market's quotes from the equity tranche up.
+
+    The index is a pool of like names, unless `pool` gives its constituents. Their hazard rates
+    are then scaled to the index spread.
+    """
+    checks.instance("market", market, Market, "a Market, one item of what read_quotes returns")
+    if pool is None:
+        pool = market.pool(lgd)
+    else:
+        checks.instance("pool", pool, Pool)
+        pool = market.scaled(replace(pool, lgd=lgd or pool.lgd))
+    legs = Legs(market.schedule, market.rate)
+    quotes = with_holes_filled(market.quotes)
+    try:
+        bases = BaseTranches(pool, checked_model(model), legs.times, hold_loss=True)
+    except LGDTooLowError as error:
+        skew, top = all_gaps(quotes, str(error)), None
+    else:
+        skew, top = bootstrap(bases, legs, [Target(q, q.upfront, q.running) for q in quotes])
+    senior = market.quotes[-1]
+    top_error = None if top is None or senior.level is None else senior.level_of(top) - senior.level
+    return BaseCorrelationCurve(
+        skew.detachments, skew.correlations, skew.notes, market, model, pool, top_error
+    )

@@ -1,0 +1,147 @@
+"""The base-correlation bootstrap (Botha et al. 2007, section 8.3)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cdodash.arrays import Array, frozen
+from cdodash.calibration.market import Quote
+from cdodash.calibration.roots import falling_root
+from cdodash.calibration.skew import Skew
+from cdodash.pricing.base_tranches import Amounts, BaseTranches
+from cdodash.pricing.contracts import SAME_STRIKE
+from cdodash.pricing.legs import Legs, Valuation
+from cdodash.pricing.pricer import value_between
+
+_FIRST_GUESS = 0.35
+_POINT = 0.01
+_LEAST_MOVE_PER_POINT = 1e-7
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class Target:
+    """The price that a quote's tranche must have: the market's, or a model's in its terms."""
+
+    quote: Quote
+    upfront: float
+    running: float | None
+
+
+def bootstrap(
+    bases: BaseTranches, legs: Legs, targets: Sequence[Target]
+) -> tuple[Skew, Valuation | None]:
+    """The skew, and the price that it implies for a tranche that ends at 100%."""
+    below = Amounts(np.zeros_like(legs.times), np.zeros_like(legs.times))
+    guesses = [_FIRST_GUESS]
+    points: list[tuple[float, float, str]] = []
+    blocked, top = "", None
+    for target in targets:
+        quote = target.quote
+        step = _Step(bases, legs, target, below)
+        if quote.detach > 1 - SAME_STRIKE:
+            top = None if blocked else step.value(guesses[0])
+        elif blocked:
+            points.append((quote.detach, math.nan, blocked))
+        else:
+            rho = math.nan if target.running is None else falling_root(step.mispricing, guesses)
+            if failure := step.failure(rho):
+                blocked = (
+                    f"It rests on the {100 * quote.detach:g}% point, which is a gap. {failure}"
+                )
+                points.append((quote.detach, math.nan, failure))
+                continue
+            below, guesses = step.amounts(rho), step.guesses_above(rho)
+            vague = step.vagueness(rho)
+            points.append((quote.detach, math.nan if vague else rho, vague))
+    detachments, correlations, notes = zip(*points, strict=True) if points else ((), (), ())
+    return Skew(frozen(detachments), frozen(correlations), notes), top
+
+
+def all_gaps(quotes: Sequence[Quote], reason: str) -> Skew:
+    detachments = [quote.detach for quote in quotes if quote.detach <= 1 - SAME_STRIKE]
+    gaps = len(detachments)
+    return Skew(frozen(detachments), frozen([math.nan] * gaps), (reason,) * gaps)
+
+
+def with_holes_filled(quotes: Sequence[Quote]) -> list[Quote]:
+    """Strikes that no quote covers become a tranche whose quote is missing."""
+    filled, reached = [], 0.0
+    for quote in quotes:
+        if quote.attach > reached + SAME_STRIKE:
+            filled.append(Quote(reached, quote.attach, None))
+        filled.append(quote)
+        reached = quote.detach
+    return filled
+
+
+class _Step:
+    """One tranche's price against the correlation of its upper base tranche."""
+
+    def __init__(self, bases: BaseTranches, legs: Legs, target: Target, below: Amounts) -> None:
+        self._bases, self._legs, self._target, self._below = bases, legs, target, below
+        self._quote = target.quote
+        self._width = target.quote.detach - target.quote.attach
+        self._tried: dict[float, Amounts] = {}
+
+    def amounts(self, rho: float) -> Amounts:
+        if rho not in self._tried:
+            found = self._bases.at(rho, [self._quote.detach])
+            self._tried[rho] = Amounts(found.loss[0], found.outstanding[0])
+        return self._tried[rho]
+
+    def value(self, rho: float) -> Valuation:
+        return value_between(self._legs, *self._tranche(rho), self._width)
+
+    def mispricing(self, rho: float) -> float:
+        """The protection buyer's gain at the target price. It falls as `rho` rises."""
+        loss, outstanding = self._tranche(rho)
+        premium = (self._target.running or 0.0) * self._legs.annuity(outstanding, self._width)
+        return float(self._legs.protection(loss) - premium - self._target.upfront * self._width)
+
+    def guesses_above(self, rho: float) -> list[float]:
+        """The root, and the trial nearest to a step above it: their states are already made."""
+        return [rho, min(self._tried, key=lambda other: abs(other - rho - 0.1))]
+
+    def failure(self, rho: float) -> str:
+        quote = self._quote
+        if self._target.running is None:
+            return f"The {quote.label} quote is missing."
+        if 0 < rho < 1 or abs(self.mispricing(rho)) < _ROUNDING:
+            return ""
+        level = self._target.upfront if quote.is_upfront else self._target.running
+        low, high = (quote.in_words(quote.level_of(self.value(end))) for end in (1.0, 0.0))
+        cause = (
+            "it would need a correlation above 100%"
+            if rho == 1
+            else "it needs more loss than the index spread allows, even with no correlation"
+        )
+        return (
+            f"No correlation fits the {quote.label} quote of {quote.in_words(level)}: {cause}. "
+            f"The {self._bases.economy.model.name} model can reach {low} to {high}."
+        )
+
+    def vagueness(self, rho: float) -> str:
+        """Why the price does not determine a correlation, if it does not."""
+        trials = [other for other in self._tried if 1e-6 < abs(other - rho) < 10 * _POINT]
+        nearest = min(trials, key=lambda other: abs(other - rho), default=None)
+        # The solver's own trials settle all but the close cases.
+        if nearest is not None and self._move_per_point(rho, nearest) > 1e3 * _LEAST_MOVE_PER_POINT:
+            return ""
+        low = min(max(rho - _POINT / 2, 0.0), 1 - _POINT)
+        if self._move_per_point(low, low + _POINT) >= _LEAST_MOVE_PER_POINT:
+            return ""
+        return (
+            f"The price does not determine a correlation: a point of it moves the expected loss "
+            f"of 0-{100 * self._quote.detach:g}% by less than 1e-7 of the pool."
+        )
+
+    def _move_per_point(self, rho: float, other: float) -> float:
+        move = np.abs(self.amounts(rho).loss - self.amounts(other).loss).max()
+        return float(move * _POINT / abs(other - rho))
+
+    def _tranche(self, rho: float) -> tuple[Array, Array]:
+        upper = self.amounts(rho)
+        return upper.loss - self._below.loss, upper.outstanding - self._below.outstanding

@@ -1,0 +1,48 @@
+"""A model at one correlation, as the Gaussian model sees it."""
+
+import numpy as np
+
+from cdodash import checks
+from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
+from cdodash.calibration.market import Market, Quote
+from cdodash.calibration.skew import Skew
+from cdodash.models.base import Model
+from cdodash.models.gaussian import Gaussian
+from cdodash.pricing.base_tranches import BaseTranches
+from cdodash.pricing.contracts import Tranche
+from cdodash.pricing.curves import HazardCurve
+from cdodash.pricing.legs import Legs, Valuation
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.pricer import price_tranches
+
+
+def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
+    """Price the market's tranches on `pool` at one `rho`, and bootstrap those prices.
+
+    The bootstrap is Gaussian, with the LGD fixed at 1 − recovery, and with default probabilities
+    that give the model's own expected loss at each date.
+    """
+    checks.instance("market", market, Market)
+    quotes = with_holes_filled(market.quotes)
+    tranches = [market.tranche(quote) for quote in quotes]
+    *values, whole = price_tranches(
+        [*tranches, Tranche(0, 1, market.schedule)], pool, model, rho, market.rate
+    )
+    legs = Legs(market.schedule, market.rate)
+    recovery = float(pool.name_weights @ pool.name_recoveries)
+    survival = np.minimum.accumulate(1 - (1 - whole.survival) / (1 - recovery))
+    if survival[-1] < -1e-12:
+        reason = (
+            f"The model's expected loss, {1 - whole.survival[-1]:.2%}, is more than a pool with "
+            f"{recovery:.0%} recovery can lose, so no Gaussian model matches it."
+        )
+        return all_gaps(quotes, reason)
+    hazard = HazardCurve.from_survival(legs.times.tolist(), np.maximum(survival, 1e-300).tolist())
+    bases = BaseTranches(Pool(hazard, recovery, pool.size), Gaussian(), legs.times)
+    return bootstrap(bases, legs, list(map(_quoted_as, quotes, values)))[0]
+
+
+def _quoted_as(quote: Quote, value: Valuation) -> Target:
+    if quote.is_upfront:
+        return Target(quote, quote.level_of(value), quote.running or 0.0)
+    return Target(quote, 0.0, value.fair_spread)

@@ -1,0 +1,184 @@
+"""Tranches that are not quoted, priced off a base-correlation curve."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cdodash import checks
+from cdodash.arrays import Array, floats
+from cdodash.calibration.loss_interpolation import interpolated_loss
+from cdodash.calibration.mapping import MAPPINGS, equivalent_strike
+from cdodash.models.base import checked_rho
+from cdodash.pricing.base_tranches import Amounts, BaseTranches
+from cdodash.pricing.contracts import SAME_STRIKE, strikes_label
+from cdodash.pricing.legs import Legs, Valuation
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.pricer import value_between
+from cdodash.pricing.schedule import Schedule
+
+if TYPE_CHECKING:
+    from cdodash.calibration.base_correlation import BaseCorrelationCurve
+
+INTERPOLATIONS = ("linear", "expected_loss")
+_SLICE = 0.01
+_SPREAD_NOISE = 1e-7
+_SAME_MATURITY = 1 / 365
+
+
+@dataclass(frozen=True, eq=False)
+class SkewValuation(Valuation):
+    """With the index strikes that stand for its two ends, and the curve's correlations there.
+
+    The ends of the pool, 0 and 100%, need no correlation, and have NaN.
+    """
+
+    index_strikes: tuple[float, float] = (np.nan, np.nan)
+    correlations: tuple[float, float] = (np.nan, np.nan)
+
+
+class SkewPricer:
+    """Prices for one pool and schedule. Each strike is worked out only once."""
+
+    def __init__(
+        self,
+        curve: "BaseCorrelationCurve",
+        schedule: Schedule,
+        pool: Pool | None = None,
+        mapping: str = "none",
+        interpolation: str = "linear",
+    ) -> None:
+        self.curve = curve
+        self.mapping = checks.one_of("mapping", mapping, MAPPINGS)
+        self.interpolation = checks.one_of("interpolation", interpolation, INTERPOLATIONS)
+        self.is_bespoke = pool is not None
+        pool = curve.pool if pool is None else checks.instance("pool", pool, Pool)
+        self.pool = pool if pool.lgd or not curve.lgd else replace(pool, lgd=curve.lgd)
+        self.legs = Legs(schedule, curve.market.rate)
+        # The curve's own LGD law is used as it was calibrated, and any other as it is given.
+        self.holds_loss = self.pool.lgd == curve.lgd
+        self._unmoved: SkewPricer | None = None
+        self._shift = 0.0
+        self._index_strikes: dict[float, float] = {}
+        self._amounts: dict[float, Amounts] = {}
+
+    def price(self, attach: float, detach: float) -> SkewValuation:
+        value = self.value(attach, detach)
+        warnings = (*self._extrapolations(attach, detach), *self._arbitrages(attach, detach, value))
+        low, high = (self.correlation(k) if 0 < k < 1 else np.nan for k in (attach, detach))
+        strikes = self.index_strike(attach), self.index_strike(detach)
+        return SkewValuation(
+            **{**vars(value), "warnings": warnings}, index_strikes=strikes, correlations=(low, high)
+        )
+
+    def value(self, attach: float, detach: float) -> Valuation:
+        """The price alone, without the search for warnings."""
+        low, high = self._base(attach), self._base(detach)
+        loss, outstanding = high.loss - low.loss, high.outstanding - low.outstanding
+        return value_between(self.legs, loss, outstanding, detach - attach)
+
+    def moved(self, pool: Pool, legs: Legs | None = None, shift: float = 0.0) -> "SkewPricer":
+        """A scenario: another pool, other rates or shifted correlations, with the mapping kept."""
+        moved = SkewPricer(self.curve, self.legs.schedule, pool, "none", self.interpolation)
+        moved.legs, moved.holds_loss = legs or self.legs, self.holds_loss
+        moved._unmoved, moved._shift = self, shift
+        return moved
+
+    def index_strike(self, strike: float) -> float:
+        if self.mapping == "none" or not self.is_bespoke:
+            return strike
+        if strike not in self._index_strikes:
+            found = equivalent_strike(strike, self.mapping, self.curve, *self._at_maturity)
+            self._index_strikes[strike] = found
+        return self._index_strikes[strike]
+
+    def correlation(self, strike: float) -> float:
+        # The ends of the pool hardly depend on correlation, so a gap must not stop them.
+        if strike in (0, 1):
+            solved = self.curve.correlations[~np.isnan(self.curve.correlations)]
+            return float(solved[-1]) if len(solved) else 0.0
+        if self._unmoved:
+            return checked_rho(self._unmoved.correlation(strike) + self._shift)
+        return self.curve.correlation_at(self.index_strike(strike))
+
+    @cached_property
+    def bases(self) -> BaseTranches:
+        return BaseTranches(self.pool, self.curve.model, self.legs.times, self.holds_loss)
+
+    @cached_property
+    def _at_maturity(self) -> tuple[BaseTranches, BaseTranches]:
+        model, maturity = self.curve.model, self.legs.times[-1:]
+        index = BaseTranches(self.curve.pool, model, maturity, hold_loss=True)
+        return index, BaseTranches(self.pool, model, maturity, self.holds_loss)
+
+    def _base(self, strike: float) -> Amounts:
+        linear = self._at_own_correlation(strike)
+        if self.interpolation == "linear":
+            return linear
+        loss = interpolated_loss(*self._known_losses, strike)
+        return Amounts(loss, linear.outstanding + linear.loss - loss)
+
+    def _at_own_correlation(self, strike: float) -> Amounts:
+        if strike == 0:
+            return Amounts(np.zeros_like(self.legs.times), np.zeros_like(self.legs.times))
+        if strike not in self._amounts:
+            found = self.bases.at(self.correlation(strike), [strike])
+            self._amounts[strike] = Amounts(found.loss[0], found.outstanding[0])
+        return self._amounts[strike]
+
+    @cached_property
+    def _known_losses(self) -> tuple[Array, Array]:
+        greatest = self.pool.greatest_loss
+        solved = self.curve.detachments[~np.isnan(self.curve.correlations)]
+        strikes = [0.0, *solved[solved < greatest - SAME_STRIKE].tolist()]
+        losses = [self._at_own_correlation(strike).loss for strike in (*strikes, 1.0)]
+        return floats([*strikes, greatest]), np.array(losses)
+
+    def _extrapolations(self, attach: float, detach: float) -> list[str]:
+        quoted, found = self.curve.detachments, []
+        for strike in (k for k in (attach, detach) if 0 < k < 1):
+            on_index = self.index_strike(strike)
+            if not quoted[0] - SAME_STRIKE <= on_index <= quoted[-1] + SAME_STRIKE:
+                mapped = "" if on_index == strike else f", {100 * on_index:.2f}% on the index,"
+                found.append(
+                    f"Extrapolated: the {100 * strike:g}% strike{mapped} is outside the quoted "
+                    f"points, {100 * quoted[0]:g}% to {100 * quoted[-1]:g}%."
+                )
+        maturity, calibrated = self.legs.schedule.maturity, self.curve.market.schedule.maturity
+        if abs(maturity - calibrated) > _SAME_MATURITY:
+            found.append(
+                f"Extrapolated: the curve is calibrated at {calibrated:.3g} years, and this "
+                f"tranche matures in {maturity:.3g}."
+            )
+        if not self.holds_loss:
+            found.append(
+                "Extrapolated: the curve is calibrated under another LGD law than the pool's."
+            )
+        return found
+
+    def _arbitrages(self, attach: float, detach: float, value: Valuation) -> list[str]:
+        if value.fair_spread < -_SPREAD_NOISE:
+            return [f"Arbitrage: the spread is negative, {1e4 * value.fair_spread:,.1f} bp."]
+        quoted = {(quote.attach, quote.detach) for quote in self.curve.market.quotes}
+        if (attach, detach) in quoted and not self.is_bespoke:
+            return []
+        width = min(detach - attach, _SLICE)
+        junior = round(max(attach - width, 0.0), 12), attach
+        senior = detach, round(min(detach + width, 1.0), 12)
+        pairs = ((junior, (attach, detach)), ((attach, detach), senior))
+        return [found for pair in pairs if (found := self._inversion(*pair))]
+
+    def _inversion(self, junior: tuple[float, float], senior: tuple[float, float]) -> str:
+        if junior[0] >= junior[1] or senior[0] >= senior[1]:
+            return ""
+        try:
+            low, high = self.value(*junior).fair_spread, self.value(*senior).fair_spread
+        except ValueError:  # The neighbour lies in a gap, so it has no price to compare.
+            return ""
+        if high <= low + _SPREAD_NOISE:
+            return ""
+        return (
+            f"Arbitrage: {strikes_label(*senior)} pays {1e4 * high:,.1f} bp, more than the "
+            f"{1e4 * low:,.1f} bp of {strikes_label(*junior)} below it."
+        )

@@ -1,0 +1,82 @@
+"""The one-factor model: name i defaults when W + Yᵢ falls below its threshold."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import ClassVar
+
+import numpy as np
+
+from cdodash import checks
+from cdodash.arrays import Array
+from cdodash.models.laws import Law, Zero, normal_score
+
+# A factor with less variance than this moves no price, and its table would be all rounding.
+_NO_VARIANCE = 1e-13
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The laws of the common factor W, of a name's own factor Y, and of their sum."""
+
+    common: Law
+    own: Law
+    total: Law
+
+    def threshold(self, default_probability: Array) -> Array:
+        return self.total.quantile(normal_score(default_probability))
+
+    def conditional_default(self, threshold: Array, state: Array) -> Array:
+        """The default probability given the common factor's normal score."""
+        return self.own.cdf(threshold - self.common.quantile(state))
+
+    def state_at(self, threshold: Array, default_score: Array) -> Array:
+        """The state in which the conditional default probability is Φ(`default_score`)."""
+        return self.common.score(threshold - self.own.quantile(default_score))
+
+
+class Model(ABC):
+    """A family of laws, one for each variance. Subclasses are frozen dataclasses."""
+
+    key: ClassVar[str]
+    name: ClassVar[str]
+
+    @abstractmethod
+    def law(self, variance: float) -> Law:
+        """The law of a factor with this variance."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, variance: float, shape: tuple[int, ...]) -> Array:
+        """Samples of `law(variance)`, made without its tables so that they can check them."""
+
+    def total_law(self, common: Law, own: Law) -> Law:
+        """The law of W + Y. For a Lévy process that is X(1), whatever ρ is."""
+        return _unit_law(self)
+
+    def factors(self, rho: float) -> Factors:
+        return _factors(self, rho)
+
+
+def checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        checks.refuse("model", model, "a model such as Gaussian() or ShiftedGamma(a=1.0)")
+    return model
+
+
+def checked_rho(rho: object) -> float:
+    return checks.number("rho", rho, 0, 1)
+
+
+@lru_cache(maxsize=32)
+def _unit_law(model: Model) -> Law:
+    return model.law(1.0)
+
+
+@lru_cache(maxsize=64)
+def _factors(model: Model, rho: float) -> Factors:
+    if rho < _NO_VARIANCE:
+        return Factors(Zero(), _unit_law(model), _unit_law(model))
+    if rho > 1 - _NO_VARIANCE:
+        return Factors(_unit_law(model), Zero(), _unit_law(model))
+    common, own = model.law(rho), model.law(1 - rho)
+    return Factors(common, own, model.total_law(common, own))

@@ -1,0 +1,72 @@
+"""The double t model (Hull and White 2004; Liu 2007)."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from cdodash import checks
+from cdodash.arrays import Array
+from cdodash.models.base import Factors, Model
+from cdodash.models.laws import Law, Scaled, Tabulated, normal_density, sinh_coordinate
+from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+
+_OWN_SCORES = np.linspace(-7.5, 7.5, 21)
+_SUM_POINTS = 48
+_SUM_LOWEST_SCORE = -6.8
+
+
+@dataclass(frozen=True)
+class DoubleT(Model):
+    """W = √ρ·M and Y = √(1−ρ)·Z, both Student t with `nu` degrees of freedom and unit variance."""
+
+    nu: float = 5.0
+
+    key = "double_t"
+    name = "Double t"
+
+    def __post_init__(self) -> None:
+        checks.settle(self, nu=checks.number("nu", self.nu, 2, 1e6, open_low=True))
+
+    def _scale(self, variance: float) -> float:
+        return math.sqrt(variance * (self.nu - 2) / self.nu)
+
+    def law(self, variance: float) -> Law:
+        return Scaled(_student(self.nu), self._scale(variance))
+
+    def draw(self, rng: np.random.Generator, variance: float, shape: tuple[int, ...]) -> Array:
+        return self._scale(variance) * rng.standard_t(self.nu, shape)
+
+    def total_law(self, common: Law, own: Law) -> Law:
+        """A sum of t laws has no formula: integrate its lower half, and mirror that."""
+        unit = self.law(1.0)
+        coordinate = sinh_coordinate(self._scale(1.0))
+        lowest = coordinate.of_x(unit.quantile(np.array(_SUM_LOWEST_SCORE)))
+        # Crowded towards zero, where the score bends most.
+        s = lowest * np.sinh(np.linspace(2.0, 0.0, _SUM_POINTS + 1)[:-1]) / math.sinh(2.0)
+        x = coordinate.to_x(s)[:, None]
+        factors = Factors(common, own, unit)
+        states, weights = normal_nodes(STATE_EDGES, factors.state_at(x, _OWN_SCORES))
+        lower = (weights * factors.conditional_default(x, states)).sum(axis=1)
+
+        s, z = _mirrored(s), _mirrored(special.ndtri(lower))
+        density = CubicSpline(s, z)(s, 1) * normal_density(z)
+        return Tabulated(coordinate, s, special.ndtr(z), special.ndtr(-z), density)
+
+
+def _mirrored(negative_half: Array) -> Array:
+    return np.concatenate([negative_half, [0.0], -negative_half[::-1]])
+
+
+@lru_cache(maxsize=16)
+def _student(nu: float) -> Law:
+    reach = math.asinh(-special.stdtrit(nu, 1e-19))
+    s = np.linspace(-reach, reach, 301)
+    x = np.sinh(s)
+    log_density = -(nu + 1) / 2 * np.log1p(x * x / nu) - special.betaln(nu / 2, 0.5)
+    below = special.stdtr(nu, x)
+    density = np.exp(log_density) * np.cosh(s) / math.sqrt(nu)
+    return Tabulated(sinh_coordinate(1.0), s, below, below[::-1], density)

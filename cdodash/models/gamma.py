@@ -1,0 +1,63 @@
+"""The shifted gamma model (Botha et al. 2007, section 4.3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from cdodash import checks
+from cdodash.arrays import Array
+from cdodash.models.base import Model
+from cdodash.models.laws import CERTAIN, LOG_TINY, Coordinate, Law, Tabulated, sinh_grid
+
+_TAIL_EXPONENT = 45.0
+_POINTS = 112
+
+
+@dataclass(frozen=True)
+class ShiftedGamma(Model):
+    """X(t) = √a·t − G, with G gamma of shape a·t and rate √a. Small `a` gives heavy tails."""
+
+    a: float = 1.0
+
+    key = "gamma"
+    name = "Shifted gamma"
+
+    def __post_init__(self) -> None:
+        # Below 0.02, thresholds for likely defaults underflow.
+        checks.settle(self, a=checks.number("a", self.a, 0.02, 1e6))
+
+    def law(self, variance: float) -> Law:
+        return _MinusGamma(self.a * variance, math.sqrt(self.a))
+
+    def draw(self, rng: np.random.Generator, variance: float, shape: tuple[int, ...]) -> Array:
+        return -rng.gamma(self.a * variance, 1 / math.sqrt(self.a), shape)
+
+
+class _MinusGamma(Tabulated):
+    """−G. The shift is left out: adding it would round away the mass that crowds near G = 0."""
+
+    def __init__(self, shape: float, rate: float) -> None:
+        reach = math.sqrt(2 * _TAIL_EXPONENT * shape)
+        lowest = max(LOG_TINY, (math.lgamma(shape + 1) - _TAIL_EXPONENT) / shape)
+        if shape > reach:
+            lowest = max(lowest, math.log(shape - reach))
+        highest = math.log(shape + reach + _TAIL_EXPONENT)
+        width = 2 / math.sqrt(shape + 1)
+        log_g = sinh_grid(math.log(shape + 1), width, highest, lowest, _POINTS)
+        g = np.exp(log_g)
+        tiny = math.exp(LOG_TINY)
+        super().__init__(
+            Coordinate(
+                lambda x: -np.log(np.maximum(-rate * x, tiny)), lambda s: np.exp(-s) / -rate
+            ),
+            s=-log_g,
+            below=special.gammaincc(shape, g),
+            above=special.gammainc(shape, g),
+            density=np.exp(shape * log_g - g - math.lgamma(shape)),
+            mean=-shape / rate,
+        )
+
+    def score(self, x: Array) -> Array:
+        return np.where(x >= 0, CERTAIN, super().score(x))

@@ -1,0 +1,142 @@
+"""Probability laws, described by their normal scores z = Φ⁻¹(F(x)).
+
+Scores keep full precision in both tails and are close to linear in a well-chosen coordinate, so
+a small table stands in for special functions that are too slow for a calibration's inner loop.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import PPoly
+
+from cdodash.arrays import Array, floats
+
+CERTAIN = 40.0  # Φ(±40) is exactly 1 or 0 in floating point.
+LOG_TINY = -690.0  # About the logarithm of the smallest normal float.
+_SMALLEST_TAIL = 1e-30
+
+
+class Law(ABC):
+    """A law on the line. Shifting one changes no default, so its `mean` need not be zero."""
+
+    mean: float = 0.0
+
+    @abstractmethod
+    def score(self, x: Array) -> Array:
+        """Φ⁻¹(P(X ≤ x))."""
+
+    @abstractmethod
+    def quantile(self, z: Array) -> Array:
+        """The x whose score is z."""
+
+    def cdf(self, x: Array) -> Array:
+        return floats(special.ndtr(self.score(x)))
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    deviation: float
+    mean: float = 0.0
+
+    def score(self, x: Array) -> Array:
+        return (x - self.mean) / self.deviation
+
+    def quantile(self, z: Array) -> Array:
+        return self.mean + z * self.deviation
+
+
+class Zero(Law):
+    """The common factor at ρ = 0, and a name's own factor at ρ = 1."""
+
+    def score(self, x: Array) -> Array:
+        return np.where(x >= 0, CERTAIN, -CERTAIN)
+
+    def quantile(self, z: Array) -> Array:
+        return np.zeros_like(z)
+
+
+@dataclass(frozen=True)
+class Scaled(Law):
+    """A law of mean zero, times a constant."""
+
+    law: Law
+    scale: float
+
+    def score(self, x: Array) -> Array:
+        return self.law.score(x / self.scale)
+
+    def quantile(self, z: Array) -> Array:
+        return self.law.quantile(z) * self.scale
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """A rising change of variable s(x), and its inverse."""
+
+    of_x: Callable[[Array], Array]
+    to_x: Callable[[Array], Array]
+
+
+def sinh_coordinate(scale: float) -> Coordinate:
+    return Coordinate(lambda x: np.arcsinh(x / scale), lambda s: scale * np.sinh(s))
+
+
+class Tabulated(Law):
+    """A law known on a grid of s: the mass below and above each point, and the density in s."""
+
+    def __init__(
+        self,
+        coordinate: Coordinate,
+        s: Array,
+        below: Array,
+        above: Array,
+        density: Array,
+        mean: float = 0.0,
+    ) -> None:
+        tail = np.minimum(below, above)
+        z = special.ndtri(tail) * np.where(below < above, 1.0, -1.0)
+        keep = np.flatnonzero((tail > _SMALLEST_TAIL) & (density > 0))
+        keep = keep[np.diff(z[keep], prepend=-np.inf) > 0]
+        s, z = s[keep], z[keep]
+        slope = density[keep] / normal_density(z)
+        self.mean = mean
+        self._coordinate = coordinate
+        self._score = hermite(s, z, slope)
+        self._position = hermite(z, s, 1 / slope)
+
+    def score(self, x: Array) -> Array:
+        return _within_table(self._score, self._coordinate.of_x(x))
+
+    def quantile(self, z: Array) -> Array:
+        return self._coordinate.to_x(_within_table(self._position, z))
+
+
+def normal_density(z: Array) -> Array:
+    return np.exp(-0.5 * z * z) / math.sqrt(2 * math.pi)
+
+
+def normal_score(probability: Array) -> Array:
+    return floats(np.clip(special.ndtri(probability), -CERTAIN, CERTAIN))
+
+
+def sinh_grid(centre: float, width: float, low: float, high: float, points: int) -> Array:
+    """Points from `low` to `high`, even within `width` of the centre and geometric beyond."""
+    ends = (math.asinh((end - centre) / width) for end in (low, high))
+    return floats(centre + width * np.sinh(np.linspace(next(ends), next(ends), points)))
+
+
+def hermite(x: Array, y: Array, slope: Array) -> PPoly:
+    """scipy's CubicHermiteSpline without its input checks, which cost more than the spline."""
+    step = x[1:] - x[:-1]
+    chord = (y[1:] - y[:-1]) / step
+    bend = (slope[:-1] + slope[1:] - 2 * chord) / step
+    coefficients = [bend / step, (chord - slope[:-1]) / step - bend, slope[:-1], y[:-1]]
+    return PPoly.construct_fast(np.array(coefficients), np.ascontiguousarray(x))
+
+
+def _within_table(spline: PPoly, x: Array) -> Array:
+    return floats(spline(np.minimum(np.maximum(x, spline.x[0]), spline.x[-1])))

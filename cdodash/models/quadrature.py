@@ -1,0 +1,41 @@
+"""Integration over the common factor, in its normal score."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from cdodash.arrays import Array, frozen
+
+STATE_EDGES = frozen([-8, -6, -4.75, -3.75, -3, -2.25, -1.5, -0.75, 0, 1, 2, 3, 4.5, 7])
+
+
+@lru_cache(maxsize=8)
+def _unit_rule(order: int) -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(order)
+    return (nodes + 1) / 2, weights / 2
+
+
+def gauss_legendre(edges: Array, order: int) -> tuple[Array, Array]:
+    """Nodes and weights of a rule of this order on each panel, along the last axis."""
+    nodes, weights = _unit_rule(order)
+    widths = (edges[..., 1:] - edges[..., :-1])[..., None]
+    shape = (*edges.shape[:-1], -1)
+    return (edges[..., :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(
+        shape
+    )
+
+
+def normal_nodes(shared: Array, by_row: Array, order: int = 4) -> tuple[Array, Array]:
+    """For each row, nodes and weights for the mean of a function of a standard normal.
+
+    Panels end at every one of the `shared` edges and at that row's own, which the caller puts
+    wherever its function changes quickly.
+    """
+    edges = np.empty((len(by_row), len(shared) + by_row.shape[1]))
+    edges[:, : len(shared)] = shared
+    edges[:, len(shared) :] = by_row
+    np.minimum(np.maximum(edges, STATE_EDGES[0], out=edges), STATE_EDGES[-1], out=edges)
+    edges.sort(axis=1)
+    nodes, weights = gauss_legendre(edges, order)
+    weights *= np.exp(-0.5 * nodes * nodes)
+    return nodes, weights / weights.sum(axis=1, keepdims=True)

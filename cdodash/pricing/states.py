@@ -1,0 +1,221 @@
+"""States of the economy: given one, names default independently.
+
+This is the one place where a model, an LGD law and a pool meet. What comes after sees only each
+state's probability, and each name's default probability and mean LGD in it.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from cdodash.arrays import Array, floats, frozen
+from cdodash.models.base import Factors, Model
+from cdodash.models.laws import CERTAIN, normal_score
+from cdodash.models.lgd import Beta, FactorBetaLGD, MarkdownLGD
+from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+from cdodash.pricing.pool import Pool
+
+_TAIL_SCORES = (-6.5, -5.25, -4.25, -3.5, -2.75, -2.1, 2.1, 2.9, 4.0, 6.0, CERTAIN)
+_LARGE_POOL_AS = 2000
+_FEW_NAMES = 24
+
+
+class LGDTooLowError(ValueError):
+    """No default probability gives the pool its expected loss under this LGD law."""
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """`score` and `weight` are dates × states; `default` and `lgd` broadcast to names × those.
+
+    A homogeneous pool has one row, which stands for every name.
+    """
+
+    score: Array
+    weight: Array
+    default: Array
+    lgd: Array
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """How finely to cut the factor: panels split `splits` ways, with `order` nodes in each."""
+
+    splits: int = 1
+    order: int = 4
+
+
+class Economy:
+    """The states of a pool in a model at some dates, for any correlation.
+
+    With `hold_loss`, default probabilities are solved again so that each name's expected loss is
+    (1 − recovery)·q(t) under any LGD law, as calibration needs.
+    """
+
+    def __init__(
+        self, pool: Pool, model: Model, times: Array, hold_loss: bool = False, by_name: bool = False
+    ) -> None:
+        names = slice(1 if pool.is_homogeneous and not by_name else None)
+        self.pool, self.model = pool, model
+        self.lgd = pool.name_lgds[names, None, None]
+        self.shares = pool.name_weights[names] / pool.name_weights[names].sum()
+        self.default_probability = pool.default_probabilities(times, names)
+        self._recovery = pool.name_recoveries[names, None]
+        self._hold_loss = hold_loss
+        if hold_loss and isinstance(pool.lgd, Beta):
+            self.default_probability *= (1 - self._recovery) / pool.lgd.mean
+            _check_attainable(self.default_probability, pool.lgd)
+
+    @property
+    def lgd_follows_factor(self) -> bool:
+        return isinstance(self.pool.lgd, MarkdownLGD) or self.pool.driven_lgd is not None
+
+    def thresholds(self, factors: Factors) -> Array:
+        """A row for each name and a column for each date."""
+        if self.pool.driven_lgd and self._hold_loss:
+            return _thresholds_for_loss(factors, self.pool.driven_lgd, self.default_probability)
+        return factors.threshold(self.default_probability)
+
+    def states(
+        self,
+        rho: float,
+        *,
+        strikes: tuple[float, ...] = (),
+        resolution: Resolution | None = None,
+        like: States | None = None,
+    ) -> States:
+        """Panels end at a large pool's `strikes`. `like` reuses the nodes of other states."""
+        factors = self.model.factors(rho)
+        law, q = self.pool.lgd, self.default_probability
+        driven, thresholds = self.pool.driven_lgd, [self.thresholds(factors)]
+        if isinstance(law, MarkdownLGD):
+            thresholds.append(factors.threshold(law.marked_down(q, self._recovery)))
+
+        if like:
+            score, weight = like.score, like.weight
+        else:
+            score, weight = self._nodes(factors, thresholds, strikes, resolution or Resolution())
+        default = factors.conditional_default(thresholds[0][..., None], score)
+
+        if driven:
+            lgd = driven.in_state(score)
+            measure = weight * lgd / driven.mean if self._hold_loss else weight
+            return States(score, weight, _with_mean(default, measure, q), lgd[None])
+        default = _with_mean(default, weight, q)
+        if isinstance(law, MarkdownLGD):
+            marked = factors.conditional_default(thresholds[1][..., None], score)
+            marked = _with_mean(marked, weight, law.marked_down(q, self._recovery))
+            default = np.maximum(default, marked)
+            return States(score, weight, default, law.given(default, marked))
+        return States(score, weight, default, self.lgd)
+
+    def _nodes(
+        self,
+        factors: Factors,
+        thresholds: list[Array],
+        strikes: tuple[float, ...],
+        resolution: Resolution,
+    ) -> tuple[Array, Array]:
+        law = self.pool.lgd
+        size = (self.pool.size or _LARGE_POOL_AS) * resolution.splits**2
+        scores = _default_scores(size, resolution.splits)
+        if self.pool.size is None:
+            full_lgd = 1 - law.floor if isinstance(law, MarkdownLGD) else self.lgd.mean()
+            kinks = np.append(floats(strikes) / full_lgd, floats(strikes) / (1 - self.lgd.mean()))
+            scores = np.append(scores, normal_score(np.minimum(kinks, 1.0)))
+        shared = _split(STATE_EDGES, resolution.splits * (1 if self.pool.size else 3))
+        if self.pool.driven_lgd:
+            shared = np.append(shared, _lgd_edges(self.pool.driven_lgd, size))
+        edges = [_pool_edges(factors, each, self.shares, scores) for each in thresholds]
+        return normal_nodes(shared, np.concatenate(edges, axis=1), resolution.order)
+
+
+def _check_attainable(default_probability: Array, law: Beta) -> None:
+    needed = default_probability.max() * law.mean
+    if needed > law.mean:
+        raise LGDTooLowError(
+            f"The LGD is too low: the spread implies an expected loss of {needed:.2%}, and a mean "
+            f"LGD of {law.mean:.2%} cannot give that even if every name defaults."
+        )
+
+
+def _with_mean(default: Array, measure: Array, mean: Array) -> Array:
+    """Remove the quadrature's last error, so that each name's expected loss is exact."""
+    found = np.einsum("nds,ds->nd", default, measure)
+    room = measure.sum(axis=1) - found
+    shrink = np.divide(mean, found, out=np.ones_like(found), where=found > mean)
+    lift = np.divide(
+        mean - found, room, out=np.zeros_like(found), where=(found < mean) & (room > 0)
+    )
+    lift = np.minimum(lift, 1.0)
+    default *= (shrink - lift)[..., None]
+    default += lift[..., None]
+    return default
+
+
+def _split(edges: Array, ways: int) -> Array:
+    if ways == 1:
+        return edges
+    steps = np.arange((len(edges) - 1) * ways + 1) / ways
+    return floats(np.interp(steps, np.arange(len(edges)), edges))
+
+
+@lru_cache(maxsize=32)
+def _default_scores(size: int, splits: int) -> Array:
+    """Scores of default probabilities a few binomial standard deviations apart."""
+    panels = max(math.ceil(math.sqrt(size)), 8 * splits)
+    middle = special.ndtri(np.sin(np.arange(1, panels) * np.pi / (2 * panels)) ** 2)
+    low, high = (floats([z for z in _TAIL_SCORES if sign * z > 0]) for sign in (-1, 1))
+    return frozen(np.sort(np.concatenate([_split(low, splits), middle, _split(high, splits)])))
+
+
+def _lgd_edges(law: Beta, size: int) -> Array:
+    """States at which a factor-driven LGD passes a ladder of levels."""
+    rungs = max(math.ceil(1.3 * math.sqrt(size)), 14)
+    levels = np.append((np.arange(1, rungs) / rungs) ** 2, [1e-6, 3e-4, 0.97, 0.999, 1 - 1e-6])
+    return -law.law.score(levels)
+
+
+def _pool_edges(factors: Factors, thresholds: Array, shares: Array, scores: Array) -> Array:
+    """States at which about Φ(score) of the pool is expected to default, for each date."""
+    if len(thresholds) == 1:
+        return factors.state_at(thresholds.T, scores)
+    # Riskier names go first, so a given share of the pool is gone when that quantile's name is.
+    order = np.argsort(-thresholds[:, -1])
+    rank = np.searchsorted(np.cumsum(shares[order]), special.ndtr(scores))
+    edges = [factors.state_at(thresholds[order[np.minimum(rank, len(order) - 1)]].T, scores)]
+    distinct = np.unique(thresholds, axis=0).T[..., None]
+    turns = _turning_scores(factors, distinct)
+    edges.append(factors.state_at(distinct, turns).reshape(len(distinct), -1))
+    return np.concatenate(edges, axis=1)
+
+
+def _turning_scores(factors: Factors, thresholds: Array) -> Array:
+    """Edges for each name on its own, where the others do not smooth its turn from safe to gone."""
+    if thresholds.shape[1] <= _FEW_NAMES:
+        return floats([-3.5, -2.0, -1.0, 0.0, 1.5, CERTAIN])
+    turn = np.ptp(factors.own.quantile(floats([-0.7, 0.7])))
+    return floats([0.0] if turn < np.ptp(thresholds[-1]) / 10 else [])
+
+
+def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Array) -> Array:
+    """Thresholds at which a name's expected loss is `share_of_mean` times the mean LGD."""
+    # Defaults come with an LGD between the mean and 1, which brackets their probability.
+    inside = np.clip(share_of_mean, 1e-12, 1 - 1e-12)
+    low, high = special.ndtri([inside.min() * law.mean, inside.max()])
+    trial = np.linspace(low - 0.05, high + 0.05, 8 + math.ceil(5 * (high - low)))
+    thresholds = factors.total.quantile(trial)[:, None]
+    shared = np.append(STATE_EDGES, _lgd_edges(law, 1))
+    score, weight = normal_nodes(shared, factors.state_at(thresholds, _default_scores(1, 1)))
+    weight = weight * law.in_state(score)
+    loss = (weight * factors.conditional_default(thresholds, score)).sum(axis=1)
+    found = normal_score(np.minimum(loss / weight.sum(axis=1), 1.0))
+    # A nearly all-or-nothing LGD leaves the loss flat once every bad state defaults.
+    rising = found > np.maximum.accumulate(np.append(-np.inf, found[:-1])) + 1e-9
+    wanted = np.clip(special.ndtri(inside), found[0], found[rising][-1])
+    solved = CubicSpline(found[rising], trial[rising])(wanted) if rising.sum() > 1 else trial[0]
+    return factors.total.quantile(np.clip(solved + np.zeros_like(inside), trial[0], trial[-1]))
