@@ -1,0 +1,12 @@
+"""`python app.py` serves the dashboard. `app:server` is for any WSGI server."""
+
+import sys
+
+from cdodash.cli.main import main
+from cdodash.dashboard.factory import create_app
+
+if __name__ == "__main__":
+    main(["serve", *sys.argv[1:]])
+else:
+    app = create_app()
+    server = app.server

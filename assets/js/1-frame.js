@@ -1,0 +1,177 @@
+// The header, the theme, floating notices and help.
+(function (cdo) {
+  const h = React.createElement;
+
+  const ICONS = {
+    enlarge: "M9.5 2.5h4v4M6.5 13.5h-4v-4M13.5 2.5 9 7M2.5 13.5 7 9",
+    close: "M3.5 3.5l9 9M12.5 3.5l-9 9",
+    picture: "M2 3h12v10H2zM2 11l3.5-3.5L9 11l2-2 3 3M10.5 6h.1",
+    download: "M8 2v8M4.5 7 8 10.5 11.5 7M2.5 13.5h11",
+    copy: "M5.5 5.5h8v8h-8zM10.5 5.5v-3h-8v8h3",
+    undo: "M3 3v3.5h3.5M3.3 6.5A5 5 0 1 1 3.5 10",
+    theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M10 3v10M12 4.5v7",
+  };
+
+  cdo.iconButton = (icon, label, onClick) =>
+    h(
+      "button",
+      { type: "button", className: "icon-button", "aria-label": label, title: label, onClick },
+      h("svg", { viewBox: "0 0 16 16", "aria-hidden": true }, h("path", { d: ICONS[icon] })),
+    );
+
+  cdo.theme = cdo.observable(document.documentElement.dataset.theme);
+
+  function switchTheme() {
+    const next = cdo.theme.get() === "dark" ? "light" : "dark";
+    document.documentElement.dataset.theme = next;
+    localStorage.setItem("cdodash-theme", next);
+    cdo.theme.set(next);
+  }
+
+  const notices = cdo.observable({});
+
+  cdo.dismiss = function (key) {
+    const { [key]: gone, ...rest } = notices.get();
+    if (gone) notices.set(rest);
+  };
+
+  /** A notice replaces an earlier one with its key. Only errors and warnings wait to be closed. */
+  cdo.notify = function (text, tone = "info", key = "latest") {
+    const notice = { text, tone };
+    notices.set({ ...notices.get(), [key]: notice });
+    if (tone === "error" || tone === "warning") return;
+    setTimeout(() => notices.get()[key] === notice && cdo.dismiss(key), 4000);
+  };
+
+  cdo.Notices = function ({ latest }) {
+    React.useEffect(() => void (latest && cdo.notify(latest.text, latest.tone)), [latest]);
+    const all = Object.entries(notices.use());
+    const closeAll = (text) => all.forEach(([key, other]) => other.text === text && cdo.dismiss(key));
+    const distinct = [...new Map(all.map(([, notice]) => [notice.text, notice])).values()];
+    const shown = distinct.map(({ text, tone }) =>
+      h(
+        "div",
+        { key: text, className: `notice ${tone}` },
+        h("span", null, text),
+        cdo.iconButton("close", "Dismiss", () => closeAll(text)),
+      ),
+    );
+    return h("div", { id: "notices", role: "status" }, shown);
+  };
+
+  cdo.copy = async function (text, done) {
+    if (navigator.clipboard) {
+      await navigator.clipboard.writeText(text).then(
+        () => cdo.notify(done, "success"),
+        () => cdo.notify("The browser did not allow copying.", "warning"),
+      );
+      return;
+    }
+    // A classroom server on plain HTTP has no clipboard API.
+    const area = Object.assign(document.createElement("textarea"), { value: text });
+    document.body.append(area);
+    area.select();
+    if (document.execCommand("copy")) cdo.notify(done, "success");
+    area.remove();
+  };
+
+  function copyLink() {
+    cdo.state.saveAddress();
+    cdo.copy(location.href, "Link copied. It restores every setting on this page.");
+  }
+
+  cdo.Header = function ({ pages, home }) {
+    cdo.home = home;
+    cdo.state.values.use();
+    const current = cdo.state.page.use().name;
+    const title = pages.find((page) => page.name === current)?.title;
+    React.useEffect(() => void (document.title = title ? `${title} · cdodash` : "cdodash"), [title]);
+    const links = pages.map((page) => {
+      const here = page.name === current ? "page" : undefined;
+      return h("a", { key: page.name, href: cdo.state.addressOf(page), "aria-current": here }, page.title);
+    });
+    return h(
+      "header",
+      { className: "top" },
+      h("a", { className: "skip", href: "#page" }, "Skip to the page"),
+      h("a", { className: "brand", href: home }, h("img", { src: `${home}assets/icon.svg`, alt: "" }), "cdodash"),
+      h("nav", { "aria-label": "Pages" }, links),
+      h("button", { type: "button", className: "button", onClick: copyLink }, "Copy link"),
+      cdo.iconButton("theme", "Switch between light and dark", switchTheme),
+    );
+  };
+
+  /** Beside a sidebar's control, so that it covers no other; otherwise below, inside the window. */
+  function place(owner, tip) {
+    const box = owner.getBoundingClientRect();
+    const { offsetWidth: width, offsetHeight: height } = tip;
+    const beside = owner.closest(".sidebar") && box.right + width + 16 < innerWidth;
+    const below = box.bottom + height + 8 < innerHeight;
+    const top = beside ? Math.min(box.top, innerHeight - height - 8) : below ? box.bottom + 4 : box.top - height - 4;
+    tip.style.left = `${Math.max(8, Math.min(beside ? box.right + 8 : box.left, innerWidth - width - 8))}px`;
+    tip.style.top = `${top}px`;
+  }
+
+  /** An element that explains itself on hover or keyboard focus, until it is used. */
+  cdo.Explained = function ({ text, term, tipId, className, children, delay = 500, ...rest }) {
+    const [open, setOpen] = React.useState(false);
+    const [owner, tip, timer] = [React.useRef(), React.useRef(), React.useRef()];
+    const show = (visible, after = 0) => {
+      clearTimeout(timer.current);
+      timer.current = setTimeout(() => setOpen(visible), after);
+    };
+    React.useLayoutEffect(() => {
+      if (!open || !tip.current) return undefined;
+      const follow = () => place(owner.current, tip.current);
+      const escape = (event) => event.key === "Escape" && setOpen(false);
+      const listening = new AbortController();
+      follow();
+      addEventListener("scroll", follow, { signal: listening.signal });
+      addEventListener("keydown", escape, { signal: listening.signal });
+      return () => listening.abort();
+    }, [open]);
+    const events = {
+      onPointerEnter: (event) => event.pointerType === "mouse" && !event.buttons && show(true, delay),
+      onPointerLeave: (event) => event.pointerType === "mouse" && show(false, 200),
+      onPointerDown: (event) => tip.current?.contains(event.target) || show(false),
+      onClick: (event) => event.target.matches(".help-button") && show(true),
+      onFocus: ({ target }) => target.matches(":focus-visible:not([type=text], select:hover)") && show(true),
+      onBlur: (event) => owner.current.contains(event.relatedTarget) || show(false),
+      onInput: () => show(false),
+    };
+    const glossary = term && h("a", { href: `${cdo.state.addressOf({ name: "learn", href: `${cdo.home}learn` })}#${term}` }, "Glossary");
+    const bubble = text && h("span", { ref: tip, id: tipId, className: "tip", hidden: !open }, text, " ", open && glossary);
+    return h("div", { ref: owner, className, ...events, ...rest }, children, bubble);
+  };
+
+  cdo.Help = function ({ text, term }) {
+    const tipId = React.useId();
+    const props = { type: "button", className: "help-button", "aria-label": "Help", "aria-describedby": tipId };
+    return h(cdo.Explained, { text, term, tipId, className: "help", delay: 100 }, h("button", props, "?"));
+  };
+
+  const ORIGINS = {
+    quoted: "Market quotes, as printed in a published source.",
+    rebuilt: "Not quoted: priced from published correlations, and good to about 10%.",
+    "as published": "A paper's own results, not recalculated.",
+    yours: "From a file that you imported.",
+  };
+
+  cdo.Badge = ({ origin }) =>
+    h("span", { className: `badge ${origin.replace(" ", "-")}`, title: ORIGINS[origin] }, origin);
+
+  const DASHES = { solid: "", dot: "2 3", dash: "7 4", dashdot: "8 3 2 3", longdash: "11 4" };
+
+  /** A sample of a series: its line, or else its marker. */
+  cdo.swatch = function ({ line, marker }) {
+    const dash = line && (DASHES[line.dash ?? "solid"] ?? line.dash);
+    const mark = line
+      ? h("path", { d: "M0 6H22", style: { stroke: line.color, strokeDasharray: dash } })
+      : marker.symbol?.startsWith("x")
+        ? h("path", { d: "M7 2l8 8M15 2l-8 8", style: { stroke: marker.line?.color ?? marker.color } })
+        : h("circle", { cx: 11, cy: 6, r: 4, style: marker.symbol?.endsWith("open") ? { stroke: marker.color, fill: "none" } : { fill: marker.color } });
+    return h("svg", { className: "swatch", viewBox: "0 0 22 12", "aria-hidden": true }, mark);
+  };
+
+  cdo.Keyed = ({ line, text }) => h("span", { className: "keyed" }, cdo.swatch({ line }), text);
+})(window.cdodash);

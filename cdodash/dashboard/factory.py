@@ -1,0 +1,82 @@
+"""Builds the Dash app."""
+
+import flask
+from dash import Dash
+from threadpoolctl import threadpool_limits
+
+from cdodash import resources
+from cdodash.dashboard import access, components, frame
+from cdodash.dashboard.errors import message_for
+from cdodash.dashboard.jobs import bar
+from cdodash.dashboard.pages.registry import pages
+
+# Room for a 20 MB upload in base64 and more, so that the reader can refuse it in its own words.
+MAX_REQUEST_BYTES = 64 * 2**20
+_PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<title>{%title%}</title>
+<script>
+document.documentElement.dataset.theme = localStorage.getItem("cdodash-theme")
+  || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+</script>
+<link rel="icon" type="image/svg+xml" href="ICON">
+{%css%}
+</head>
+<body>
+<noscript>cdodash needs JavaScript.</noscript>
+{%app_entry%}
+<div hidden>{%config%}{%scripts%}{%renderer%}</div>
+</body>
+</html>"""
+
+
+def create_app(settings: access.Settings | None = None) -> Dash:
+    """The dashboard. Without `settings` they come from the environment: read-only by default."""
+    settings = settings or access.Settings.from_environment()
+    server = flask.Flask(__name__, static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
+    access.protect(server, settings)
+    found = pages()
+    app = Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        title="cdodash",
+        update_title=None,
+        assets_folder=str(resources.ASSETS),
+        url_base_pathname=settings.prefix,
+        index_string=_INDEX.replace("ICON", f"{settings.prefix}assets/icon.svg"),
+        suppress_callback_exceptions=True,
+        health_endpoint="health",
+        hooks={"callback_resolved": "(...outcome) => window.cdodash.onResolved(...outcome)"},
+        on_error=lambda error: components.notify(message_for(error), "error"),
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    app.scripts.append_script(_PLOTLY)  # type: ignore[no-untyped-call]
+    frame.register(app)
+    bar.register(app)
+    for page in found.values():
+        page.register(app)
+    _answer_malformed_requests(server)
+    if settings.prefix != "/":
+        server.add_url_rule("/", "to_prefix", lambda: flask.redirect(settings.prefix))
+    # The arrays are small and the requests are many: BLAS threads would only fight each other.
+    threadpool_limits(1)
+    return app
+
+
+def _answer_malformed_requests(server: flask.Flask) -> None:
+    """A callback's own failures become notices, so what fails outside one is the request."""
+
+    def refuse(error: Exception) -> flask.Response:
+        if flask.request.method != "POST":
+            raise error
+        text = "A callback's request must give the output, inputs and state that the page lists.\n"
+        return flask.Response(text, 400, mimetype="text/plain")
+
+    for kind in (LookupError, TypeError, AttributeError, ValueError, RecursionError):
+        server.register_error_handler(kind, refuse)

@@ -1,0 +1,155 @@
+"""A page: its table of state, its layout and its callbacks."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+import dash
+from dash import Dash, Input, Output, no_update
+from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
+
+from cdodash.dashboard import state
+from cdodash.dashboard.errors import message_for
+from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.widgets import Widget
+
+S = TypeVar("S", bound=Shared)
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@dataclass(frozen=True)
+class Lane:
+    """A callback that follows the state, with one request in flight and the last always sent."""
+
+    id: str
+    answer: Callable[[Any], Any]
+    outputs: Sequence[Output]
+    fields: Sequence[str]
+    pause_ms: int
+
+
+class Page(Generic[S]):
+    def __init__(self, name: str, table: type[S], layout: Callable[[S], Component]) -> None:
+        self.name = name
+        self.title = name.capitalize()
+        self.path = "/" if name == "explore" else f"/{name}"
+        self.table = table
+        self.lanes: list[Lane] = []
+        self.state_id = f"{name}-state"
+        self._layout = layout
+        self._callbacks: list[Callable[[Any], object]] = []
+
+    def live(
+        self,
+        *outputs: Output,
+        only: Collection[str] | None = None,
+        ignore: Collection[str] = (),
+        pause_ms: int = 0,
+        name: str = "",
+    ) -> Callable[[F], F]:
+        """Run `function(state)` when the page opens and whenever a field that it follows changes.
+
+        With `pause_ms` it waits until the controls have been still for that long.
+        """
+        known = state.fields_of(self.table)
+        if unknown := {*(only or ()), *ignore} - set(known):
+            raise ValueError(f"The {self.name} page has no field {', '.join(sorted(unknown))}")
+        fields = [field for field in (known if only is None else only) if field not in ignore]
+
+        def add(function: F) -> F:
+            lane_id = f"{self.name}-lane-{name or function.__name__.strip('_')}"
+            self.lanes.append(Lane(lane_id, function, outputs, fields, pause_ms))
+            return function
+
+        return add
+
+    def live_hints(self, ignore: Collection[str] = ()) -> None:
+        """Keep the controls in step with the table's `hints` and `limited`."""
+
+        @self.live(Output(self.state_id, "hints"), ignore=ignore)
+        def hints(current: S) -> dict[str, object]:
+            if limited := current.limited():
+                self.change(**limited)
+            return self._hints(current)
+
+    def callback(self, *dependencies: Any, **options: Any) -> Callable[[F], F]:
+        """An ordinary Dash callback, for buttons and uploads. A ValueError becomes a notice."""
+
+        def add(function: F) -> F:
+            self._callbacks.append(lambda app: app.callback(*dependencies, **options)(function))
+            return function
+
+        return add
+
+    def clientside_callback(self, function: Any, *dependencies: Any, **options: Any) -> None:
+        self._callbacks.append(
+            lambda app: app.clientside_callback(function, *dependencies, **options)
+        )
+
+    @property
+    def state(self) -> dash.State:
+        """The browser's state as a callback's argument. Pass it through `read`."""
+        return dash.State(self.state_id, "data")
+
+    def read(self, sent: object) -> S:
+        return state.read(self.table, sent)
+
+    def change(self, **values: object) -> None:
+        """From inside a callback, move controls to these values."""
+        dash.set_props(self.state_id, {"change": state.write(self.table, values)})
+
+    def refresh(self) -> None:
+        """From inside a callback, run every live callback again, as after a write to the store."""
+        dash.set_props(self.state_id, {"refresh": {}})
+
+    def render(self, current: S) -> list[Component]:
+        fields = state.fields_of(self.table)
+        sent = state.write(self.table, vars(current))
+        holder = Widget(
+            "PageState",
+            id=self.state_id,
+            page=self.name,
+            data=sent,
+            fields={name: field.describe() for name, field in fields.items()},
+            shared=list(state.fields_of(Shared)),
+            hints=self._hints(current),
+        )
+        return [holder, *(_lane_widget(lane, sent) for lane in self.lanes), self._layout(current)]
+
+    def register(self, app: Dash) -> None:
+        for lane in self.lanes:
+            outputs = [*lane.outputs, Output(lane.id, "answer")]
+            app.callback(outputs, Input(lane.id, "request"))(self._answering(lane))
+        for register in self._callbacks:
+            register(app)
+
+    def _hints(self, current: S) -> dict[str, object]:
+        fields = state.fields_of(self.table)
+        return {name: hint.describe(fields[name]) for name, hint in current.hints().items()}
+
+    def _answering(self, lane: Lane) -> Callable[[object], list[object]]:
+        """The lane's callback. It always answers, or the browser would wait for ever."""
+        unchanged = [no_update] * len(lane.outputs)
+
+        def answer(sent: object) -> list[object]:
+            try:
+                result = lane.answer(self.read(sent))
+            except PreventUpdate:
+                return [*unchanged, {}]
+            except Exception as error:
+                return [*unchanged, {"error": message_for(error)}]
+            return [*([result] if len(lane.outputs) == 1 else result), {}]
+
+        return answer
+
+
+def _lane_widget(lane: Lane, sent: dict[str, object]) -> Widget:
+    return Widget(
+        "Lane",
+        id=lane.id,
+        request=sent,
+        fields=lane.fields,
+        targets=[output.component_id for output in lane.outputs],
+        pause=lane.pause_ms,
+    )

@@ -1,0 +1,110 @@
+"""Where Explore's controls and panels go."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from cdodash.dashboard import components, controls, shared
+from cdodash.dashboard.controls import Option
+from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.state import write
+from cdodash.dashboard.widgets import Widget
+from cdodash.storage import catalog
+
+PRESETS: dict[str, dict[str, object]] = {
+    "Gamma explains the skew": {"rho": 0.63},
+    "Independent names": {"rho": 0.0},
+    "All or nothing": {"rho": 0.95},
+    "Before the crisis": {"market": "quoted.itraxx-5y.2007-01-31", "rho": 0.18},
+    "After Lehman": {"market": "quoted.itraxx-5y.2009-01-30", "rho": 0.55},
+    "LGD rises in bad times": {"lgd_vol": 0.2},
+    "Markdown recovery": {"lgd": "markdown"},
+    "Ten names": {"names": 10},
+}
+_MAIN = ("rho", "hazard", "recovery", "a", "lgd_mean", "lgd_vol")
+_MORE = ("alpha", "beta", "nu", "lgd", "lgd_floor", "names", "large", "maturity", "rate")
+
+
+def layout(state: Explore) -> Component:
+    first_screen = html.Div(
+        [Widget("Sentence", id="explore-sentence"), *_charts()], className="explore-screen"
+    )
+    return components.workspace(_sidebar(state), [first_screen, components.grid(*_tables())])
+
+
+def _sidebar(state: Explore) -> list[Any]:
+    presets = [{"label": name, "values": write(Explore, given)} for name, given in PRESETS.items()]
+    kinds = {"lgd": controls.select, "large": controls.switch}
+    more = [kinds.get(name, controls.slider)(name) for name in _MORE]
+    in_use = any(getattr(state, name) != getattr(Explore, name) for name in _MORE)
+    return [
+        shared.market_picker(),
+        shared.model_toggles(),
+        html.Hr(),
+        *map(controls.slider, _MAIN),
+        html.Hr(),
+        components.row(Widget("Presets", presets=presets), components.reset_button()),
+        components.more("More", *more, open=in_use),
+    ]
+
+
+def _charts() -> list[Component]:
+    histories = [Option(history.id, history.label) for history in catalog.histories()]
+    return [
+        components.chart_panel(
+            "explore-loss",
+            "Loss distribution",
+            help="How likely each outcome is for the pool, with its tranches shaded behind. The "
+            "chances of no loss and of total default are single points, given under the curves.",
+            term="loss-distribution",
+            tools=[
+                controls.segmented("show", compact=True),
+                controls.switch("log"),
+                controls.slider("horizon", compact=True),
+            ],
+        ),
+        components.chart_panel(
+            "explore-skew",
+            "Base correlation",
+            help="Left: the correlation that each model needs at each strike to match the quotes. "
+            "A model that explains the market is flat. Right: each model's prices at the "
+            "sliders, read as a Gaussian skew. Flatness is the highest point minus the lowest.",
+            term="base-correlation",
+        ),
+        components.chart_panel(
+            "explore-survival",
+            "Tranche survival",
+            help="The share of each tranche expected to escape loss. Each has its own scale.",
+            term="tranche-survival",
+        ),
+        components.chart_panel(
+            "explore-surface",
+            "Skew over time",
+            help="Stored base correlations by strike and date, which the sliders do not change. "
+            "Drag to turn it.",
+            term="base-correlation",
+            tools=[
+                controls.select("history", histories, compact=True),
+                controls.select("surface", compact=True),
+            ],
+        ),
+    ]
+
+
+def _tables() -> list[Component]:
+    return [
+        components.panel(
+            "Tranche prices",
+            html.Div(id="explore-prices"),
+            help="Each model's price at the sliders, in the units that the market quotes.",
+            term="tranche",
+        ),
+        components.panel(
+            "Risk figures",
+            html.Div(id="explore-risk"),
+            help="Losses as a share of the pool. Value at risk is the loss not exceeded at that "
+            "confidence, and expected shortfall is the mean of the outcomes beyond it.",
+            term="value-at-risk",
+        ),
+    ]

@@ -1,0 +1,84 @@
+"""Explore's callbacks. Each has its own lane, so a slow panel holds up no other."""
+
+from dash import Output
+from dash.development.base_component import Component
+
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.surface import surface_figure
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.explore import results, tables
+from cdodash.dashboard.pages.explore.layout import layout
+from cdodash.dashboard.pages.explore.loss_chart import loss_chart
+from cdodash.dashboard.pages.explore.skew_chart import skew_chart
+from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.pages.explore.survival_chart import survival_chart
+from cdodash.models.gaussian import Gaussian
+from cdodash.storage import catalog
+
+_SURFACE = ("history", "surface")
+_LOSS_VIEW = ("show", "log", "horizon")
+
+page = Page("explore", Explore, layout)
+page.live_hints(ignore=("rho", "a", "nu", "show", "log"))
+
+
+@page.live(
+    Output("explore-loss", "figure"),
+    Output("explore-survival", "figure"),
+    Output("explore-sentence", "text"),
+    ignore=_SURFACE,
+)
+def pool(state: Explore) -> tuple[base.Figure, base.Figure, str]:
+    market, prices = state.priced_market(), _prices(state)
+    outcomes = _outcomes(state, state.show)
+    return (
+        loss_chart(outcomes, market.quotes, state.show, state.chosen_horizon(), state.log),
+        survival_chart(prices, market),
+        tables.sentence(state, prices),
+    )
+
+
+@page.live(Output("explore-skew", "figure"), ignore=_SURFACE + _LOSS_VIEW)
+def skew(state: Explore) -> base.Figure:
+    quoted, priced, names = state.quoted_market(), state.priced_market(), state.pool()
+    models = state.chosen_models()
+    return skew_chart(
+        {model.key: results.market_curve(quoted, model, names.lgd) for model in models},
+        {model.key: results.implied_curve(priced, names, model, state.rho) for model in models},
+        results.market_curve(quoted, Gaussian(), None),
+        state.rho,
+    )
+
+
+@page.live(Output("explore-surface", "figure"), only=("market", *_SURFACE))
+def surface(state: Explore) -> base.Figure:
+    entry = state.chosen_surface()
+    if entry is None:
+        return base.message("This history has no stored calibration. The History page makes one.")
+    return surface_figure(catalog.surface(entry.id), state.chosen_market().date)
+
+
+@page.live(
+    Output("explore-prices", "children"),
+    Output("explore-risk", "children"),
+    ignore=(*_SURFACE, "show", "log"),
+    pause_ms=250,
+)
+def figures(state: Explore) -> tuple[list[Component], list[Component]]:
+    return (
+        tables.price_table(state, _prices(state)),
+        tables.risk_table(state, _outcomes(state, "loss")),
+    )
+
+
+def _prices(state: Explore) -> dict[str, results.Prices]:
+    market, names = state.priced_market(), state.pool()
+    return {m.key: results.prices(market, names, m, state.rho) for m in state.chosen_models()}
+
+
+def _outcomes(state: Explore, show: str) -> dict[str, results.Outcomes]:
+    names, horizon = state.pool(), state.chosen_horizon()
+    return {
+        model.key: results.outcomes(names, model, state.rho, horizon, show)
+        for model in state.chosen_models()
+    }

@@ -1,0 +1,91 @@
+"""What the core gives for one model, as plain data that the disk cache can keep."""
+
+from typing import TypedDict
+
+from cdodash.calibration.base_correlation import base_correlation
+from cdodash.calibration.implied_skew import implied_skew
+from cdodash.calibration.market import Market
+from cdodash.calibration.skew import Skew
+from cdodash.dashboard.figures.base import values
+from cdodash.models.base import Model
+from cdodash.models.lgd import LGD
+from cdodash.pricing import distribution
+from cdodash.pricing.contracts import Tranche
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.pricer import price_tranches
+from cdodash.storage.cache import cached
+
+CONFIDENCES = (0.95, 0.99, 0.999)
+
+
+class Outcomes(TypedDict):
+    """`x` is in percent of the pool, and `density` in percent for each percent of it."""
+
+    x: list[float]
+    density: list[float]
+    no_default: float
+    all_default: float
+    mean: float
+    value_at_risk: list[float]
+    expected_shortfall: list[float]
+
+
+class Prices(TypedDict):
+    """A level for each quote, and a survival curve in percent for each and for the whole pool."""
+
+    levels: list[float]
+    survival: list[list[float]]
+
+
+class Curve(TypedDict):
+    """Strikes and correlations in percent, with None at a gap."""
+
+    strikes: list[float]
+    correlations: list[float | None]
+    notes: list[str]
+    flatness: float
+
+
+@cached
+def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) -> Outcomes:
+    build = distribution.loss_distribution if show == "loss" else distribution.recovery_distribution
+    found = build(pool, model, rho, horizon)
+    x, density = found.density()
+    return {
+        "x": values(x, 100),
+        "density": values(density),
+        "no_default": found.no_default,
+        "all_default": found.all_default,
+        "mean": found.mean,
+        "value_at_risk": [found.value_at_risk(level) for level in CONFIDENCES],
+        "expected_shortfall": [found.expected_shortfall(level) for level in CONFIDENCES],
+    }
+
+
+@cached
+def prices(market: Market, pool: Pool, model: Model, rho: float) -> Prices:
+    tranches = [*map(market.tranche, market.quotes), Tranche(0, 1, market.schedule)]
+    found = price_tranches(tranches, pool, model, rho, market.rate)
+    return {
+        "levels": [q.level_of(value) for q, value in zip(market.quotes, found, strict=False)],
+        "survival": [values([1, *value.survival], 100) for value in found],
+    }
+
+
+@cached
+def market_curve(market: Market, model: Model, lgd: LGD | None) -> Curve:
+    return _curve(base_correlation(market, model, lgd))
+
+
+@cached
+def implied_curve(market: Market, pool: Pool, model: Model, rho: float) -> Curve:
+    return _curve(implied_skew(market, pool, model, rho))
+
+
+def _curve(skew: Skew) -> Curve:
+    return {
+        "strikes": values(skew.detachments, 100),
+        "correlations": values(skew.correlations, 100),
+        "notes": list(skew.notes),
+        "flatness": skew.flatness,
+    }

@@ -1,0 +1,79 @@
+"""The sentence above the charts, and the two tables below them."""
+
+from collections.abc import Mapping
+
+from dash.development.base_component import Component
+
+from cdodash.calibration.market import Quote
+from cdodash.dashboard import components, formats
+from cdodash.dashboard.pages.explore.results import CONFIDENCES, Outcomes, Prices
+from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.pricing.distribution import default_correlation
+
+
+def sentence(state: Explore, found: Mapping[str, Prices]) -> str:
+    """What the settings mean, with the numbers between asterisks."""
+    market = state.priced_market()
+    losses = [1 - each["survival"][-1][-1] / 100 for each in found.values()]
+    loss = " to ".join(dict.fromkeys(formats.percent(x, 2) for x in (min(losses), max(losses))))
+    place = max(i for i, quote in enumerate(market.quotes) if quote.detach < 1 or i == 0)
+    senior = market.quotes[place]
+    levels = ", ".join(
+        f"*{formats.level(senior, each['levels'][place])}* ({MODEL_LABELS[key]})"
+        for key, each in found.items()
+    )
+    quoted = senior.level is not None and state.maturity is None
+    versus = f", where the market pays *{formats.level(senior, senior.level)}*" if quoted else ""
+    return (
+        f"With names defaulting at *{formats.percent(state.chosen_hazard(), 2)}* a year, the pool "
+        f"expects to lose *{loss}* by {market.schedule.maturity:.3g}Y. At *{100 * state.rho:.4g}%* "
+        f"correlation its {senior.label} tranche is worth {levels}"
+        f"{' upfront' if senior.is_upfront else ''}{versus}."
+    )
+
+
+def price_table(state: Explore, found: Mapping[str, Prices]) -> list[Component]:
+    market, quoted = state.priced_market(), state.chosen_market()
+    rows = [
+        [
+            quote.label + (" †" if quote.note else ""),
+            _quoted_as(quote),
+            formats.level(quote, quote.level),
+            *(formats.level(quote, each["levels"][place]) for each in found.values()),
+        ]
+        for place, quote in enumerate(market.quotes)
+    ]
+    header = ["Tranche", "Quoted as", "Market", *_model_labels(found)]
+    source = f" Source: {quoted.source.rstrip('.')}." if quoted.source else ""
+    notes = [
+        f"Models at the sliders, on the {market.schedule.kind} schedule to "
+        f"{market.schedule.maturity:.3g}Y. Market: {quoted.label}, {quoted.origin}, "
+        f"index {formats.basis_points(quoted.index_spread)}.{source}",
+        *dict.fromkeys(f"† {quote.note}" for quote in market.quotes if quote.note),
+    ]
+    table = components.table(header, rows, label="Tranche prices", text_columns=(0, 1))
+    return [table, *map(components.footnote, notes)]
+
+
+def risk_table(state: Explore, found: Mapping[str, Outcomes]) -> list[Component]:
+    pool, horizon, every = state.pool(), state.chosen_horizon(), found.values()
+    figures = {"Expected loss": [each["mean"] for each in every]}
+    for place, confidence in enumerate(CONFIDENCES):
+        level = f"{100 * confidence:g}%"
+        figures[f"Value at risk, {level}"] = [each["value_at_risk"][place] for each in every]
+        figures[f"Expected shortfall, {level}"] = [e["expected_shortfall"][place] for e in every]
+    figures["Default correlation"] = [
+        default_correlation(pool, state.model(key), state.rho, horizon) for key in found
+    ]
+    rows = [[name, *(formats.percent(x, 2) for x in row)] for name, row in figures.items()]
+    header = [f"At {horizon:.3g}Y", *_model_labels(found)]
+    return [components.table(header, rows, label="Risk figures")]
+
+
+def _quoted_as(quote: Quote) -> str:
+    return f"upfront + {1e4 * (quote.running or 0):g} bp" if quote.is_upfront else "running"
+
+
+def _model_labels(found: Mapping[str, object]) -> list[Component]:
+    return [components.model_label(key, MODEL_LABELS[key]) for key in found]

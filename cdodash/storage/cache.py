@@ -1,0 +1,126 @@
+"""A disposable cache of results on disk, shared by workers and kept across restarts."""
+
+import hashlib
+import json
+import logging
+import os
+import sqlite3
+import zlib
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import diskcache
+
+from cdodash.storage import home
+
+SIZE_LIMIT = 256 * 2**20
+_FAULTS = (OSError, sqlite3.Error, zlib.error, ValueError, TypeError)
+_log = logging.getLogger("cdodash")
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    """diskcache unpickles whatever its folder holds, which would run a stranger's code."""
+
+    def fetch(self, mode: int, filename: str | None, value: object, read: bool) -> object:
+        if mode != diskcache.core.MODE_RAW:
+            raise ValueError("it holds an entry that is not plain bytes")
+        return value
+
+    def get(self, key: object, raw: bool) -> object:
+        return key
+
+    def remove(self, file_path: str) -> None:
+        """Every value is kept in the database, so an entry that names a file is not ours."""
+
+
+class ResultCache:
+    """JSON values by key. At the first sign of damage it warns, and from then on keeps nothing."""
+
+    def __init__(self, folder: Path, size_limit: int = SIZE_LIMIT) -> None:
+        self._folder = folder
+        self._disk: diskcache.Cache | None = None
+        try:
+            self._disk = diskcache.Cache(
+                str(folder),
+                disk=_BytesOnly,
+                timeout=0.05,
+                size_limit=size_limit,
+                disk_min_file_size=2**30,
+                sqlite_mmap_size=0,
+                sqlite_cache_size=256,
+            )
+        except (*_FAULTS, AttributeError, LookupError) as error:
+            self._give_up(error)
+
+    def get(self, key: str) -> Any:
+        """The value, or None if there is none."""
+        try:
+            stored = None if (disk := self._disk) is None else disk.get(key)
+            # zlib's checksum catches a value that was cut short or changed.
+            return None if stored is None else json.loads(zlib.decompress(stored))
+        except diskcache.Timeout:
+            return None
+        except _FAULTS as error:
+            self._give_up(error)
+            return None
+
+    def put(self, key: str, text: str) -> None:
+        try:
+            if (disk := self._disk) is not None:
+                disk.set(key, zlib.compress(text.encode(), 1))
+        except diskcache.Timeout:
+            pass  # Another worker is writing, and waiting would cost more than the entry saves.
+        except _FAULTS as error:
+            self._give_up(error)
+
+    def _give_up(self, error: Exception) -> None:
+        self._disk = None
+        _log.warning(
+            "The cache in %s cannot be used (%s), so results will not be kept. "
+            "It is safe to delete.",
+            self._folder,
+            error,
+        )
+
+
+def cached(function: Callable[P, R]) -> Callable[P, R]:
+    """Keep a function's results, by its name, its arguments' reprs and the code's version.
+
+    The arguments need reprs that are whole and stable, as frozen dataclasses, numbers and tuples
+    have and arrays do not. The result must be JSON, and comes back as JSON would give it.
+    """
+
+    @wraps(function)
+    def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
+        call = (code_version(), function.__module__, function.__qualname__, args, kwargs)
+        key = hashlib.sha256(repr(call).encode()).hexdigest()
+        results = _open(home.cache_folder() / "results", os.getpid())
+        found: R | None = results.get(key)
+        if found is not None:
+            return found
+        text = json.dumps(function(*args, **kwargs))
+        results.put(key, text)
+        fresh: R = json.loads(text)
+        return fresh
+
+    return lookup
+
+
+@cache
+def code_version() -> str:
+    """A digest of the source, so that no edit or upgrade can be served an older result."""
+    digest = hashlib.sha256()
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+@cache
+def _open(folder: Path, process: int) -> ResultCache:
+    """One for each process: a connection must not cross a fork."""
+    return ResultCache(folder)
