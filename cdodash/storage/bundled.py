@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+from cdodash.calibration.batch import STANDARD_MODELS
 from cdodash.calibration.market import Market
 from cdodash.resources import DATA
 from cdodash.storage.entries import DataSet, PoolEntry
@@ -31,10 +32,11 @@ CRISIS = DataSet(
 )
 BOTHA = DataSet(
     "botha",
-    "Botha et al., December 2007",
+    "Botha, Dec 2007",
     True,
     "Base correlations as Botha et al. (2007) print them. The paper gives no quotes.",
 )
+_METHODS = {model.key: Method(model) for model in STANDARD_MODELS}
 _CRISIS_YEARS = range(2007, 2010)
 _POOLS = {"itraxx-s8": "iTraxx Europe series 8", "cdx-ig9": "CDX.NA.IG series 9"}
 
@@ -61,7 +63,7 @@ def quoted_markets() -> list[Market]:
 
 
 def rebuilt_markets(folder: Path = DATA) -> list[Market]:
-    return []
+    return [replace(market, origin="rebuilt") for market in read_quotes(folder / REBUILT_QUOTES)]
 
 
 def in_crisis_history(market: Market) -> bool:
@@ -82,12 +84,15 @@ def _crisis_history(quoted: list[Market], rebuilt: list[Market]) -> list[Market]
 
 
 def _calibrated_skews(markets: dict[Slot, MarketRecord]) -> Iterator[tuple[Slot, SkewRecord]]:
-    yield from ()
+    for data_set in (QUOTED, CRISIS):
+        for slot, model, rows in _curves_in(DATA / CALIBRATIONS, data_set):
+            if slot in markets:
+                yield slot, _skew(_METHODS[model], markets[slot], rows)
 
 
 def _published_skews() -> Iterator[tuple[Slot, SkewRecord]]:
     for slot, model, rows in _curves_in(PUBLISHED / "botha-2007-base-correlations.csv", BOTHA):
-        yield slot, _skew(Method(model), None, rows)
+        yield slot, _skew(_METHODS[model], None, rows)
 
 
 def _curves_in(path: Path, data_set: DataSet) -> Iterator[tuple[Slot, str, list[dict[str, str]]]]:

@@ -4,32 +4,47 @@ Every call sees the store as it is now, whichever process wrote last, and costs 
 unless it has changed. An unknown id raises a ValueError.
 """
 
+import threading
 from collections.abc import Mapping
-from functools import cache
-from typing import TypeVar
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 from cdodash import checks
+from cdodash.calibration.batch import Calibration
+from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
-from cdodash.storage import bundled
+from cdodash.storage import bundled, home, store_contents, store_file
 from cdodash.storage.entries import DataSet, History, MarketEntry, PoolEntry, Surface, SurfaceEntry
 from cdodash.storage.listing import Listing
+from cdodash.storage.methods import Method
 from cdodash.storage.records import Contents
+from cdodash.storage.store_file import DamagedStoreError, StoreError
+from cdodash.storage.surfaces import OUT_OF_DATE, Day
 
 DEFAULT_MARKET = "quoted.itraxx-5y.2008-07-31"
 DEFAULT_HISTORY = "crisis.itraxx-5y"
 DEFAULT_SURFACE = "crisis.itraxx-5y.gaussian"
 
 T = TypeVar("T")
+_loading = threading.Lock()
+
+
+class _State(NamedTuple):
+    listing: Listing
+    revision: str = ""
+    problem: str | None = None
 
 
 def problem() -> str | None:
     """Why only the bundled data is on offer, if the user's store cannot be read."""
-    return None
+    return _state().problem
 
 
 def revision() -> str:
     """A token that changes whenever the store does."""
-    return ""
+    return _state().revision
 
 
 def data_sets() -> tuple[DataSet, ...]:
@@ -93,8 +108,43 @@ def surface(surface_id: str) -> Surface:
     return listing.surface(_find("surface", surface_id, listing.surface_entries))
 
 
+def calibrations(within: str) -> tuple[Calibration, ...]:
+    """What is kept for a data set or a history, each with the quotes that it was made from."""
+    listing = _listing()
+    wanted = {entry.history for entry in _entries_in(listing, within)}
+    found = [
+        calibration
+        for entry in listing.surface_entries.values()
+        if entry.history in wanted
+        for day in listing.days_of(entry.id)
+        if (calibration := _calibration_of(day))
+    ]
+    return tuple(sorted(found, key=lambda c: (c.market.date, c.market.index, c.market.tenor)))
+
+
+def method(surface_id: str) -> Method:
+    """The model, LGD law and conventions behind a surface."""
+    listing = _listing()
+    return listing.method_of(_find("surface", surface_id, listing.surface_entries))
+
+
 def pool_entries() -> tuple[PoolEntry, ...]:
     return tuple(record.entry for record in _listing().pools.values())
+
+
+def pool(pool_id: str) -> Constituents:
+    return _find("pool", pool_id, _listing().pools).constituents
+
+
+def _calibration_of(day: Day) -> Calibration | None:
+    if day.skew is None or day.skew.quotes is None:
+        return None
+    calibration = day.skew.calibration(day.skew.quotes)
+    if not day.out_of_date:
+        return calibration
+    return replace(
+        calibration, notes=tuple(f"{OUT_OF_DATE} {n}".strip() for n in calibration.notes)
+    )
 
 
 def _find(kind: str, key: object, found: Mapping[str, T]) -> T:
@@ -122,4 +172,30 @@ def _bundled_listing() -> Listing:
 
 
 def _listing() -> Listing:
-    return _bundled_listing()
+    return _state().listing
+
+
+def _state() -> _State:
+    path = home.store_path()
+    try:
+        token = store_file.revision(path)
+        if not token:
+            return _State(_bundled_listing())
+        # Requests that arrive together after a write wait for one load, not one each.
+        with _loading:
+            return _loaded(path, token)
+    except StoreError as error:
+        return _without_store(error)
+
+
+@lru_cache(maxsize=1)
+def _loaded(path: Path, token: str) -> _State:
+    try:
+        return _State(Listing(bundled.contents(), store_contents.read(path)), token)
+    except DamagedStoreError as error:
+        # Unlike a busy store, this is worth remembering: it lasts until the file changes.
+        return _without_store(error)
+
+
+def _without_store(error: StoreError) -> _State:
+    return _State(_bundled_listing(), "unreadable", f"{error} Only the bundled data is available.")

@@ -2,11 +2,15 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
-from cdodash.arrays import Array, floats
+from cdodash.arrays import Array
+from cdodash.frames import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -86,14 +90,12 @@ class Surface:
     def dates(self) -> tuple[dt.date, ...]:
         return self.history.dates
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         strikes = len(self.detachments)
-        return pd.DataFrame(
-            {
-                "date": np.repeat(np.array(self.dates, dtype=object), strikes),
-                "origin": np.repeat(self.origins, strikes),
-                "detach": np.tile(self.detachments, len(self.dates)),
-                "base_correlation": floats(self.correlations).ravel(),
-                "note": [note for row in self.notes for note in row],
-            }
+        return frame(
+            date=[date for date in self.dates for _ in range(strikes)],
+            origin=np.repeat(self.origins, strikes),
+            detach=np.tile(self.detachments, len(self.dates)),
+            base_correlation=self.correlations.ravel(),
+            note=[note for row in self.notes for note in row],
         )

@@ -4,7 +4,6 @@ import datetime as dt
 from collections import defaultdict
 
 from cdodash.storage.entries import History, MarketEntry, Surface, SurfaceEntry
-from cdodash.storage.identifiers import history_id
 from cdodash.storage.methods import Method
 from cdodash.storage.records import Contents, MarketRecord, SkewRecord, Slot
 from cdodash.storage.surfaces import Day, surface_from
@@ -25,8 +24,8 @@ class Listing:
         }
         self.skews: dict[tuple[str, Method], dict[dt.date, SkewRecord]] = defaultdict(dict)
         for slot, skew in (*bundled.skews, *stored.skews):
-            self.skews[_history_of(slot), skew.method][slot.date] = skew
-        yours = {(_history_of(slot), skew.method) for slot, skew in stored.skews}
+            self.skews[slot.history, skew.method][slot.date] = skew
+        yours = {(slot.history, skew.method) for slot, skew in stored.skews}
         self._keys = {
             f"{history}.{method.id}": (history, method)
             for history, method in sorted(self.skews, key=lambda key: key[1].rank)
@@ -63,7 +62,7 @@ class Listing:
     def _histories(self, slots: list[Slot]) -> dict[str, History]:
         members = defaultdict(list)
         for slot in slots:
-            members[_history_of(slot)].append(slot)
+            members[slot.history].append(slot)
         return {key: self._history(key, group) for key, group in members.items()}
 
     def _history(self, key: str, slots: list[Slot]) -> History:
@@ -74,7 +73,7 @@ class Listing:
 
     def _entry(self, slot: Slot) -> MarketEntry:
         data_set, index, tenor, date = slot
-        history, label = _history_of(slot), f"{index} {tenor:g}Y {date}"
+        history, label = slot.history, f"{index} {tenor:g}Y {date}"
         origin = self.quotes[slot].origin
         return MarketEntry(
             f"{history}.{date}", label, data_set, history, date, index, tenor, origin
@@ -84,8 +83,6 @@ class Listing:
         history, method = self._keys[surface_id]
         stale = any(day.out_of_date for day in self.days_of(surface_id))
         label = method.label + (" (out of date)" if stale else "")
-        return SurfaceEntry(surface_id, history, method.id, method.model, label, stored, stale)
-
-
-def _history_of(slot: Slot) -> str:
-    return history_id(slot.data_set, slot.index_name, slot.tenor)
+        if not self.histories[history].has_quotes:
+            label = f"{method.model.name}, as published"
+        return SurfaceEntry(surface_id, history, method.id, method.model.key, label, stored, stale)

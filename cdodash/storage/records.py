@@ -5,14 +5,17 @@ Markets stay as JSON text until they are asked for, so that listing a long histo
 
 import datetime as dt
 import json
+import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from cdodash.calibration.batch import Calibration
+from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.market import Market, Quote
 from cdodash.pricing.curves import DiscountCurve, HazardCurve
 from cdodash.storage.entries import DataSet, PoolEntry
-from cdodash.storage.identifiers import digest
+from cdodash.storage.identifiers import digest, history_id
 from cdodash.storage.methods import Method
 
 
@@ -31,6 +34,10 @@ class Slot(NamedTuple):
     @classmethod
     def of(cls, data_set: str, market: Market) -> "Slot":
         return cls(data_set, market.index, market.tenor, market.date)
+
+    @property
+    def history(self) -> str:
+        return history_id(self.data_set, self.index_name, self.tenor)
 
 
 @dataclass(frozen=True)
@@ -80,11 +87,27 @@ class SkewRecord:
     top_quote_error: float | None = None
     code_version: str = ""
 
+    def calibration(self, quotes: MarketRecord) -> Calibration:
+        return Calibration(
+            quotes.market,
+            self.method.model,
+            self.method.lgd,
+            self.detachments,
+            tuple(math.nan if rho is None else rho for rho in self.correlations),
+            self.notes,
+            self.top_quote_error,
+            self.method.conventions,
+        )
+
 
 @dataclass(frozen=True)
 class PoolRecord:
     entry: PoolEntry
     body: str
+
+    @cached_property
+    def constituents(self) -> Constituents:
+        return Constituents(tuple(Name(**fields) for fields in json.loads(self.body)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,8 +36,12 @@ class StoreError(ValueError):
     """The store cannot be used just now. The message says why, in words fit to show."""
 
 
-class _DamageError(sqlite3.DatabaseError):
-    pass
+class DamagedStoreError(StoreError):
+    """The file is not a sound store, and will not be until someone replaces it."""
+
+
+class CorruptionError(sqlite3.DatabaseError):
+    """Damage that SQLite itself does not notice."""
 
 
 def revision(path: Path) -> str:
@@ -78,6 +82,8 @@ def writing(path: Path) -> Iterator[sqlite3.Connection]:
         revision(path)
         with closing(_connect(path, "rwc", _WAIT_TO_WRITE)) as connection:
             connection.execute("PRAGMA synchronous = EXTRA")
+            # Quotes are confidential: what is deleted must not linger in free pages.
+            connection.execute("PRAGMA secure_delete = ON")
             # Without spilling, readers are only kept out during the commit itself.
             connection.execute("PRAGMA cache_spill = OFF")
             connection.execute("BEGIN IMMEDIATE")
@@ -97,12 +103,8 @@ def put(connection: sqlite3.Connection, table: str, *row: object) -> None:
 def rows(connection: sqlite3.Connection, table: str) -> Iterator[Sequence[Any]]:
     for *row, checksum in connection.execute(f"SELECT * FROM {table}"):
         if checksum != _checksum(row):
-            raise _DamageError(f"a row of {table} fails its checksum")
+            raise CorruptionError(f"a row of {table} fails its checksum")
         yield row
-
-
-def damage(cause: str) -> sqlite3.DatabaseError:
-    return _DamageError(cause)
 
 
 def _checksum(row: Sequence[object]) -> str:
@@ -140,14 +142,14 @@ def _format_of(connection: sqlite3.Connection, path: Path) -> int:
         )
     is_blank = (owner, version, tables) == (0, 0, 0)
     if not is_blank and (owner != APPLICATION_ID or version < 1):
-        raise _DamageError("it is not a cdodash store")
+        raise CorruptionError("it is not a cdodash store")
     return int(version)
 
 
 def _verified_format(connection: sqlite3.Connection, path: Path) -> int:
     version = _format_of(connection, path)
     if connection.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
-        raise _DamageError("it fails SQLite's integrity check")
+        raise CorruptionError("it fails SQLite's integrity check")
     return version
 
 
@@ -167,10 +169,10 @@ def _explained(path: Path, action: str) -> Iterator[None]:
     try:
         yield
     except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
-        raise StoreError(_explanation(error, path, action)) from error
+        raise _explanation(error, path, action) from error
 
 
-def _explanation(error: Exception, path: Path, action: str) -> str:
+def _explanation(error: Exception, path: Path, action: str) -> StoreError:
     code = _code_of(error)
     if code.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
         cause = "another program is holding it; try again"
@@ -181,8 +183,10 @@ def _explanation(error: Exception, path: Path, action: str) -> str:
     elif isinstance(error, OSError):
         cause = error.strerror or str(error)
     else:
-        return (
+        return DamagedStoreError(
             f"The store at {path} is damaged: {error}. It has been left untouched. "
             "Restore it from a backup, or move it aside to start a new one."
         )
-    return f"The store at {path} could not be {action}: {cause}. Nothing in it has changed."
+    return StoreError(
+        f"The store at {path} could not be {action}: {cause}. Nothing in it has changed."
+    )

@@ -54,13 +54,19 @@ def _row(day: Day, strikes: Sequence[float]) -> list[tuple[float | None, str]]:
     if day.skew is None:
         return [(None, NOT_CALIBRATED)] * len(strikes)
     warning = OUT_OF_DATE if day.out_of_date else ""
+    quotes = day.skew.quotes.market.quotes if day.skew.quotes else ()
+    flags = {quote.detach: f"{quote.label}: {quote.note}" for quote in quotes if quote.note}
     points = {
-        round(strike, _STRIKE_DIGITS): (value, f"{warning} {note}".strip())
+        round(strike, _STRIKE_DIGITS): (value, _joined(warning, note, flags.get(strike, "")))
         for strike, value, note in zip(
             day.skew.detachments, day.skew.correlations, day.skew.notes, strict=True
         )
     }
     return [points.get(strike, (None, NOT_A_STRIKE)) for strike in strikes]
+
+
+def _joined(*notes: str) -> str:
+    return " ".join(filter(None, notes))
 
 
 def _flatness(skew: SkewRecord | None) -> float:

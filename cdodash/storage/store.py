@@ -1,0 +1,235 @@
+"""Write to the user's store. Each call is one transaction; `catalog` reads the results."""
+
+import math
+import secrets
+import sqlite3
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+
+from cdodash import checks
+from cdodash.calibration.batch import Calibration
+from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.market import Market
+from cdodash.storage import bundled, home, store_file
+from cdodash.storage.entries import DataSet, PoolEntry
+from cdodash.storage.identifiers import digest
+from cdodash.storage.methods import Method
+from cdodash.storage.records import Contents, MarketRecord, Slot, to_json
+from cdodash.storage.store_contents import contents_of
+from cdodash.storage.store_file import StoreError, put
+
+__all__ = [
+    "Saved",
+    "StoreError",
+    "delete",
+    "delete_pool",
+    "delete_surface",
+    "rename",
+    "save_calibrations",
+    "save_markets",
+    "save_pool",
+]
+
+LONGEST_NAME = 200
+_AT_SLOT = "data_set = ? AND index_name = ? AND tenor = ? AND date = ?"
+
+
+@dataclass(frozen=True)
+class Saved:
+    """The data set that holds the markets now, and how many of them were new to it."""
+
+    id: str
+    name: str
+    added: int
+    changed: int
+    unchanged: int
+
+
+def save_markets(name: str, markets: Iterable[Market], replace: bool = False) -> Saved:
+    """Add markets to the data set called `name`, or start one.
+
+    A market takes the place of one with the same index, tenor and date. With `replace`, the data
+    set's other markets go. Markets that already make up a data set are not saved a second time.
+    """
+    name, records = _checked_name(name), _records_of(markets)
+    with _transaction() as (connection, contents):
+        data_set = _home_for(name, records, contents)
+        if data_set not in contents.data_sets:
+            put(connection, "data_sets", data_set.id, data_set.name)
+        before = {slot: each for slot, each in contents.markets if slot.data_set == data_set.id}
+        after = {slot._replace(data_set=data_set.id): each for slot, each in records.items()}
+        for slot, record in after.items():
+            if before.get(slot) != record:
+                put(connection, "markets", *_columns(slot), _put_quotes(connection, record))
+        for slot in before.keys() - after.keys() if replace else ():
+            for table in ("markets", "calibrations"):
+                connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", _columns(slot))
+    known = after.keys() & before.keys()
+    same = sum(before[slot].fingerprint == after[slot].fingerprint for slot in known)
+    return Saved(data_set.id, data_set.name, len(after) - len(known), len(known) - same, same)
+
+
+def save_calibrations(data_set_id: str, calibrations: Iterable[Calibration]) -> None:
+    """Keep calibrations of a data set's markets, bundled or the user's, with their quotes.
+
+    Each takes the place of the one made the same way for the same day.
+    """
+    members = checks.items("calibrations", calibrations)
+    checked = [checks.instance("calibrations", each, Calibration) for each in members]
+    used = {market: MarketRecord.of(market) for market in {each.market for each in checked}}
+    methods = [Method(each.model, each.lgd, each.conventions) for each in checked]
+    texts = {method: method.text for method in set(methods)}
+    code_version = version("cdodash")
+    with _transaction() as (connection, contents):
+        now = dict((*bundled.contents().markets, *contents.markets))
+        covered = _up_to_date(now, contents)
+        for calibration, method in zip(checked, methods, strict=True):
+            slot, record = Slot.of(data_set_id, calibration.market), used[calibration.market]
+            if slot not in now:
+                label = calibration.market.label
+                raise StoreError(f"Data set {data_set_id!r} has no market {label}; was it deleted?")
+            # A slow job on old quotes must not undo a later one on the present quotes.
+            if (slot, method) in covered and record.fingerprint != now[slot].fingerprint:
+                continue
+            row = (texts[method], _put_quotes(connection, record), _result_of(calibration))
+            put(connection, "calibrations", *_columns(slot), *row, code_version)
+
+
+def rename(data_set_id: str, name: str) -> None:
+    name = _checked_name(name)
+    with _transaction() as (connection, contents):
+        _require("data set", data_set_id, [each.id for each in contents.data_sets])
+        if any(each.name == name and each.id != data_set_id for each in contents.data_sets):
+            raise StoreError(f"Another data set is already called {name!r}.")
+        put(connection, "data_sets", data_set_id, name)
+
+
+def delete(data_set_id: str) -> None:
+    """Remove a data set, with its markets and calibrations."""
+    with _transaction() as (connection, contents):
+        _require("data set", data_set_id, [each.id for each in contents.data_sets])
+        connection.execute("DELETE FROM data_sets WHERE id = ?", (data_set_id,))
+        for table in ("markets", "calibrations"):
+            connection.execute(f"DELETE FROM {table} WHERE data_set = ?", (data_set_id,))
+
+
+def delete_surface(surface_id: str) -> None:
+    """Remove the calibrations behind one surface. Its quotes stay."""
+    with _transaction() as (connection, contents):
+        found = [
+            (*_columns(slot), skew.method.text)
+            for slot, skew in contents.skews
+            if f"{slot.history}.{skew.method.id}" == surface_id
+        ]
+        _require("surface", surface_id, [surface_id] if found else [])
+        connection.executemany(f"DELETE FROM calibrations WHERE {_AT_SLOT} AND method = ?", found)
+
+
+def save_pool(name: str, constituents: Constituents) -> str:
+    """The pool's id. A different pool with this name is kept, and the new one gets a number."""
+    name = _checked_name(name)
+    names = checks.instance("constituents", constituents, Constituents).names
+    body = to_json([asdict(each) for each in names])
+    with _transaction() as (connection, contents):
+        for pool in contents.pools:
+            if pool.body == body:
+                return pool.entry.id
+        taken = {pool.entry.name for pool in contents.pools}
+        entry = PoolEntry(_new_id("p"), _free_name(name, taken), len(names))
+        put(connection, "pools", entry.id, entry.name, entry.size, body)
+    return entry.id
+
+
+def delete_pool(pool_id: str) -> None:
+    with _transaction() as (connection, contents):
+        _require("pool", pool_id, [pool.entry.id for pool in contents.pools])
+        connection.execute("DELETE FROM pools WHERE id = ?", (pool_id,))
+
+
+@contextmanager
+def _transaction() -> Iterator[tuple[sqlite3.Connection, Contents]]:
+    """Reading the contents first checks every row, so a damaged store is never written to."""
+    with store_file.writing(home.store_path()) as connection:
+        yield connection, contents_of(connection)
+        connection.execute(
+            "DELETE FROM quotes"
+            " WHERE id NOT IN (SELECT quotes FROM markets UNION SELECT quotes FROM calibrations)"
+        )
+
+
+def _checked_name(name: object) -> str:
+    text = " ".join(name.split()) if isinstance(name, str) else ""
+    if not 0 < len(text) <= LONGEST_NAME or not text.isprintable():
+        checks.refuse("name", name, f"text of 1 to {LONGEST_NAME} printable characters")
+    return text
+
+
+def _records_of(markets: Iterable[Market]) -> dict[Slot, MarketRecord]:
+    records: dict[Slot, MarketRecord] = {}
+    for member in checks.items("markets", markets):
+        market = checks.instance("markets", member, Market)
+        record = MarketRecord.of(market)
+        if records.setdefault(Slot.of("", market), record).fingerprint != record.fingerprint:
+            raise ValueError(f"markets must not hold two sets of quotes for {market.label}")
+    return records
+
+
+def _home_for(name: str, records: dict[Slot, MarketRecord], contents: Contents) -> DataSet:
+    held: dict[str, set[str]] = {each.id: set() for each in contents.data_sets}
+    for slot, record in contents.markets:
+        held[slot.data_set].add(record.fingerprint)
+    wanted = {record.fingerprint for record in records.values()}
+    by_name = [each for each in contents.data_sets if each.name == name]
+    by_content = [each for each in contents.data_sets if held[each.id] == wanted]
+    return [*by_name, *by_content, DataSet(_new_id("u"), name)][0]
+
+
+def _up_to_date(now: dict[Slot, MarketRecord], contents: Contents) -> set[tuple[Slot, Method]]:
+    return {
+        (slot, skew.method)
+        for slot, skew in contents.skews
+        if skew.quotes and slot in now and skew.quotes.fingerprint == now[slot].fingerprint
+    }
+
+
+def _put_quotes(connection: sqlite3.Connection, record: MarketRecord) -> str:
+    key = digest(record.body)
+    fields = (record.fingerprint, record.origin, record.index_spread, record.body)
+    put(connection, "quotes", key, *fields)
+    return key
+
+
+def _result_of(calibration: Calibration) -> str:
+    return to_json(
+        {
+            "detachments": calibration.detachments,
+            "correlations": [_finite(rho) for rho in calibration.correlations],
+            "notes": calibration.notes,
+            "top_quote_error": _finite(calibration.top_quote_error),
+        }
+    )
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _columns(slot: Slot) -> tuple[str, str, float, str]:
+    return slot.data_set, slot.index_name, slot.tenor, slot.date.isoformat()
+
+
+def _require(kind: str, key: object, saved: Collection[str]) -> None:
+    if key not in saved:
+        raise StoreError(f"There is no saved {kind} {key!r}. Bundled ones cannot be changed.")
+
+
+def _new_id(prefix: str) -> str:
+    # Random, so that an old link never opens whatever was saved after a deletion.
+    return prefix + secrets.token_hex(5)
+
+
+def _free_name(name: str, taken: Collection[str]) -> str:
+    numbered = (f"{name} ({number})" for number in range(2, len(taken) + 2))
+    return next(each for each in (name, *numbered) if each not in taken)
