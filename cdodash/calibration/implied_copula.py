@@ -1,0 +1,201 @@
+"""Implied copulas: a distribution of the pool's hazard rate, fitted to its tranches.
+
+The models are Hull and White's (2006, 2008), as Ding and Sherris (2009) give them in sections
+3.1.5 and 3.1.6 and Appendix B. In each scenario names default independently at one flat hazard
+rate, and recovery falls as that rate rises (Hamilton et al. 2005).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+from scipy.optimize import brentq, nnls
+
+from cdodash.arrays import Array, floats, frozen
+from cdodash.calibration.fit import bound_notes, check_enough_quotes
+from cdodash.calibration.fit_search import FitError, Point, smallest_errors
+from cdodash.calibration.fit_space import log_axis, on_bounds
+from cdodash.calibration.market import Market
+from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
+from cdodash.pricing import binomial
+from cdodash.pricing.base_tranches import Amounts
+from cdodash.pricing.legs import Legs
+
+_SCENARIOS = 100
+_LEAST_SHARE_OF_INDEX_HAZARD = 0.005
+_ALL_DEFAULT = 7.0  # Hazard rate × years at which 99.9% of names are gone.
+# Weights of the rows of the least squares, against a tranche's relative error.
+_SMOOTHING = 3e-3
+_EXACT = 1e3
+_REWEIGHTINGS = 4
+_LOG_HAZARDS = frozen(np.arange(-14.0, 4.0, 0.04))
+_LOG_T_AXES = (
+    log_axis("sigma", 0.08, 6, (0.15, 0.3, 0.6, 1.2, 2.5)),
+    log_axis("nu", 0.5, 100, (0.8, 1.5, 2.5, 5, 20)),
+)
+_WIDEST_SHIFT = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class ImpliedCopula(Repricing):
+    """The `probabilities` of rising `hazards`, with a price and an error for each quote.
+
+    The log-t version has `parameters`: (ln λ − mu) / sigma is Student t with nu degrees of freedom.
+    """
+
+    hazards: Array
+    probabilities: Array
+    parameters: dict[str, float]
+    at_bound: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def reprice(self, market: Market) -> Repricing:
+        """Another market's tranches, with every hazard rate scaled alike to match its index."""
+        tranches = QuotedTranches(market)
+
+        def index_error(shift: float) -> float:
+            hazards = self.hazards * math.exp(shift)
+            return float(self.probabilities @ _index_gains(market, tranches.legs, hazards))
+
+        hazards = self.hazards * math.exp(_matching_shift(market, index_error))
+        return tranches.repricing(_mixed(self.probabilities, _scenario_legs(tranches, hazards)))
+
+
+def implied_copula(market: Market) -> ImpliedCopula:
+    """The smoothest distribution that reprices the index and, if any can, every quote."""
+    tranches = QuotedTranches(market)
+    check_enough_quotes(tranches, (), "the implied copula")
+    highest = max(_ALL_DEFAULT / market.schedule.maturity, 10 * market.hazard)
+    hazards = np.geomspace(_LEAST_SHARE_OF_INDEX_HAZARD * market.hazard, highest, _SCENARIOS)
+    legs = _scenario_legs(tranches, hazards)
+    premiums = tranches.premiums(legs)[:, tranches.usable]
+    gains = legs.protection[:, tranches.usable] - premiums
+    index = _index_gains(market, tranches.legs, hazards) / (market.index_spread * market.tenor)
+    always = np.vstack(
+        [_SMOOTHING * _roughness(hazards), _EXACT * index, np.full_like(index, _EXACT)]
+    )
+
+    # An error is a gain over a premium. Both are linear in the probabilities, but their ratio is
+    # not, so each pass divides by the last one's premiums.
+    scales = premiums.max(axis=0)
+    for _ in range(_REWEIGHTINGS):
+        probabilities = _adding_to_one(np.vstack([(gains / scales).T, always]))
+        scales = np.where(probabilities @ premiums > 0, probabilities @ premiums, scales)
+    return _copula(tranches, legs, hazards, probabilities, {}, ())
+
+
+def log_t_copula(market: Market) -> ImpliedCopula:
+    """The hazard rate's logarithm is Student t: its centre matches the index, and the rest fit."""
+    tranches = QuotedTranches(market)
+    check_enough_quotes(tranches, [axis.name for axis in _LOG_T_AXES], "the log-t copula")
+    hazards = np.exp(_LOG_HAZARDS)
+    legs = _scenario_legs(tranches, hazards)
+    index = _index_gains(market, tranches.legs, hazards)
+
+    def parameters(point: Point) -> dict[str, float]:
+        shape = {axis.name: axis.value(x, {}) for axis, x in zip(_LOG_T_AXES, point, strict=True)}
+        mu = _matching_shift(market, lambda mu: float(_log_t(mu, **shape) @ index))
+        return {"mu": mu, **shape}
+
+    def errors(point: Point) -> Array:
+        try:
+            probabilities = _log_t(**parameters(point))
+        except FitError:
+            # Tails this heavy pay more than the index wherever they are centred.
+            return np.full(len(tranches.usable), math.inf)
+        return tranches.errors(_mixed(probabilities, legs))[tranches.usable]
+
+    point = smallest_errors(errors, _LOG_T_AXES)
+    best = parameters(point)
+    at_bound = on_bounds(_LOG_T_AXES, point)
+    return _copula(tranches, legs, hazards, _log_t(**best), best, at_bound)
+
+
+def scenario_lgds(hazards: Array) -> Array:
+    """One minus max(52% − 6.9 × the one-year default probability, 0)."""
+    return 1 - np.maximum(0.52 + 6.9 * np.expm1(-hazards), 0.0)
+
+
+def _copula(
+    tranches: QuotedTranches,
+    legs: TrancheLegs,
+    hazards: Array,
+    probabilities: Array,
+    parameters: dict[str, float],
+    at_bound: tuple[str, ...],
+) -> ImpliedCopula:
+    prices = tranches.repricing(_mixed(probabilities, legs))
+    if not math.isfinite(prices.rms_error):
+        raise FitError("There is no fit: a negative upfront outweighs its coupons.")
+    notes = (*tranches.left_out.values(), *bound_notes(parameters, at_bound))
+    return ImpliedCopula(
+        market=tranches.market,
+        levels=prices.levels,
+        errors=prices.errors,
+        hazards=frozen(hazards),
+        probabilities=frozen(probabilities),
+        parameters=parameters,
+        at_bound=at_bound,
+        notes=notes,
+    )
+
+
+def _defaults(legs: Legs, hazards: Array) -> Array:
+    return floats(-np.expm1(-np.outer(hazards, legs.times)))
+
+
+def _index_gains(market: Market, legs: Legs, hazards: Array) -> Array:
+    """What a buyer of protection on the index gains in each scenario, at its quoted spread."""
+    default = _defaults(legs, hazards)
+    protection = scenario_lgds(hazards) * legs.protection(default)
+    return protection - market.index_spread * legs.annuity(1 - default)
+
+
+def _scenario_legs(tranches: QuotedTranches, hazards: Array) -> TrancheLegs:
+    size, strikes = tranches.market.names, floats(tranches.strikes)
+    default, lgd = _defaults(tranches.legs, hazards), scenario_lgds(hazards)[:, None]
+
+    def beyond(severity: Array, strike: float) -> Array:
+        if size is None or strike == 0:
+            return np.maximum(severity * default - strike, 0.0)
+        return binomial.stop_loss(size, default, severity, strike)
+
+    loss = np.stack([lgd * default - beyond(lgd, strike) for strike in strikes], axis=1)
+    retired = np.stack([beyond(1 - lgd, 1 - strike) for strike in strikes], axis=1)
+    return tranches.legs_of(Amounts(loss, strikes[:, None] - loss - retired))
+
+
+def _mixed(probabilities: Array, legs: TrancheLegs) -> TrancheLegs:
+    return TrancheLegs(probabilities @ legs.protection, probabilities @ legs.annuity)
+
+
+def _roughness(hazards: Array) -> Array:
+    """Rows whose squares add up to Σ (Pᵢ₋₁ + Pᵢ₊₁ − 2Pᵢ)² / (λᵢ₊₁ − λᵢ₋₁)."""
+    bends = np.diff(np.eye(len(hazards)), 2, axis=0)
+    return floats(bends / np.sqrt(hazards[2:] - hazards[:-2])[:, None])
+
+
+def _adding_to_one(rows: Array) -> Array:
+    """The probabilities that bring each row nearest to zero. The last row is their sum."""
+    wanted = np.append(np.zeros(len(rows) - 1), rows[-1, 0])
+    try:
+        probabilities, _ = nnls(rows, wanted, maxiter=100 * _SCENARIOS)
+    except RuntimeError:
+        raise FitError("The implied copula did not converge.") from None
+    return floats(probabilities / probabilities.sum())
+
+
+def _log_t(mu: float, sigma: float, nu: float) -> Array:
+    """The mass nearest to each of `_LOG_HAZARDS`. Past their ends no price changes any more."""
+    edges = (_LOG_HAZARDS[1:] + _LOG_HAZARDS[:-1]) / 2
+    return floats(np.diff(special.stdtr(nu, (edges - mu) / sigma), prepend=0.0, append=1.0))
+
+
+def _matching_shift(market: Market, index_gain: Callable[[float], float]) -> float:
+    """The shift in the hazard rate's logarithm at which the index is fairly priced."""
+    if not index_gain(-_WIDEST_SHIFT) < 0 < index_gain(_WIDEST_SHIFT):
+        spread = f"{1e4 * market.index_spread:,.1f} bp"
+        raise FitError(f"No scaling of the implied hazard rates gives an index spread of {spread}.")
+    return float(brentq(index_gain, -_WIDEST_SHIFT, _WIDEST_SHIFT, xtol=1e-12))
