@@ -1,0 +1,105 @@
+"""The flags that choose models and an LGD law."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cdodash import checks
+from cdodash.cli.groups import flag_name
+from cdodash.models.base import Model
+from cdodash.models.catalog import LGD_LAWS, MODELS, lgd_from_spec, model_from_spec
+from cdodash.models.lgd import LGD, vol_limit
+
+if TYPE_CHECKING:
+    ModelKey = StrEnum
+    LgdKey = StrEnum
+else:
+    ModelKey = StrEnum("ModelKey", list(MODELS))
+    LgdKey = StrEnum("LgdKey", ["fixed", *LGD_LAWS])
+
+STANDARD = ("gaussian", "gamma", "nig")
+
+# Each flag's model, and the parameter that it sets there.
+_SHAPES = {
+    "gamma_a": ("gamma", "a"),
+    "nig_alpha": ("nig", "alpha"),
+    "nig_beta": ("nig", "beta"),
+    "t_nu": ("double_t", "nu"),
+}
+_BETA_LAWS = ("beta", "factor_beta")
+_LGD_PARAMETERS = {
+    "lgd_mean_pct": _BETA_LAWS,
+    "lgd_vol_pct": _BETA_LAWS,
+    "lgd_floor_pct": ("markdown",),
+}
+
+
+def _option(text: str) -> Any:
+    return typer.Option(help=text, rich_help_panel="Models", show_default=False)
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    model: Annotated[list[ModelKey] | None, _option("A model; repeat it for several.")] = None
+    gamma_a: Annotated[float | None, _option("The gamma model's a, if not 1.")] = None
+    nig_alpha: Annotated[float | None, _option("NIG's α, if not 1.")] = None
+    nig_beta: Annotated[float | None, _option("NIG's β, if not 0.")] = None
+    t_nu: Annotated[float | None, _option("The double t's degrees of freedom, if not 5.")] = None
+
+    def keys(self, default: Sequence[str] = STANDARD) -> list[str]:
+        keys = list(dict.fromkeys(map(str, self.model or default)))
+        for field, (key, _) in _SHAPES.items():
+            if getattr(self, field) is not None and key not in keys:
+                raise ValueError(f"{flag_name(field)} needs --model {key}")
+        return keys
+
+    def shape(self, key: str) -> dict[str, float]:
+        """The parameters that were given for one model."""
+        return {
+            parameter: getattr(self, field)
+            for field, (owner, parameter) in _SHAPES.items()
+            if owner == key and getattr(self, field) is not None
+        }
+
+    def models(self, default: Sequence[str] = STANDARD) -> list[Model]:
+        return [self._model(key) for key in self.keys(default)]
+
+    def _model(self, key: str) -> Model:
+        try:
+            return model_from_spec({"key": key, **self.shape(key)})
+        except ValueError as error:
+            flags = [flag_name(field) for field, (owner, _) in _SHAPES.items() if owner == key]
+            raise ValueError(f"{', '.join(flags)}: {error}") from None
+
+
+@dataclass(frozen=True)
+class LgdFlags:
+    lgd: Annotated[LgdKey | None, _option("The LGD law, if not fixed at 1 − recovery.")] = None
+    lgd_mean_pct: Annotated[float | None, _option("A beta law's mean, if not 60.")] = None
+    lgd_vol_pct: Annotated[float | None, _option("A beta law's volatility, if not 20.")] = None
+    lgd_floor_pct: Annotated[float | None, _option("Markdown's lowest recovery, if not 0.")] = None
+
+    def law(self) -> LGD | None:
+        key = str(self.lgd or "fixed")
+        for field, laws in _LGD_PARAMETERS.items():
+            if getattr(self, field) is not None and key not in laws:
+                raise ValueError(f"{flag_name(field)} needs --lgd {' or '.join(laws)}")
+        if key in _BETA_LAWS:
+            mean = self._fraction("lgd_mean_pct", 60, 100, open_low=True)
+            vol = self._fraction("lgd_vol_pct", 20, 100 * vol_limit(mean))
+            return lgd_from_spec({"key": key, "mean": mean, "vol": vol})
+        if key == "markdown":
+            return lgd_from_spec({"key": key, "floor": self._fraction("lgd_floor_pct", 0, 100)})
+        return None
+
+    def _fraction(
+        self, field: str, default: float, high: float, *, open_low: bool = False
+    ) -> float:
+        given = getattr(self, field)
+        value = default if given is None else given
+        return (
+            checks.number(flag_name(field), value, 0, high, open_low=open_low, open_high=True) / 100
+        )

@@ -1,0 +1,111 @@
+"""The quote file and the flags for reading it, for every command that takes one."""
+
+import sys
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from cdodash import checks
+from cdodash.calibration.market import Market
+from cdodash.cli.groups import flag_name
+from cdodash.cli.output import tell
+from cdodash.storage.reading import Findings, Options, Upload, examine_quotes, reporting
+from cdodash.storage.reading.findings import Answer
+from cdodash.storage.reading.options import MARKET_UNITS, from_market_units
+from cdodash.storage.reading.sheets import MAX_BYTES
+
+QuoteFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="Quotes as CSV, TSV or xlsx; - for standard input.")
+]
+
+_SWITCHES = {
+    "day_first": ("--day-first", "--month-first"),
+    "prices": ("--prices", "--no-prices"),
+    "on_the_run": ("--on-the-run", "--on-the-run"),
+}
+_LISTED = 20
+
+
+class Unit(StrEnum):
+    BP = "bp"
+    PCT = "pct"
+    FRACTION = "fraction"
+
+
+def _omitted(text: str, metavar: str | None = None) -> Any:
+    panel = "What the file omits"
+    return typer.Option(help=text, metavar=metavar, rich_help_panel=panel, show_default=False)
+
+
+def _unclear(text: str, *names: str) -> Any:
+    panel = "What the file leaves unclear"
+    return typer.Option(*names, help=text, rich_help_panel=panel, show_default=False)
+
+
+@dataclass(frozen=True)
+class QuoteFlags:
+    date: Annotated[str | None, _omitted("The date of the quotes.", "YYYY-MM-DD")] = None
+    index: Annotated[str | None, _omitted("The index's name.", "NAME")] = None
+    tenor: Annotated[str | None, _omitted("The tenor, if not 5.", "YEARS")] = None
+    index_bp: Annotated[float | None, _omitted("The index spread.")] = None
+    coupon_bp: Annotated[float | None, _omitted("The coupon that runs with an upfront.")] = None
+    rate_pct: Annotated[float | None, _omitted("The interest rate, if not 3.")] = None
+    recovery_pct: Annotated[float | None, _omitted("The recovery, if not 40.")] = None
+    names: Annotated[int | None, _omitted("The number of names in the index.")] = None
+    on_the_run: Annotated[
+        bool, _unclear("Mature with the newest index series.", "--on-the-run")
+    ] = False
+    upfronts: Annotated[int | None, _unclear("How many junior quotes are upfronts.")] = None
+    prices: Annotated[bool | None, _unclear("Quotes are 100 minus the upfront.")] = None
+    day_first: Annotated[
+        bool | None, _unclear("How to read 01/02/2024.", "--day-first/--month-first")
+    ] = None
+    decimal: Annotated[str | None, _unclear("The decimal mark: . or ,")] = None
+    upfront_unit: Annotated[Unit | None, _unclear("For upfronts with no unit.")] = None
+    spread_unit: Annotated[Unit | None, _unclear("For tranche spreads with no unit.")] = None
+    index_unit: Annotated[Unit | None, _unclear("For index spreads with no unit.")] = None
+    rate_unit: Annotated[Unit | None, _unclear("For rates with no unit.")] = None
+    encoding: Annotated[str | None, _unclear("The text encoding, such as cp1250.")] = None
+
+    def options(self) -> Options:
+        given = {k: v.value if isinstance(v, Unit) else v for k, v in vars(self).items()}
+        if self.tenor is not None:
+            given["tenor"] = _years(self.tenor)
+        return from_market_units(given, flag_name)
+
+    def read(self, file: Path) -> list[Market]:
+        """The file's markets. What was assumed, flagged or skipped goes to standard error."""
+        reading = examine_quotes(upload_of(file), self.options())
+        if not reading.markets:
+            raise reporting.refusal(reading, as_flag)
+        report(reading)
+        return list(reading.markets)
+
+
+def upload_of(file: Path) -> Upload:
+    return (
+        Upload(sys.stdin.buffer.read(MAX_BYTES + 1)) if str(file) == "-" else Upload.from_path(file)
+    )
+
+
+def report(findings: Findings) -> None:
+    for heading, lines in reporting.sections(findings, as_flag, _LISTED):
+        tell("\n  ".join([f"{heading}:", *lines]))
+
+
+def as_flag(option: str, value: Answer | None) -> str:
+    if option in _SWITCHES:
+        yes, no = _SWITCHES[option]
+        return "/".join(dict.fromkeys((yes, no))) if value is None else yes if value else no
+    flag = flag_name(MARKET_UNITS[option].name if option in MARKET_UNITS else option)
+    return flag if value is None else f"{flag} {value}"
+
+
+def _years(text: str) -> float:
+    try:
+        return float(text.lower().removesuffix("y"))
+    except ValueError:
+        checks.refuse("--tenor", text, "a number of years, such as 5")

@@ -1,0 +1,176 @@
+"""Finds the table in a list of names, and what each of its columns holds."""
+
+from typing import NamedTuple
+
+from cdodash.storage.reading.headings import is_upper_heading, read_headings
+from cdodash.storage.reading.labels import BLANK, Label, words_of
+from cdodash.storage.reading.notation import Notation
+from cdodash.storage.reading.sheets import Row, Sheet, shown
+
+_NAME_WORDS = (
+    {"name", "names", "company", "issuer", "entity", "obligor", "constituent", "borrower", "firm"},
+    {"credit", "reference", "security", "ticker", "symbol"},
+)
+_WEIGHT_WORDS = (
+    {"weight", "weights", "weighting", "wgt", "wt"},
+    {"notional", "exposure", "amount", "size"},
+)
+_SAMPLE = 30
+_HEADING_WITHIN = 50
+
+
+class NameColumn(NamedTuple):
+    """`name` is set where the column is one credit's spreads, with the dates running down."""
+
+    number: int
+    heading: str
+    label: Label
+    name: str = ""
+
+
+class NameTable(NamedTuple):
+    """`keys` has those of "name", "date", "tenor", "recovery" and "weight" that the table has."""
+
+    sheet: Sheet
+    titles: list[Row]
+    rows: list[Row]
+    keys: dict[str, NameColumn]
+    spreads: list[NameColumn]
+    unused: list[str]
+
+
+def name_table(sheet: Sheet, notation: Notation) -> NameTable | None:
+    start = next(
+        (i for i, row in enumerate(sheet.rows[:_HEADING_WITHIN]) if _is_heading(row, notation)),
+        None,
+    )
+    if start is None:
+        return _without_headings(sheet, notation)
+    end = start + 1
+    if sheet.rows[end:] and _is_lower_heading(sheet.rows[end], notation):
+        end += 1
+    elif (
+        start
+        and len(sheet.rows[start - 1].filled()) > 1
+        and is_upper_heading(sheet.rows[start - 1], notation)
+    ):
+        start -= 1
+    headings, rows = sheet.rows[start:end], sheet.rows[end:]
+    columns = [
+        NameColumn(number, text, _with_bare_tenor(label, text, notation))
+        for number, (label, text) in read_headings(headings, notation).items()
+    ]
+    if any(column.label.strikes or column.label.key in ("attach", "detach") for column in columns):
+        return None
+    keys = _keys(columns, rows[:_SAMPLE], notation)
+    others = [column for column in columns if column not in keys.values()]
+    if "name" in keys:
+        spreads = [column for column in others if _holds_spreads(column)]
+    elif "date" in keys and len(others) > 1:
+        spreads = [
+            NameColumn(c.number, c.heading, BLANK, str(headings[-1].cell(c.number))) for c in others
+        ]
+    else:
+        return None
+    used = {column.number for column in spreads}
+    unused = [column.heading for column in others if column.number not in used]
+    return NameTable(sheet, sheet.rows[:start], rows, keys, spreads, unused) if spreads else None
+
+
+def _is_heading(row: Row, notation: Notation) -> bool:
+    cells = [cell for _, cell in row.filled()]
+    labels = [notation.label(cell) for cell in cells]
+    words = [set(words_of(str(cell)[:100])) for cell in cells]
+    names = any(
+        each <= _NAME_WORDS[0] | _NAME_WORDS[1] | {"short", "cds"} for each in words if each
+    )
+    if any(
+        notation.number(cell) and not label.day for cell, label in zip(cells, labels, strict=True)
+    ):
+        return names and all(
+            n.value.is_integer() and n.value <= 30 for n in map(notation.number, cells) if n
+        )
+    dates_down = labels[0].key == "date" and len(cells) > 2 and not labels[1].day
+    spreads = any(
+        _holds_spreads(NameColumn(0, shown(c), label._replace(day=None)))
+        for c, label in zip(cells[1:], labels[1:], strict=True)
+    )
+    return len(cells) > 1 and (names or dates_down or (spreads and not labels[0].index))
+
+
+def _is_lower_heading(row: Row, notation: Notation) -> bool:
+    labels = [notation.label(cell) for _, cell in row.filled()]
+    return all(label.understood and not label.vague and not label.day for label in labels)
+
+
+def _with_bare_tenor(label: Label, text: str, notation: Notation) -> Label:
+    number = notation.number(text)
+    return Label(tenor=number.value) if number and not label.day else label
+
+
+def _holds_spreads(column: NameColumn) -> bool:
+    label = column.label
+    if (
+        label.ignored
+        or label.key
+        or label.strikes
+        or label.field not in (None, "spread", "quote", "price")
+    ):
+        return False
+    is_cds = "cds" in words_of(column.heading) and not label.vague
+    return bool(
+        label.field or label.side or label.tenor or label.day or label.unit == "bp" or is_cds
+    )
+
+
+def _keys(
+    columns: list[NameColumn], sample: list[Row], notation: Notation
+) -> dict[str, NameColumn]:
+    def is_text(number: int) -> bool:
+        cells = [row.cell(number) for row in sample if row.cell(number) != ""]
+        words = [c for c in cells if not (notation.number(c) or notation.label(c).day)]
+        return len(words) > len(cells) / 2
+
+    def headed(choices: tuple[set[str], ...]) -> list[NameColumn]:
+        return [c for words in choices for c in columns if words & set(words_of(c.heading))]
+
+    numbers = {column.number for column in columns}
+    unheaded = [NameColumn(n, "", BLANK) for n in range(max(numbers)) if n not in numbers]
+    found = {
+        "name": [c for c in headed(_NAME_WORDS) if not c.label.names_value or is_text(c.number)]
+        + [
+            c
+            for c in (*unheaded, *columns)
+            if not c.label.understood and is_text(c.number) and not c.label.ignored
+        ],
+        "date": [c for c in columns if c.label.key == "date"],
+        "tenor": [
+            c
+            for c in columns
+            if c.label.key in ("tenor", "maturity")
+            and not any(notation.label(row.cell(c.number)).day for row in sample)
+        ],
+        "recovery": [c for c in columns if c.label.field == "recovery"],
+        "weight": headed(_WEIGHT_WORDS),
+    }
+    return {role: candidates[0] for role, candidates in found.items() if candidates}
+
+
+def _without_headings(sheet: Sheet, notation: Notation) -> NameTable | None:
+    """Two pasted columns: a name and its spread."""
+    rows = [row for row in sheet.rows if len(row.filled()) > 1]
+    if not rows or any(len(row.filled()) > 2 for row in rows):
+        return None
+    (first, name), (second, spread) = rows[0].filled()
+    label = notation.label(name)
+    if notation.number(name) or label.strikes or label.day or not notation.number(spread):
+        return None
+    titles = [row for row in sheet.rows if row.line < rows[0].line]
+    return NameTable(
+        sheet,
+        titles,
+        sheet.rows[len(titles) :],
+        {"name": NameColumn(first, "", BLANK)},
+        [NameColumn(second, "", BLANK)],
+        [],
+    )

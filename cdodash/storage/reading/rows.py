@@ -1,0 +1,172 @@
+"""What each row's date, tenor and tranche cells say about the figures on it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from cdodash.storage.reading.columns import Column
+from cdodash.storage.reading.dates import MONTHS, coupon_date
+from cdodash.storage.reading.findings import Log
+from cdodash.storage.reading.labels import BLANK, Label, Strikes, words_of
+from cdodash.storage.reading.layout import Table
+from cdodash.storage.reading.notation import Notation, decimal_question
+from cdodash.storage.reading.numbers import Number
+from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
+
+_KEY_ROLES = (
+    "date",
+    "tenor",
+    "maturity",
+    "index",
+    "series",
+    "attach",
+    "detach",
+    "describe",
+    "hint",
+)
+_EXPECTED = {
+    "date": "a date",
+    "tenor": "a tenor, such as 5 or 5Y",
+    "maturity": "a date or a tenor",
+    "attach": "a strike",
+    "detach": "a strike",
+}
+
+
+@dataclass(slots=True)
+class Described:
+    """`errors` spoil the row's market. `unplaced` says why the row belongs to no market."""
+
+    row: Row
+    context: Label
+    label: Label = BLANK
+    naming: Column | None = None
+    source: str = ""
+    note: str = ""
+    errors: list[str] = field(default_factory=list)
+    unplaced: str = ""
+
+    @property
+    def name(self) -> str:
+        return shown(self.row.cell(self.naming.number) if self.naming else self.row.filled()[0][1])
+
+    def not_a_tranche(self, sheet: Sheet) -> str:
+        if self.naming is None:
+            return f"{sheet.place(self.row.line)} has a figure but names no tranche"
+        place = sheet.place(self.row.line, self.naming.number, self.naming.heading)
+        cell = self.row.cell(self.naming.number)
+        dated = not isinstance(cell, str | Number) or MONTHS.keys() & words_of(str(cell))
+        hint = "; a spreadsheet may have turned it into a date" if dated else ""
+        return f"{place} holds {self.name!r}, which is not a tranche such as 3-6%{hint}"
+
+
+def described_rows(
+    table: Table, columns: list[Column], sheet: Sheet, notation: Notation, log: Log
+) -> Iterator[Described]:
+    keys = [column for column in columns if column.role in _KEY_ROLES]
+    keys.sort(key=lambda column: _KEY_ROLES.index(column.role))
+    texts = [column for column in columns if column.role in ("source", "note")]
+    naming = next((column for column in keys if column.role == "describe"), None)
+    corner = next((column.label.market() for column in keys if column.label.names_market), BLANK)
+    reader = _KeyReader(sheet, notation, log, {column.role for column in keys})
+    for row, context in table.rows:
+        described = Described(
+            row, context if corner == BLANK else corner.over(context), naming=naming
+        )
+        reader.read(described, keys)
+        for column in texts:
+            cell = row.cell(column.number)
+            setattr(described, column.role, cell if isinstance(cell, str) else shown(cell))
+        yield described
+
+
+@dataclass
+class _KeyReader:
+    sheet: Sheet
+    notation: Notation
+    log: Log
+    roles: set[str]
+    _above: dict[int, Cell] = field(default_factory=dict)
+    _last_detach: float = 0.0
+
+    def read(self, described: Described, columns: list[Column]) -> None:
+        strikes: dict[str, Number] = {}
+        blank_strikes = []
+        for column in columns:
+            cell = self._cell(described.row, column)
+            if cell == "" or (column.role != "index" and self.notation.is_blank(cell)):
+                blank_strikes += [column] if column.role in ("attach", "detach") else []
+                continue
+            if column.role in ("attach", "detach") and (number := self.notation.number(cell)):
+                if number.doubt:
+                    self.log.ask(decimal_question(number, self._place(described, column)))
+                strikes[column.role] = number._replace(unit=number.unit or column.label.unit)
+            elif (label := self._label(cell, column.role)) is not None:
+                described.label = described.label.over(label)
+            else:
+                self._refuse(described, column, cell)
+        if strikes and blank_strikes and not described.label.strikes:
+            described.errors.append(f"{self._place(described, blank_strikes[0])} is empty")
+        if strikes:
+            self._add_strikes(described, strikes)
+
+    def _place(self, described: Described, column: Column) -> str:
+        return self.sheet.place(described.row.line, column.number, column.heading)
+
+    def _refuse(self, described: Described, column: Column, cell: Cell) -> None:
+        if self.notation.label(cell).ignored:
+            described.label = described.label._replace(ignored=True)
+        place = self._place(described, column)
+        cause = f"{place} holds {shown(cell)!r}, which is not {_EXPECTED[column.role]}"
+        if column.role in ("date", "tenor"):
+            described.unplaced = cause
+        else:
+            described.errors.append(cause)
+
+    def _cell(self, row: Row, column: Column) -> Cell:
+        cell = row.cell(column.number)
+        if not column.merged:
+            return cell
+        if cell == "" and column.number in self._above:
+            name = repr(column.heading) if column.heading else "the first columns"
+            self.log.assume(f"An empty cell under {name} repeats the one above it.")
+            return self._above[column.number]
+        if cell != "":
+            self._above[column.number] = cell
+        return cell
+
+    def _label(self, cell: Cell, role: str) -> Label | None:
+        """None if the cell is not what its column should hold."""
+        label, number = self.notation.label(cell), self.notation.number(cell)
+        match role:
+            case "date":
+                return label.market() if label.day else None
+            case "tenor" | "maturity":
+                if maturity := label.day or (None if label.tenor else coupon_date(str(cell))):
+                    return Label(maturity=maturity, tenor=label.tenor)
+                years = number.value if number and not number.unit else label.tenor
+                return Label(tenor=years) if years and years > 0 else None
+            case "index":
+                tenor = None if self.roles & {"tenor"} else label.tenor
+                return Label(index=cell if isinstance(cell, str) else shown(cell), tenor=tenor)
+            case "series":
+                return Label(series=label.series or shown(cell))
+            case "attach" | "detach":
+                return label if label.on_index or label.index else None
+            case "hint":
+                return label._replace(ignored=None, vague=None, key=None)
+            case _:
+                return label._replace(key=None)
+
+    def _add_strikes(self, described: Described, strikes: dict[str, Number]) -> None:
+        percent = any(strike.unit == "pct" for strike in strikes.values())
+        if "detach" not in self.roles:
+            described.errors.append(f"{self.sheet.place(described.row.line)} has no detachment")
+        detach = strikes["detach"].value if "detach" in strikes else 100.0
+        attach = strikes["attach"].value if "attach" in strikes else 0.0
+        if "attach" not in self.roles and not described.label.strikes:
+            attach = self._last_detach if self._last_detach < detach else 0.0
+            self.log.assume("Each tranche attaches where the one in the row above detaches.")
+        self._last_detach = detach
+        if described.label.strikes is None or len(strikes) == 2:
+            strikes_read = Strikes(attach, detach, percent)
+            described.label = described.label._replace(strikes=strikes_read, on_index=None)

@@ -1,0 +1,236 @@
+"""Decides which quotes are upfronts, prices or running spreads, where a file does not say."""
+
+import datetime as dt
+from dataclasses import dataclass
+from itertools import pairwise
+
+from cdodash.pricing.contracts import strikes_label
+from cdodash.storage.reading import ladder
+from cdodash.storage.reading.entries import Entry
+from cdodash.storage.reading.families import STANDARD_COUPONS, Family, has_fixed_coupons
+from cdodash.storage.reading.findings import Log, Question
+from cdodash.storage.reading.numbers import rounded, to_fraction
+from cdodash.storage.reading.options import Options
+from cdodash.storage.reading.units import Units, coupon_of
+
+HIGHEST_PRICE = 150
+_LOWEST_SENIOR_PRICE = 80
+
+
+@dataclass
+class Figures:
+    """One tranche's figures by field. An unlabelled one stays a "quote" until it is settled."""
+
+    attach: float
+    detach: float
+    fields: dict[str, Entry]
+    note: str = ""
+
+    @property
+    def label(self) -> str:
+        return strikes_label(self.attach, self.detach)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The market that the quotes belong to. `given_coupon` is the file's or the user's, if any."""
+
+    label: str
+    date: dt.date
+    tenor: float
+    family: Family
+    given_coupon: float | None
+    spreads_are_coupons: bool
+    options: Options
+    units: Units
+    log: Log
+
+    @property
+    def coupon(self) -> float:
+        return self.family.coupon(self.date) if self.given_coupon is None else self.given_coupon
+
+    def default_coupon(self) -> float:
+        """For an upfront with no coupon beside it. A convention is stated as it is used."""
+        if self.given_coupon is None:
+            era = "since 2010" if has_fixed_coupons(self.date) else "before 2010"
+            usual = "for high yield" if self.family.high_yield else era
+            text = f"Upfronts go with a coupon of {1e4 * self.coupon:g} bp, as is usual {usual}."
+            self.log.assume(text, "coupon")
+        return self.coupon
+
+
+def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
+    """Turn prices into upfronts, and say whether there were any. "Price" can also mean "quote"."""
+    candidates = [
+        (tranche, entry)
+        for tranche in tranches
+        if (entry := tranche.fields.get("price") or tranche.fields.get("quote"))
+        and "upfront" not in tranche.fields
+        and entry.unit != "bp"
+    ]
+    priced = setting.options.prices
+    if priced is None:
+        priced = _look_like_prices([entry for _, entry in candidates], setting.family)
+    for tranche, entry in candidates if priced else ():
+        tranche.fields["upfront"] = as_upfront(entry)
+        setting.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
+    for tranche in tranches:
+        if "price" in tranche.fields:
+            tranche.fields.setdefault("quote", tranche.fields.pop("price"))
+    return priced and bool(candidates)
+
+
+def as_upfront(price: Entry) -> Entry:
+    return price._replace(field="upfront", value=rounded(round(100 - price.value, 12)), unit="pct")
+
+
+def _look_like_prices(entries: list[Entry], family: Family) -> bool:
+    """Prices rise with seniority towards par; upfronts and spreads fall."""
+    values = [entry.value for entry in entries]
+    if not values or not all(0 <= value <= HIGHEST_PRICE for value in values):
+        return False
+    labelled = entries[0].field == "price"
+    if family.high_yield:
+        return values[-1] > values[0] or (labelled and len(values) == 1)
+    rising = all(junior < senior for junior, senior in pairwise(values))
+    return rising and values[-1] >= _LOWEST_SENIOR_PRICE and len(values) >= (2 if labelled else 4)
+
+
+def settle_upfronts(tranches: list[Figures], setting: Setting, index_spread: float) -> None:
+    """Give each unlabelled quote a field: "upfront" or "spread"."""
+    _settle_the_evident(tranches)
+    _doubt_spreads(tranches, setting, index_spread)
+    free = [tranche for tranche in tranches if "quote" in tranche.fields]
+    if not free:
+        return
+    if setting.options.upfronts is None:
+        count = _count_upfronts(tranches, free, setting, index_spread)
+        setting.log.assume(_explain(free, count), "upfronts")
+    else:
+        count = sum("quote" in tranche.fields for tranche in tranches[: setting.options.upfronts])
+    for position, tranche in enumerate(free):
+        tranche.fields["upfront" if position < count else "spread"] = tranche.fields.pop("quote")
+
+
+def _settle_the_evident(tranches: list[Figures]) -> None:
+    """By a labelled figure beside the quote, a unit of its own, or a coupon that others lack."""
+    quoted = [tranche for tranche in tranches if tranche.fields.keys() - {"coupon"}]
+    in_percent = [_in_percent(tranche.fields.get("quote")) for tranche in quoted]
+    with_coupon = [_has_coupon(tranche) for tranche in quoted]
+    for tranche, percent, coupon in zip(quoted, in_percent, with_coupon, strict=True):
+        fields = tranche.fields
+        quote = fields.get("quote")
+        if quote is None:
+            continue
+        if ("upfront" in fields and fields["upfront"].value) or (
+            not coupon and fields.keys() & {"spread", "running"}
+        ):
+            del fields["quote"]
+        elif quote.unit == "bp" or "upfront" in fields:
+            fields["spread"] = fields.pop("quote")
+        elif (percent and not all(in_percent)) or (coupon and not all(with_coupon)):
+            fields["upfront" if abs(quote.value) <= 100 else "spread"] = fields.pop("quote")
+
+
+def _in_percent(quote: Entry | None) -> bool:
+    return quote is not None and quote.unit == "pct"
+
+
+def _has_coupon(tranche: Figures) -> bool:
+    entry = tranche.fields.get("coupon") or tranche.fields.get("running")
+    return entry is not None and coupon_of(entry) in STANDARD_COUPONS
+
+
+def _doubt_spreads(tranches: list[Figures], setting: Setting, index_spread: float) -> None:
+    """Tables headed "Spread (bp)" often hold the equity's upfront too. Reopen those that must."""
+    spreads = [(t, t.fields["spread"]) for t in tranches if "spread" in t.fields]
+    if not spreads or any(t.fields.keys() & {"upfront", "quote"} for t in tranches):
+        return
+    equity, first = spreads[0]
+    if equity.attach > 0 or (first.unit_in_cell and first.unit == "bp"):
+        return
+    rungs = [ladder.Rung(t.attach, t.detach, _as(e, "spread", setting)) for t, e in spreads]
+    marked = first.unit == "pct" and any(entry.unit != "pct" for _, entry in spreads)
+    too_low = ladder.inversions(rungs[:2], setting.tenor) or not ladder.can_carry(
+        rungs, setting.tenor, index_spread
+    )
+    if marked or setting.options.upfronts or (too_low and 1 <= first.value <= 100):
+        for tranche, entry in spreads:
+            unit = entry.unit if entry.unit_in_cell else None
+            tranche.fields["quote"] = tranche.fields.pop("spread")._replace(
+                field="quote", unit=unit
+            )
+        _settle_the_evident(tranches)
+
+
+def _as(entry: Entry, kind: str, setting: Setting) -> float:
+    return to_fraction(entry.value, setting.units.quote_unit(entry, kind))
+
+
+def _count_upfronts(
+    tranches: list[Figures], free: list[Figures], setting: Setting, index_spread: float
+) -> int:
+    most = 0
+    while most < len(free) and abs(_as(free[most].fields["quote"], "upfront", setting)) <= 1:
+        most += 1
+    # A spread cannot be negative.
+    least = max((i + 1 for i in range(most) if free[i].fields["quote"].value < 0), default=0)
+    if not has_fixed_coupons(setting.date):
+        return max(least, int(most > 0 and free[0].attach == 0))
+    ladders = {k: _rungs(tranches, free[:k], setting) for k in range(least, most + 1)}
+    faults = {k: ladder.inversions(rungs, setting.tenor) for k, rungs in ladders.items()}
+    falling = [k for k in ladders if faults[k] == min(faults.values())]
+    possible = [k for k in falling if ladder.can_carry(ladders[k], setting.tenor, index_spread)]
+    same_unit = (
+        len(
+            {
+                setting.units.quote_unit(free[-1].fields["quote"], kind)
+                for kind in ("upfront", "spread")
+            }
+        )
+        == 1
+    )
+    if len(possible) > 1 and (same_unit or possible[0] != falling[0]):
+        setting.log.ask(_question(tranches, free, possible, setting))
+    return (possible or falling)[0]
+
+
+def _rungs(tranches: list[Figures], upfronts: list[Figures], setting: Setting) -> list[ladder.Rung]:
+    rungs = []
+    chosen = {id(tranche) for tranche in upfronts}
+    for tranche in tranches:
+        fields = tranche.fields
+        upfront = fields["quote"] if id(tranche) in chosen else fields.get("upfront")
+        spread = fields.get("quote") or fields.get("spread") or fields.get("running")
+        if upfront and (upfront.value or not spread):
+            stated = fields.get("coupon") or fields.get("running")
+            running = coupon_of(stated) if stated else setting.coupon
+            paid = max(-1.0, min(1.0, _as(upfront, "upfront", setting)))
+            rungs.append(ladder.Rung(tranche.attach, tranche.detach, abs(running), paid))
+        elif spread:
+            rungs.append(
+                ladder.Rung(tranche.attach, tranche.detach, abs(_as(spread, "spread", setting)))
+            )
+    return rungs
+
+
+def _question(
+    tranches: list[Figures], free: list[Figures], counts: list[int], setting: Setting
+) -> Question:
+    choices = tuple(
+        (tranches.index(free[k - 1]) + 1 if k else 0, _listed(free[:k]) if k else "none")
+        for k in counts
+    )
+    return Question(f"Which quotes of {setting.label} are upfronts?", "upfronts", choices)
+
+
+def _listed(tranches: list[Figures]) -> str:
+    *others, last = (tranche.label for tranche in tranches)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _explain(free: list[Figures], count: int) -> str:
+    if count == 0:
+        return "Quotes that are not labelled are running spreads."
+    upfronts = f"{_listed(free[:count])} {'is an upfront' if count == 1 else 'are upfronts'}"
+    return upfronts + (", and the other quotes are running spreads." if free[count:] else ".")
