@@ -53,7 +53,8 @@ ONE_DAY = {
     "two heading rows": "Date,Index,0-3%,,3-6%,,6-9%,\n,,Bid,Ask,Bid,Ask,Bid,Ask\n"
     "2008-07-31,93,31.23,31.73,350.7,360.7,215,225",
     "units row": "Date,0-3,3-6,6-9,Index\n,%,bp,bp,bp\n2008-07-31,31.48,355.7,220,93",
-    "joined words": "TradeDate,IndexMid,Equity_0_3_Upfront,Equity_0_3_Spread,Mezz_3_6_Spread,Mezz_6_9\n"
+    "joined words": "TradeDate,IndexMid,Equity_0_3_Upfront,Equity_0_3_Spread,"
+    "Mezz_3_6_Spread,Mezz_6_9\n"
     "2008/07/31,93,31.48,1499,355.7,220",
     "type column": "date,tranche,type,value\n2008-07-31,0-3%,upfront,31.48\n"
     "2008-07-31,0-3%,running,500\n"
