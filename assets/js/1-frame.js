@@ -167,9 +167,9 @@
     const dash = line && (DASHES[line.dash ?? "solid"] ?? line.dash);
     const mark = line
       ? h("path", { d: "M0 6H22", style: { stroke: line.color, strokeDasharray: dash } })
-      : marker.symbol?.startsWith("x")
+      : String(marker.symbol).startsWith("x")
         ? h("path", { d: "M7 2l8 8M15 2l-8 8", style: { stroke: marker.line?.color ?? marker.color } })
-        : h("circle", { cx: 11, cy: 6, r: 4, style: marker.symbol?.endsWith("open") ? { stroke: marker.color, fill: "none" } : { fill: marker.color } });
+        : h("circle", { cx: 11, cy: 6, r: 4, style: String(marker.symbol).endsWith("open") ? { stroke: marker.color, fill: "none" } : { fill: marker.color } });
     return h("svg", { className: "swatch", viewBox: "0 0 22 12", "aria-hidden": true }, mark);
   };
 

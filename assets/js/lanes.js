@@ -10,21 +10,23 @@
    * Dash drops an answer once a newer request is on its way, so a drag that sends every move
    * paints nothing. A lane keeps one request in flight, then sends the latest state if it differs.
    */
-  function openLane({ id, fields, targets, pause, request, setProps }) {
+  function openLane({ id, fields, targets, pause, when, request, setProps }) {
     const keyOf = (state) => JSON.stringify([refreshes.get(), fields.map((name) => state[name])]);
-    let sent = keyOf(request);
+    const awake = (state) => Object.entries(when).every(([name, value]) => state[name] === value);
+    const behind = () => awake(values.get()) && keyOf(values.get()) !== sent;
+    let sent = awake(request) ? keyOf(request) : null;
     let flying = true;
     let timer = null;
 
-    function mark(attribute, on) {
-      targets.forEach((target) => document.getElementById(target)?.toggleAttribute(attribute, on));
-    }
+    const elements = () => targets.map((target) => document.getElementById(target)).filter(Boolean);
+    const markBusy = (on) => elements().forEach((element) => element.closest(".panel")?.toggleAttribute("data-busy", on));
+    const markStale = (on) => elements().forEach((element) => element.toggleAttribute("data-stale", on));
 
     function send() {
       timer = null;
       if (flying) return;
-      flying = keyOf(values.get()) !== sent;
-      mark("data-busy", flying);
+      flying = behind();
+      markBusy(flying);
       if (!flying) return;
       sent = keyOf(values.get());
       // Dash ignores a property that has not changed, and a repeat must still be sent.
@@ -34,24 +36,24 @@
     function follow() {
       if (!pause) return send();
       clearTimeout(timer);
-      if (keyOf(values.get()) !== sent) mark("data-busy", true);
+      if (behind()) markBusy(true);
       timer = setTimeout(send, pause);
     }
 
     function answered({ error }) {
       flying = false;
-      mark("data-stale", Boolean(error));
+      markStale(Boolean(error));
       if (error) cdo.notify(error, "error", id);
       else cdo.dismiss(id);
       if (timer === null) send();
     }
 
     function failed() {
-      mark("data-stale", true);
+      markStale(true);
       setTimeout(() => ((flying = false), (sent = null), send()), RETRY_MS);
     }
 
-    setTimeout(() => mark("data-busy", flying));
+    setTimeout(() => markBusy(flying));
     const subscriptions = [values.subscribe(follow), refreshes.subscribe(follow)];
     lanes.set(id, { answered, failed, idle: () => !flying && timer === null });
     return () => (subscriptions.forEach((stop) => stop()), lanes.delete(id));

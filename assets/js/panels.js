@@ -65,15 +65,22 @@
     const rows = figure?.readout ?? [];
     const tabled = entries.filter(([name]) => rows.some(([, cells]) => name in cells));
     const listed = entries.filter((entry) => !tabled.includes(entry));
-    const heading = h("tr", null, h("td"), tabled.map((entry) => h("th", { key: entry[0] }, keyed("span", entry))));
+    const list = listed.length > 0 && h("ul", { className: "legend" }, listed.map((entry) => keyed("li", entry)));
+    if (!tabled.length) return list;
+    const heading = h("tr", null, h("td", null, list), tabled.map((entry) => h("th", { key: entry[0] }, keyed("span", entry))));
     const row = ([label, cells]) =>
       h("tr", { key: label }, h("th", { scope: "row" }, label), tabled.map(([name]) => h("td", { key: name }, cells[name])));
-    return h(
-      React.Fragment,
-      null,
-      listed.length > 0 && h("ul", { className: "legend" }, listed.map((entry) => keyed("li", entry))),
-      tabled.length > 0 && h("table", { className: "readout" }, h("tbody", null, heading, rows.map(row))),
-    );
+    return h("table", { className: "readout" }, h("tbody", null, heading, rows.map(row)));
+  }
+
+  /** The buttons of a panel's first chart or table sit in its heading; others keep their own line. */
+  function Corner({ children }) {
+    const corner = React.useRef();
+    React.useLayoutEffect(() => {
+      const first = corner.current.closest(".panel")?.querySelector(".corner");
+      corner.current.toggleAttribute("data-in-heading", first === corner.current);
+    });
+    return h("div", { ref: corner, className: "corner" }, children);
   }
 
   function useEnlarged(root) {
@@ -109,7 +116,7 @@
       const resized = () => element.layout?.width !== element.clientWidth || element.layout?.height !== element.clientHeight;
       const observer = new ResizeObserver(() => resized() && redraw.current());
       observer.observe(element);
-      return () => (observer.disconnect(), Plotly.purge(element));
+      return () => (observer.disconnect(), cdo.erase(element));
     }, []);
   }
 
@@ -120,8 +127,8 @@
     usePlot(plot, figure, setProps);
     const drawn = figure && !figure.message;
     const buttons = h(
-      "div",
-      { className: "corner" },
+      Corner,
+      null,
       drawn && cdo.iconButton("picture", `Save ${label} as a picture`, async () => save(label, "png", await cdo.picture(plot.current, figure, label))),
       drawn && cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rowsOf(figure))),
       cdo.iconButton(enlarged ? "close" : "enlarge", `${enlarged ? "Shrink" : "Enlarge"} ${label}`, () => setEnlarged(!enlarged)),
@@ -149,15 +156,19 @@
 
   cdo.TableFrame = function ({ label, children }) {
     const frame = React.useRef();
-    const text = (cell) => cell.innerText.replace(/\s+/g, " ").trim().replaceAll("−", "-").replace(/^–$/, "");
+    function text(cell) {
+      const help = cell.querySelector(".help")?.innerText ?? "";
+      const shown = help ? cell.innerText.replace(help, "") : cell.innerText;
+      return shown.replace(/\s+/g, " ").trim().replaceAll("−", "-").replace(/^–$/, "");
+    }
     const rows = () => [...frame.current.querySelectorAll("tr")].map((row) => [...row.cells].map(text));
     const copy = () => cdo.copy(rows().map((row) => row.map(inert).join("\t")).join("\n"), "Copied, ready to paste into a spreadsheet.");
     return h(
       "div",
       { className: "table" },
       h(
-        "div",
-        { className: "corner" },
+        Corner,
+        null,
         cdo.iconButton("copy", `Copy ${label}`, copy),
         cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rows())),
       ),

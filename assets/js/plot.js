@@ -1,7 +1,11 @@
 // Drawing with Plotly, in the one theme. Colours come from the CSS variables in base.css.
 (function (cdo) {
   const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, scrollZoom: false };
+  const AT_ONCE = { frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
+  const SCENE_ROOM = { aspect: 1.15, labels: 0 };
   const queue = new Map();
+  const busy = new Set();
+  const frames = new WeakMap();
   let palette = {};
   cdo.theme.subscribe(() => (palette = {}));
 
@@ -19,7 +23,7 @@
       tickfont: small,
       title: { font: { size, color: "var(--muted)" }, standoff: 8 },
     };
-    const flat = { ...axis, zeroline: false, automargin: true, exponentformat: "none", separatethousands: true };
+    const flat = { ...axis, zeroline: false, ticklabelstandoff: 3, automargin: true, exponentformat: "none", separatethousands: true };
     const deep = { ...axis, gridcolor: "var(--rule)", showbackground: false, showspikes: false, zeroline: false };
     const colorbar = { outlinewidth: 0, thickness: 10, tickfont: small, title: { side: "right", font: small } };
     return {
@@ -66,28 +70,55 @@
     }
   }
 
-  function fontSize(element) {
-    const base = parseFloat(getComputedStyle(element).fontSize);
-    return Math.round(base);
+  /** Plotly fixes a scene's vertical field of view, so one that is too tall loses its side labels. */
+  function fitScenes(layout, width, height, { aspect, labels } = SCENE_ROOM) {
+    for (const scene of scenesOf(layout).map((key) => layout[key])) {
+      const { x = [0, 1], y = [0, 1] } = scene.domain ?? {};
+      const spare = Math.max(0, y[1] - y[0] - ((x[1] - x[0]) * width - labels) / aspect / height);
+      scene.domain = { x, y: [y[0] + spare / 2, y[1] - spare / 2] };
+    }
   }
 
   function prepare(element, figure) {
     const { clientWidth: width, clientHeight: height } = element;
-    const size = fontSize(element);
+    const size = Math.round(parseFloat(getComputedStyle(element).fontSize));
     const { data, layout } = coloured({ data: figure.data, layout: { ...figure.layout, template: template(size) } });
     if (width < 480 && figure.narrow) Object.assign(layout, coloured(figure.narrow));
     for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= size / 12;
     // On a touch screen a drag over a chart must scroll the page.
     if (matchMedia("(pointer: coarse)").matches && !scenesOf(layout).length) layout.dragmode = false;
+    fitScenes(layout, width, height, figure.sceneRoom);
     keepCameras(element, layout);
     return { data, layout: { ...layout, width, height }, config: CONFIG };
   }
 
+  /** All but the points of a figure whose axes are fixed; null if its points could move them. */
+  function frameOf({ data, layout }) {
+    const fixed = (trace, letter) => layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`]?.range;
+    if (!data.every((trace) => trace.type === "scatter" && fixed(trace, "x") && fixed(trace, "y"))) return null;
+    return JSON.stringify([layout, data.map(({ x, y, ...rest }) => rest)]);
+  }
+
+  /** Axes and labels are most of a redraw's cost, so where only points have moved, move just them. */
+  function render(element, figure) {
+    const frame = frameOf(figure);
+    const unchanged = frame && frame === frames.get(element);
+    frames.set(element, frame);
+    if (!unchanged) return Plotly.react(element, figure);
+    return Plotly.animate(element, { data: figure.data.map(({ x, y }) => ({ x, y })) }, AT_ONCE);
+  }
+
   function flush() {
-    const waiting = [...queue].filter(([element]) => element.isConnected && element.clientWidth);
-    const prepared = waiting.map(([element, { figure, done }]) => [element, prepare(element, figure), done]);
-    queue.clear();
-    for (const [element, figure, done] of prepared) Plotly.react(element, figure).then(done);
+    const ready = [...queue].filter(([element]) => !busy.has(element));
+    ready.forEach(([element]) => queue.delete(element));
+    const visible = ready.filter(([element]) => element.clientWidth);
+    // Measure every chart before changing any, so that the page is laid out once.
+    const prepared = visible.map(([element, { figure, done }]) => [element, prepare(element, figure), done]);
+    if (queue.size) requestAnimationFrame(flush);
+    for (const [element, figure, done] of prepared) {
+      busy.add(element);
+      new Promise((resolve) => resolve(render(element, figure))).then(done).finally(() => busy.delete(element));
+    }
   }
 
   /** Draws on the next frame, so that the next request leaves first and only the newest is drawn. */
@@ -96,7 +127,13 @@
     queue.set(element, { figure, done });
   };
 
-  cdo.drawing = () => queue.size > 0;
+  cdo.erase = function (element) {
+    queue.delete(element);
+    busy.delete(element);
+    Plotly.purge(element);
+  };
+
+  cdo.drawing = () => queue.size + busy.size > 0;
 
   /** The chart as a PNG's data address, with the title and legend that the page draws around it. */
   cdo.picture = function (element, figure, title) {

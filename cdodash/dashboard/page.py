@@ -1,6 +1,6 @@
 """A page: its table of state, its layout and its callbacks."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -27,6 +27,7 @@ class Lane:
     outputs: Sequence[Output]
     fields: Sequence[str]
     pause_ms: int
+    when: Mapping[str, object]
 
 
 class Page(Generic[S]):
@@ -46,20 +47,22 @@ class Page(Generic[S]):
         only: Collection[str] | None = None,
         ignore: Collection[str] = (),
         pause_ms: int = 0,
+        when: Mapping[str, object] | None = None,
         name: str = "",
     ) -> Callable[[F], F]:
         """Run `function(state)` when the page opens and whenever a field that it follows changes.
 
-        With `pause_ms` it waits until the controls have been still for that long.
+        With `pause_ms` it waits until the controls have been still for that long. With `when` it
+        rests until those fields have those values, as for a tab that is out of sight.
         """
         known = state.fields_of(self.table)
-        if unknown := {*(only or ()), *ignore} - set(known):
+        if unknown := {*(only or ()), *ignore, *(when or ())} - set(known):
             raise ValueError(f"The {self.name} page has no field {', '.join(sorted(unknown))}")
         fields = [field for field in (known if only is None else only) if field not in ignore]
 
         def add(function: F) -> F:
             lane_id = f"{self.name}-lane-{name or function.__name__.strip('_')}"
-            self.lanes.append(Lane(lane_id, function, outputs, fields, pause_ms))
+            self.lanes.append(Lane(lane_id, function, outputs, fields, pause_ms, when or {}))
             return function
 
         return add
@@ -134,7 +137,10 @@ class Page(Generic[S]):
 
         def answer(sent: object) -> list[object]:
             try:
-                result = lane.answer(self.read(sent))
+                current = self.read(sent)
+                if any(getattr(current, name) != value for name, value in lane.when.items()):
+                    raise PreventUpdate
+                result = lane.answer(current)
             except PreventUpdate:
                 return [*unchanged, {}]
             except Exception as error:
@@ -152,4 +158,5 @@ def _lane_widget(lane: Lane, sent: dict[str, object]) -> Widget:
         fields=lane.fields,
         targets=[output.component_id for output in lane.outputs],
         pause=lane.pause_ms,
+        when=lane.when,
     )

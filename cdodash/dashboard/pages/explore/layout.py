@@ -13,7 +13,7 @@ from cdodash.dashboard.widgets import Widget
 from cdodash.storage import catalog
 
 PRESETS: dict[str, dict[str, object]] = {
-    "Gamma explains the skew": {"rho": 0.63},
+    "Gamma fits the skew": {"rho": 0.63},
     "Independent names": {"rho": 0.0},
     "All or nothing": {"rho": 0.95},
     "Before the crisis": {"market": "quoted.itraxx-5y.2007-01-31", "rho": 0.18},
@@ -30,7 +30,8 @@ def layout(state: Explore) -> Component:
     first_screen = html.Div(
         [Widget("Sentence", id="explore-sentence"), *_charts()], className="explore-screen"
     )
-    return components.workspace(_sidebar(state), [first_screen, components.grid(*_tables())])
+    content = [first_screen, components.grid(*_tables())]
+    return html.Div(components.workspace(_sidebar(state), content), className="explore")
 
 
 def _sidebar(state: Explore) -> list[Any]:

@@ -31,7 +31,7 @@ def loss_chart(
     widest = max(each["x"][-1] for each in found.values())
     if not log:
         # On a linear scale the far tail is a flat line, which would squeeze the rest.
-        widest = min(widest, max(5, *(120 * each["value_at_risk"][1] for each in found.values())))
+        widest = min(widest, max(20, *(150 * each["value_at_risk"][0] for each in found.values())))
     x = base.axis(
         f"Pool {show} by {horizon:.3g}Y (% of notional)",
         range=[0, min(100, 10 * math.ceil(widest / 10))],
@@ -39,13 +39,13 @@ def loss_chart(
         hoverformat=".2f",
     )
     peak = max(max(each["density"]) for each in found.values())
-    y = base.axis(f"Chance (% per 1% of {show})", **_scale(peak, log))
+    y = base.axis("Chance (% per 1%)", **_scale(peak, log))
     bands = _bands(quotes, x["range"][1]) if show == "loss" else {}
     figure = base.figure(traces, x, y, hovermode="x unified", margin={"l": 60, "t": 16}, **bands)
     named = {MODEL_LABELS[key]: each for key, each in found.items()}
     none = {name: formats.chance(each["no_default"]) for name, each in named.items()}
     every = {name: formats.chance(each["all_default"]) for name, each in named.items()}
-    return figure | {"readout": [["Chance of no loss", none], ["Chance that all default", every]]}
+    return figure | {"readout": [["Chance of no loss", none], ["Chance all default", every]]}
 
 
 def _scale(peak: float, log: bool) -> dict[str, Any]:

@@ -4,16 +4,15 @@ from dash import Output
 from dash.development.base_component import Component
 
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.surface import surface_figure
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.explore import results, tables
 from cdodash.dashboard.pages.explore.layout import layout
 from cdodash.dashboard.pages.explore.loss_chart import loss_chart
 from cdodash.dashboard.pages.explore.skew_chart import skew_chart
 from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.pages.explore.surface_chart import surface_chart
 from cdodash.dashboard.pages.explore.survival_chart import survival_chart
 from cdodash.models.gaussian import Gaussian
-from cdodash.storage import catalog
 
 _SURFACE = ("history", "surface")
 _LOSS_VIEW = ("show", "log", "horizon")
@@ -52,10 +51,7 @@ def skew(state: Explore) -> base.Figure:
 
 @page.live(Output("explore-surface", "figure"), only=("market", *_SURFACE))
 def surface(state: Explore) -> base.Figure:
-    entry = state.chosen_surface()
-    if entry is None:
-        return base.message("This history has no stored calibration. The History page makes one.")
-    return surface_figure(catalog.surface(entry.id), state.chosen_market().date)
+    return surface_chart(state.chosen_surface(), state.chosen_market().date)
 
 
 @page.live(

@@ -8,6 +8,7 @@ from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
 from cdodash.dashboard.figures.base import values
 from cdodash.models.base import Model
+from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
 from cdodash.pricing import distribution
 from cdodash.pricing.contracts import Tranche
@@ -34,6 +35,7 @@ class Prices(TypedDict):
     """A level for each quote, and a survival curve in percent for each and for the whole pool."""
 
     levels: list[float]
+    pool_spread: float
     survival: list[list[float]]
 
 
@@ -68,6 +70,7 @@ def prices(market: Market, pool: Pool, model: Model, rho: float) -> Prices:
     found = price_tranches(tranches, pool, model, rho, market.rate)
     return {
         "levels": [q.level_of(value) for q, value in zip(market.quotes, found, strict=False)],
+        "pool_spread": found[-1].fair_spread,
         "survival": [values([1, *value.survival], 100) for value in found],
     }
 
@@ -80,6 +83,13 @@ def market_curve(market: Market, model: Model, lgd: LGD | None) -> Curve:
 @cached
 def implied_curve(market: Market, pool: Pool, model: Model, rho: float) -> Curve:
     return _curve(implied_skew(market, pool, model, rho))
+
+
+@cached
+def top_quote_error(market: Market) -> list[float]:
+    """How far the 100% quote is from what the others imply, if the market has such a quote."""
+    error = base_correlation(market, Gaussian()).top_quote_error
+    return [] if error is None else [error]
 
 
 def _curve(skew: Skew) -> Curve:

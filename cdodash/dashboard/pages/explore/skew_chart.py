@@ -6,7 +6,6 @@ from typing import Any
 
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.surface import CORRELATION, STRIKE
 from cdodash.dashboard.pages.explore.results import Curve
 from cdodash.dashboard.shared import MODEL_LABELS
 
@@ -23,7 +22,7 @@ def skew_chart(
         return base.message("This market's only quote is on 0-100%, which has no base correlation.")
     span = [0, 1.08 * strikes[-1]]
     level = base.line(
-        "Correlation slider",
+        "Slider",
         span,
         [100 * rho] * 2,
         line={"color": base.MUTED, "width": 1},
@@ -37,15 +36,16 @@ def skew_chart(
         meta={"series": "Market, Gaussian"},
         hovertemplate=_HOVER,
     )
-    x = base.axis(STRIKE, range=span, tickvals=strikes, tickangle=0, fixedrange=True)
+    missing = _crosses("Market", standard, "x2", len(implied), base.TEXT)
+    x = base.axis("Detachment (%)", range=span, tickvals=strikes, tickangle=0, fixedrange=True)
     figure = base.figure(
-        [*_view(market, "x"), dots, *_view(implied, "x2"), level],
+        [*_view(market, "x"), dots, *_view(implied, "x2"), *missing, level],
         x | {"domain": [0, 0.485]},
-        base.axis(CORRELATION, range=[0, 101], dtick=20),
+        base.axis("Base correlation (%)", range=[-1, 101], dtick=20),
         xaxis2=x | {"domain": [0.515, 1], "anchor": "y"},
         annotations=[_heading(axis, text) for axis, text in _VIEWS.items()],
         margin={"t": 22, "r": 4},
-        notes=_first_gap(market) or _first_gap(implied) or _first_gap({"gaussian": standard}),
+        notes=[*_reasons("Market", market), *_reasons("Sliders", implied)][:1],
     )
     short = [_heading("x", "Market, by model"), _heading("x2", "Sliders, as a skew")]
     return figure | {
@@ -64,12 +64,16 @@ def _view(curves: Mapping[str, Curve], axis: str) -> list[base.Trace]:
         line = base.model_trace(key, name, curve["strikes"], curve["correlations"], xaxis=axis)
         series = {"series": f"{_VIEWS[axis]}: {name}"}
         traces.append(line | {"mode": "lines+markers", "meta": series, "hovertemplate": _HOVER})
-        if gaps := _gaps(curve):
-            height = [4 + 5 * place] * len(gaps)
-            reasons = [f"{name}: {note}" for note in gaps.values()]
-            colour = line["line"]["color"]
-            traces.append(base.gap_trace(gaps, height, reasons, colour, xaxis=axis))
+        traces += _crosses(name, curve, axis, place, line["line"]["color"])
     return traces
+
+
+def _crosses(name: str, curve: Curve, axis: str, row: int, colour: str) -> list[base.Trace]:
+    """A curve's gaps, in a row of their own along the foot of the chart."""
+    gaps = _gaps(curve)
+    reasons = [f"{name}: {note}" for note in gaps.values()]
+    crosses = base.gap_trace(gaps, [4 + 6 * row] * len(gaps), reasons, colour, xaxis=axis)
+    return [crosses] if gaps else []
 
 
 def _gaps(curve: Curve) -> dict[float, str]:
@@ -77,14 +81,13 @@ def _gaps(curve: Curve) -> dict[float, str]:
     return {strike: note for strike, correlation, note in points if correlation is None}
 
 
-def _first_gap(curves: Mapping[str, Curve]) -> list[str]:
-    """One reason in print, for those who cannot hover over the crosses."""
-    reasons = [
-        f"× {MODEL_LABELS[key]}, {strike:g}%: {note}"
+def _reasons(view: str, curves: Mapping[str, Curve]) -> list[str]:
+    """Reasons to print, for those who cannot hover over the crosses."""
+    return [
+        f"× {view}, {MODEL_LABELS[key]}, {strike:g}%: {note}"
         for key, curve in curves.items()
         for strike, note in _gaps(curve).items()
     ]
-    return reasons[:1]
 
 
 def _flatness(curves: Mapping[str, Curve]) -> dict[str, str]:

@@ -17,10 +17,6 @@ from cdodash.storage.entries import SurfaceEntry
 _STANDARD_NAMES = 125
 
 
-def _find_method(method: str) -> None:
-    checks.one_of("surface", method, {entry.method for entry in catalog.surface_entries()})
-
-
 @dataclass(frozen=True)
 class Explore(Shared):
     rho: float = field(
@@ -151,7 +147,7 @@ class Explore(Shared):
         Reference(
             "Model",
             None,
-            _find_method,
+            catalog.known_method,
             help="The stored calibration to draw. The History page stores new ones.",
         )
     )

@@ -10,7 +10,8 @@ from cdodash.dashboard.pages.explore.results import Prices
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _DROPS = (0.02, 0.1, 0.2, 1, 2, 4, 10, 20, 40, 60, 80, 100)
-_TIME, _SURVIVAL = "Time (years)", "Expected notional not lost (%)"
+_PLAIN = {"fixedrange": True, "automargin": False, "tickangle": 0}
+_TIME, _SURVIVAL = "Time (years)", "Survival (% of notional)"
 
 
 def survival_chart(found: Mapping[str, Prices], market: Market) -> base.Figure:
@@ -26,7 +27,7 @@ def survival_chart(found: Mapping[str, Prices], market: Market) -> base.Figure:
         number = str(place + 1) if place else ""
         curves = {key: each["survival"][place] for key, each in found.items()}
         traces += [_curve(key, label, number, times, curve) for key, curve in curves.items()]
-        axes[f"xaxis{number}"] = {"range": [0, times[-1]], "nticks": 6, **_PLAIN, "showgrid": False}
+        axes[f"xaxis{number}"] = _time_axis(times[-1], labelled=place + columns >= len(labels))
         axes[f"yaxis{number}"] = _survival_axis(min(curve[-1] for curve in curves.values()))
         titles.append(_title(label, number))
     figure = base.figure(
@@ -37,15 +38,12 @@ def survival_chart(found: Mapping[str, Prices], market: Market) -> base.Figure:
             "columns": columns,
             "pattern": "independent",
             "xgap": 0.28,
-            "ygap": 0.36,
+            "ygap": 0.26,
         },
         annotations=[*titles, *_shared_titles()],
         margin={"l": 56, "r": 8, "t": 20, "b": 38},
     )
     return figure | {"columns": ["Model and tranche", _TIME, _SURVIVAL]}
-
-
-_PLAIN = {"fixedrange": True, "automargin": False, "tickangle": 0}
 
 
 def _curve(key: str, label: str, number: str, times: list[float], curve: list[float]) -> base.Trace:
@@ -60,6 +58,11 @@ def _curve(key: str, label: str, number: str, times: list[float], curve: list[fl
         meta={"series": f"{name} {label}"},
         hovertemplate="%{meta.series}<br>%{y:.2f}% at %{x:.2f}Y<extra></extra>",
     )
+
+
+def _time_axis(maturity: float, labelled: bool) -> dict[str, Any]:
+    shown = {"showticklabels": labelled, "showgrid": False, "nticks": 6}
+    return {"range": [0, maturity], **shown, **_PLAIN}
 
 
 def _survival_axis(lowest: float) -> dict[str, Any]:

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 
 from dash.development.base_component import Component
 
-from cdodash.calibration.market import Quote
 from cdodash.dashboard import components, formats
-from cdodash.dashboard.pages.explore.results import CONFIDENCES, Outcomes, Prices
+from cdodash.dashboard.pages.explore.results import CONFIDENCES, Outcomes, Prices, top_quote_error
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.shared import MODEL_LABELS
 from cdodash.pricing.distribution import default_correlation
@@ -38,22 +37,34 @@ def price_table(state: Explore, found: Mapping[str, Prices]) -> list[Component]:
     rows = [
         [
             quote.label + (" †" if quote.note else ""),
-            _quoted_as(quote),
+            formats.basis_points(quote.running if quote.is_upfront else None, 0),
             formats.level(quote, quote.level),
             *(formats.level(quote, each["levels"][place]) for each in found.values()),
         ]
         for place, quote in enumerate(market.quotes)
     ]
-    header = ["Tranche", "Quoted as", "Market", *_model_labels(found)]
-    source = f" Source: {quoted.source.rstrip('.')}." if quoted.source else ""
-    notes = [
-        f"Models at the sliders, on the {market.schedule.kind} schedule to "
-        f"{market.schedule.maturity:.3g}Y. Market: {quoted.label}, {quoted.origin}, "
-        f"index {formats.basis_points(quoted.index_spread)}.{source}",
+    spreads = [quoted.index_spread, *(each["pool_spread"] for each in found.values())]
+    rows.append(["Index", formats.MISSING, *map(formats.basis_points, spreads)])
+    header = ["Tranche", "Coupon", "Market", *_model_labels(found)]
+    table = components.table(header, rows, label="Tranche prices")
+    return [table, *map(components.footnote, _price_notes(state))]
+
+
+def _price_notes(state: Explore) -> list[str]:
+    schedule, market = state.priced_market().schedule, state.quoted_market()
+    source = f" Source: {market.source.rstrip('.')}." if market.source else ""
+    top = market.quotes[-1]
+    return [
+        "A percentage is an upfront, paid on top of the coupon. The models use the sliders, and "
+        f"the {schedule.kind} schedule to {schedule.maturity:.3g}Y.",
+        f"Market: {market.label}, {market.origin}.{source}",
+        *(
+            f"The index and the other quotes imply a {top.label} price "
+            f"{formats.level(top, error, signed=True)} from its quote, in the Gaussian model."
+            for error in (top_quote_error(market) if top.detach == 1 else [])
+        ),
         *dict.fromkeys(f"† {quote.note}" for quote in market.quotes if quote.note),
     ]
-    table = components.table(header, rows, label="Tranche prices", text_columns=(0, 1))
-    return [table, *map(components.footnote, notes)]
 
 
 def risk_table(state: Explore, found: Mapping[str, Outcomes]) -> list[Component]:
@@ -69,10 +80,6 @@ def risk_table(state: Explore, found: Mapping[str, Outcomes]) -> list[Component]
     rows = [[name, *(formats.percent(x, 2) for x in row)] for name, row in figures.items()]
     header = [f"At {horizon:.3g}Y", *_model_labels(found)]
     return [components.table(header, rows, label="Risk figures")]
-
-
-def _quoted_as(quote: Quote) -> str:
-    return f"upfront + {1e4 * (quote.running or 0):g} bp" if quote.is_upfront else "running"
 
 
 def _model_labels(found: Mapping[str, object]) -> list[Component]:

@@ -1,0 +1,284 @@
+"""Base correlation by strike and date, in 3D or as a heat map, alone or side by side."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from cdodash.arrays import Array
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.base import Figure, Trace, axis, escape, values, wrapped
+from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
+from cdodash.storage.entries import Surface
+from cdodash.storage.surfaces import NOT_A_STRIKE
+
+# With more dates than this, a line for each would hide the surface.
+_MOST_RIBS = 40
+_EYE = {"x": -1.35, "y": -1.75, "z": 0.85}
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A surface's numbers, or the difference between two surfaces'."""
+
+    label: str
+    dates: tuple[dt.date, ...]
+    origins: tuple[str, ...]
+    strikes: Array
+    levels: Array
+    notes: Sequence[Sequence[str]]
+    is_difference: bool = False
+
+    @property
+    def title(self) -> str:
+        return "Difference (points)" if self.is_difference else "Base correlation (%)"
+
+    def gaps(self) -> tuple[list[str], list[float], list[str]]:
+        """The dates, strikes and reasons of the points that should have had a value."""
+        blank = np.argwhere(np.isnan(self.levels)).tolist()
+        cells = [(row, column) for row, column in blank if self.notes[row][column] != NOT_A_STRIKE]
+        return (
+            [str(self.dates[row]) for row, _ in cells],
+            [float(self.strikes[column]) for _, column in cells],
+            [f"{self.dates[row]}: {self.notes[row][column]}" for row, column in cells],
+        )
+
+
+def sheet_of(surface: Surface) -> Sheet:
+    return Sheet(
+        surface.entry.label,
+        surface.dates,
+        surface.origins,
+        surface.detachments,
+        surface.correlations,
+        surface.notes,
+    )
+
+
+def difference(first: Sheet, second: Sheet) -> Sheet:
+    """`first` less `second`, two surfaces of one history, at the strikes that both have."""
+    strikes, ours, theirs = np.intersect1d(first.strikes, second.strikes, return_indices=True)
+    notes = [
+        [
+            " ".join(dict.fromkeys((one[i], other[j]))).strip()
+            for i, j in zip(ours, theirs, strict=True)
+        ]
+        for one, other in zip(first.notes, second.notes, strict=True)
+    ]
+    levels = first.levels[:, ours] - second.levels[:, theirs]
+    label = f"{first.label} minus {second.label}"
+    return replace(
+        first, label=label, strikes=strikes, levels=levels, notes=notes, is_difference=True
+    )
+
+
+def surface_figure(
+    sheets: Sequence[Sheet], marked: dt.date | None = None, flat: bool = False
+) -> Figure:
+    """The sheets share one scale. Without WebGL, or with too little for a surface, it is flat."""
+    solved = np.concatenate([sheet.levels[np.isfinite(sheet.levels)] for sheet in sheets])
+    if not len(solved):
+        reason = next((note for row in sheets[0].notes for note in row if note), "")
+        return base.message(f"No date has a base correlation here. {reason}")
+    scale = _scale(solved, sheets[0].is_difference)
+    maps = _heat_maps(sheets, marked, scale)
+    if flat or any(min(sheet.levels.shape) < 2 for sheet in sheets):
+        return maps
+    maps["notes"].append("This browser has no WebGL, so the surface is drawn as a heat map.")
+    return _scenes(sheets, marked, scale) | {"fallback": maps}
+
+
+def _scale(solved: Array, centred: bool) -> tuple[float, float]:
+    if centred:
+        reach = max(math.ceil(100 * np.abs(solved).max()), 1)
+        return -reach, reach
+    low = 5 * math.floor(20 * solved.min())
+    return low, max(5 * math.ceil(20 * solved.max()), low + 5)
+
+
+def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float, float]) -> Figure:
+    traces: list[Trace] = []
+    layout = _common(sheets, scale) | {"margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
+    layout["coloraxis"]["showscale"] = False
+    narrow: dict[str, Any] = {}
+    for position, sheet in enumerate(sheets):
+        name = f"scene{position + 1 if position else ''}"
+        parts = [_grid(sheet, "surface"), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[0])]
+        traces += [part | {"scene": name} for part in parts]
+        share = _share(position, len(sheets))
+        layout[name] = _scene(sheet, scale, 1.1 if len(sheets) > 1 else 1) | {
+            "domain": {"x": share}
+        }
+        stacked = _share(len(sheets) - 1 - position, len(sheets))
+        narrow[name] = _scene(sheet, scale, 1.1) | {"domain": {"y": stacked}}
+    if len(sheets) > 1:
+        layout["annotations"] = _titles(sheets, across=True)
+        narrow["annotations"] = _titles(sheets, across=False)
+    layout["uirevision"] = f"{len(sheets)} scenes"
+    return base.figure(traces, notes=_notes(sheets), **layout) | {"narrow": narrow}
+
+
+def _scene(sheet: Sheet, scale: tuple[float, float], distance: float) -> dict[str, Any]:
+    return {
+        "xaxis": axis("Detachment (%)", tickvals=values(sheet.strikes, 100)),
+        "yaxis": date_axis(sheet.dates, nticks=5),
+        "zaxis": axis(sheet.title, range=list(scale), nticks=6),
+        "aspectmode": "manual",
+        "aspectratio": {"x": 1, "y": 1.35, "z": 0.8},
+        "camera": {
+            "eye": {name: distance * place for name, place in _EYE.items()},
+            "center": {"x": 0, "y": 0, "z": -0.17},
+        },
+    }
+
+
+def _heat_maps(
+    sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float, float]
+) -> Figure:
+    """One above another, so that a date is one vertical line through them all."""
+    traces: list[Trace] = []
+    several = len(sheets) > 1
+    layout = _common(sheets, scale)
+    for position, sheet in enumerate(sheets):
+        number = position + 1 if position else ""
+        parts = [_grid(sheet, "heatmap"), *_crosses_2d(sheet)]
+        traces += [part | {"yaxis": f"y{number}"} for part in parts]
+        low, high = _share(len(sheets) - 1 - position, len(sheets))
+        layout[f"yaxis{number}"] = axis(
+            "Detachment (%)", type="category", showgrid=False, domain=[low, high - 0.06 * several]
+        )
+    lowest = f"y{len(sheets) if several else ''}"
+    layout["xaxis"] = date_axis(sheets[0].dates, anchor=lowest, showgrid=False)
+    layout["annotations"] = _titles(sheets, across=False) if several else []
+    layout["shapes"] = [date_rule(marked, colour=base.TEXT)] if marked in sheets[0].dates else []
+    return base.figure(traces, notes=_notes(sheets), **layout)
+
+
+def _common(sheets: Sequence[Sheet], scale: tuple[float, float]) -> dict[str, Any]:
+    colours = base.DIVERGING if sheets[0].is_difference else base.SEQUENTIAL
+    bar = {"title": {"text": sheets[0].title}, "len": 0.7}
+    return {
+        "coloraxis": {"cmin": scale[0], "cmax": scale[1], "colorscale": colours, "colorbar": bar}
+    }
+
+
+def _grid(sheet: Sheet, kind: str) -> Trace:
+    line, blank = timeline(sheet.dates), [None] * len(sheet.strikes)
+    levels = line.spread(values(sheet.levels, 100), blank)
+    remarks = line.spread(
+        [
+            [f"{origin}<br>{wrapped(note)}" if note else origin for note in notes]
+            for origin, notes in zip(sheet.origins, sheet.notes, strict=True)
+        ],
+        [""] * len(blank),
+    )
+    trace = {"type": kind, "name": escape(sheet.label), "coloraxis": "coloraxis"}
+    if kind == "surface":
+        unlit = {"highlight": False}
+        return trace | {
+            "x": values(sheet.strikes, 100),
+            "y": line.dates,
+            "z": levels,
+            "text": remarks,
+            "hovertemplate": _hover(sheet, date="y", strike="x"),
+            "contours": {"x": unlit, "y": unlit, "z": unlit},
+            "lighting": {"ambient": 0.9, "diffuse": 0.35, "specular": 0, "fresnel": 0},
+        }
+    return trace | {
+        "x": line.dates,
+        "y": [_category(strike) for strike in sheet.strikes],
+        "z": list(zip(*levels, strict=True)),
+        "text": list(zip(*remarks, strict=True)),
+        "hovertemplate": _hover(sheet, date="x", strike="y"),
+        "hoverongaps": False,
+        "xgap": int(len(sheet.dates) <= _MOST_RIBS),
+        "ygap": 1,
+    }
+
+
+def _hover(sheet: Sheet, date: str, strike: str) -> str:
+    level = "%{z:+.2f} points" if sheet.is_difference else "%{z:.2f}%"
+    return f"<b>{level}</b> at %{{{strike}}}%<br>%{{{date}|%Y-%m-%d}}, %{{text}}<extra></extra>"
+
+
+def _ribs(sheet: Sheet, marked: dt.date | None) -> list[Trace]:
+    """A line along each date shows where the data is, even between two gaps."""
+    few = range(len(sheet.dates)) if len(sheet.dates) <= _MOST_RIBS else ()
+    chosen = [sheet.dates.index(marked)] if marked in sheet.dates else []
+    styles = ((few, base.MUTED, 2, 1.5), (chosen, base.TEXT, 7, 4))
+    return [
+        _along(sheet, rows)
+        | {"line": {"color": colour, "width": width}, "marker": {"color": colour, "size": size}}
+        for rows, colour, width, size in styles
+        if rows
+    ]
+
+
+def _along(sheet: Sheet, rows: Sequence[int]) -> Trace:
+    strikes = [*values(sheet.strikes, 100), None]
+    return _points_3d("lines+markers") | {
+        "x": strikes * len(rows),
+        "y": [str(sheet.dates[row]) for row in rows for _ in strikes],
+        "z": [level for row in rows for level in (*values(sheet.levels[row], 100), None)],
+        "text": [sheet.origins[row] for row in rows for _ in strikes],
+        "hovertemplate": _hover(sheet, date="y", strike="x"),
+    }
+
+
+def _crosses_3d(sheet: Sheet, floor: float) -> list[Trace]:
+    dates, strikes, reasons = sheet.gaps()
+    crosses = _points_3d("markers") | {
+        "x": values(strikes, 100),
+        "y": dates,
+        "z": [floor] * len(dates),
+        "text": [wrapped(reason) for reason in reasons],
+        "marker": {"symbol": "x", "size": 2.5, "color": base.WARNING},
+        "hovertemplate": "%{text}<extra></extra>",
+    }
+    return [crosses] if dates else []
+
+
+def _points_3d(mode: str) -> Trace:
+    return {"type": "scatter3d", "mode": mode, "showlegend": False, "meta": {"csv": False}}
+
+
+def _crosses_2d(sheet: Sheet) -> list[Trace]:
+    dates, strikes, reasons = sheet.gaps()
+    crosses = base.gap_trace(dates, map(_category, strikes), reasons, showlegend=False)
+    return [crosses] if dates else []
+
+
+def _category(strike: float) -> str:
+    return f"{100 * strike:g}"
+
+
+def _share(position: int, count: int) -> list[float]:
+    return [position / count, (position + 1) / count]
+
+
+def _titles(sheets: Sequence[Sheet], across: bool) -> list[dict[str, Any]]:
+    count = len(sheets)
+    return [
+        {"text": f"<b>{wrapped(sheet.label, 44 if across else 90)}</b>", "yanchor": "top"}
+        | {"xref": "paper", "yref": "paper"}
+        | (
+            {"x": (position + 0.5) / count, "y": 1, "xanchor": "center"}
+            if across
+            else {"x": 0, "y": 1 - position / count, "xanchor": "left"}
+        )
+        for position, sheet in enumerate(sheets)
+    ]
+
+
+def _notes(sheets: Sequence[Sheet]) -> list[str]:
+    origins = Counter(sheets[0].origins).most_common()
+    counts = [f"{count:,} date{'s' * (count > 1)} {origin}" for origin, count in origins]
+    sentences = [sheets[0].label] if sheets[0].is_difference else []
+    sentences.append(", ".join(counts).replace(" yours", " from your quotes"))
+    if gaps := sum(len(sheet.gaps()[0]) for sheet in sheets):
+        sentences.append(f"Gaps: {gaps:,}, each a cross that gives its reason")
+    return [". ".join(sentences) + "."]

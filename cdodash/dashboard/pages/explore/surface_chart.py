@@ -1,0 +1,34 @@
+"""The stored skew over time, framed for a small, wide panel."""
+
+import datetime as dt
+
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
+from cdodash.storage import catalog
+from cdodash.storage.entries import SurfaceEntry
+
+_VIEW = {
+    "aspectratio": {"x": 1.5, "y": 2.0, "z": 1.1},
+    "camera": {"eye": {"x": -2.2, "y": -1.95, "z": 0.6}, "center": {"x": 0, "y": 0, "z": -0.33}},
+}
+
+
+def surface_chart(entry: SurfaceEntry | None, date: dt.date) -> base.Figure:
+    if entry is None:
+        return base.message("This history has no stored calibration. The History page makes one.")
+    sheet = sheet_of(catalog.surface(entry.id))
+    figure = surface_figure([sheet], date)
+    notes = figure.get("notes", [""])
+    if date in sheet.dates:
+        notes[0] += f" The bold line is {date}."
+    if entry.out_of_date:
+        notes[0] += " Some quotes have changed since it was calibrated."
+    if scene := figure["layout"].get("scene"):
+        scene.update(_VIEW)
+        # Seen from the equity side, this makes time run from left to right.
+        scene["yaxis"]["autorange"] = "reversed"
+        scene["xaxis"]["title"]["text"] = "Strike (%)"
+        scene["zaxis"] |= base.axis("Correlation (%)", nticks=4)
+        figure["sceneRoom"] = {"aspect": 1.3, "labels": 125}
+        figure |= {"narrow": {}, "columns": ["Model", "Detachment (%)", "Date", sheet.title]}
+    return figure
