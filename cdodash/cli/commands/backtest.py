@@ -1,0 +1,134 @@
+"""`cdodash backtest`: which method predicts later tranche quotes from the index alone."""
+
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+from itertools import groupby
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cdodash import checks
+from cdodash.calibration.backtest import Backtest, backtest
+from cdodash.calibration.backtest_methods import METHODS
+from cdodash.calibration.backtest_scores import RANKED_COVERAGE, Score
+from cdodash.calibration.market import Market
+from cdodash.cli.groups import with_flag_groups
+from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
+from cdodash.cli.quote_flags import QuoteFlags
+from cdodash.storage import catalog
+from cdodash.storage.export import Table, Value
+
+if TYPE_CHECKING:
+    MethodKey = StrEnum
+else:
+    MethodKey = StrEnum("MethodKey", list(METHODS))
+
+COLUMNS = (
+    *("index", "tenor", "start", "method", "tranche", "relative_error_pct", "upfront_error_pct"),
+    *("spread_error_bp", "rank", "dates", "rebuilt_dates", "note"),
+)
+
+
+@with_flag_groups
+def command(
+    quotes: QuoteFlags,
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[FILE]", help="Quotes on several dates; - for standard input."),
+    ] = None,
+    history: Annotated[
+        str | None, typer.Option(help="A saved data set's name, or a history's id, not a file.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="YYYY-MM-DD", help="The date to calibrate on, if not the middle one."),
+    ] = None,
+    method: Annotated[
+        list[MethodKey] | None, typer.Option(help="A method, if not all; repeat it for several.")
+    ] = None,
+    form: FormatFlag = Format.TABLE,
+) -> None:
+    """Rank ways to predict tranche quotes from the index: on the 2007 to 2009 crisis, or yours."""
+    if start is not None:
+        checks.day("--start", start)
+    if file is not None and history is not None:
+        raise ValueError("Give a FILE or --history, not both")
+    if file is None and quotes != QuoteFlags():
+        raise ValueError("The flags for reading quotes need a FILE")
+    markets = _saved(history or catalog.DEFAULT_HISTORY) if file is None else quotes.read(file)
+    results = _backtests(markets, start, [str(key) for key in method or METHODS])
+    if form is Format.TABLE:
+        print("\n\n".join(map(_readable, results)))
+        return
+    emit(Table(COLUMNS, [row for result in results for row in _rows(result)]), form)
+    for result in results:
+        tell("\n  ".join([f"{_series(result.known[-1])}:", *result.notes]))
+
+
+def _saved(name: str) -> Sequence[Market]:
+    quoted = [each for each in catalog.histories() if each.has_quotes]
+    ids = {each.id: each.id for each in quoted}
+    for each in quoted:
+        ids |= dict.fromkeys((each.data_set, catalog.data_set(each.data_set).name), each.data_set)
+    if name not in ids and (problem := catalog.problem()):
+        raise ValueError(problem)
+    return catalog.markets(ids[checks.one_of("--history", name, ids)])
+
+
+def _backtests(markets: Sequence[Market], start: str | None, keys: list[str]) -> list[Backtest]:
+    """One for each index and tenor. One that cannot be run does not lose the others."""
+    results, failures = [], []
+    ordered = sorted(markets, key=lambda market: (market.index, market.tenor))
+    for name, days in groupby(ordered, _series):
+        try:
+            with progress_bar("Predicting") as advance:
+                results.append(backtest(list(days), start, keys, progress=advance))
+        except ValueError as error:
+            failures.append(f"{name}: {error}")
+    if not results:
+        raise ValueError("\n".join(failures))
+    for failure in failures:
+        tell(f"Skipped {failure}")
+    return results
+
+
+def _series(market: Market) -> str:
+    return f"{market.index} {market.tenor:g}Y"
+
+
+def _rows(result: Backtest) -> Iterator[list[Value]]:
+    market = result.known[-1]
+    upfronts = {quote.label for quote in result.tranches if quote.is_upfront}
+    for score in result.scores:
+        is_upfront = score.tranche in upfronts
+        yield [
+            *(market.index, market.tenor, result.start, score.method, score.tranche),
+            100 * score.relative_error,
+            100 * score.absolute_error if is_upfront else None,
+            None if is_upfront else 10_000 * score.absolute_error,
+            *(score.rank, score.dates, score.rebuilt_dates, score.note),
+        ]
+
+
+def _readable(result: Backtest) -> str:
+    header = ["method", *(score.tranche for score in result.rows[0]), "dates", "rebuilt"]
+    rows: list[list[Value]] = []
+    for row in result.rows:
+        fullest = max(row, key=lambda score: score.dates)
+        cells = [_cell(score, fullest.dates) for score in row]
+        rows.append([METHODS[row[0].method].name, *cells, fullest.dates, fullest.rebuilt_dates])
+    series = repr(_series(result.known[-1]))[1:-1]
+    title = (
+        f"{series}: mean absolute error in percent of the quote, and rank "
+        f"(which needs {RANKED_COVERAGE:.0%} of the dates)"
+    )
+    remarks = "\n".join([result.verdict, *result.notes, *result.omissions])
+    return "\n\n".join([title, aligned(Table(header, rows)), remarks])
+
+
+def _cell(score: Score, dates: int) -> str | None:
+    if not score.dates:
+        return None
+    fewer = f", {score.dates} of {dates} dates" if score.dates < dates else ""
+    return f"{100 * score.relative_error:5.1f} ({score.rank or '–'}{fewer})"
