@@ -13,7 +13,7 @@ from cdodash.calibration.market import Market
 from cdodash.resources import DATA
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.methods import Method
-from cdodash.storage.reading import read_quotes
+from cdodash.storage.reading import examine_quotes
 from cdodash.storage.records import Contents, MarketRecord, PoolRecord, SkewRecord, Slot, to_json
 
 PUBLISHED = DATA / "published"
@@ -59,11 +59,11 @@ def contents() -> Contents:
 
 
 def quoted_markets() -> list[Market]:
-    return [replace(market, origin="quoted") for market in read_quotes(PUBLISHED / "quotes.csv")]
+    return _markets_in(PUBLISHED / "quotes.csv", "quoted")
 
 
 def rebuilt_markets(folder: Path = DATA) -> list[Market]:
-    return [replace(market, origin="rebuilt") for market in read_quotes(folder / REBUILT_QUOTES)]
+    return _markets_in(folder / REBUILT_QUOTES, "rebuilt")
 
 
 def in_crisis_history(market: Market) -> bool:
@@ -77,6 +77,11 @@ def rows_of(path: Path) -> list[dict[str, str]]:
 
 def fraction(percent: str) -> float | None:
     return round(float(percent) / 100, 12) if percent else None
+
+
+def _markets_in(path: Path, origin: str) -> list[Market]:
+    # Unlike read_quotes, this does not warn of the standard assumptions at every start.
+    return [replace(market, origin=origin) for market in examine_quotes(path).markets]
 
 
 def _crisis_history(quoted: list[Market], rebuilt: list[Market]) -> list[Market]:

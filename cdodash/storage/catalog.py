@@ -128,6 +128,12 @@ def method(surface_id: str) -> Method:
     return listing.method_of(_find("surface", surface_id, listing.surface_entries))
 
 
+def known_method(key: str) -> str:
+    """The last part of a surface's id, if any history has a surface with it."""
+    entries = _listing().surface_entries.values()
+    return _find("surface", key, {entry.method: entry.method for entry in entries})
+
+
 def pool_entries() -> tuple[PoolEntry, ...]:
     return tuple(record.entry for record in _listing().pools.values())
 

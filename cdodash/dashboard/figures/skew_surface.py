@@ -2,9 +2,7 @@
 
 import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,40 +10,13 @@ import numpy as np
 from cdodash.arrays import Array
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace, axis, escape, values, wrapped
+from cdodash.dashboard.figures.sheets import Sheet, caption
 from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
 from cdodash.storage.entries import Surface
-from cdodash.storage.surfaces import NOT_A_STRIKE
 
 # With more dates than this, a line for each would hide the surface.
 _MOST_RIBS = 40
 _EYE = {"x": -1.35, "y": -1.75, "z": 0.85}
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """A surface's numbers, or the difference between two surfaces'."""
-
-    label: str
-    dates: tuple[dt.date, ...]
-    origins: tuple[str, ...]
-    strikes: Array
-    levels: Array
-    notes: Sequence[Sequence[str]]
-    is_difference: bool = False
-
-    @property
-    def title(self) -> str:
-        return "Difference (points)" if self.is_difference else "Base correlation (%)"
-
-    def gaps(self) -> tuple[list[str], list[float], list[str]]:
-        """The dates, strikes and reasons of the points that should have had a value."""
-        blank = np.argwhere(np.isnan(self.levels)).tolist()
-        cells = [(row, column) for row, column in blank if self.notes[row][column] != NOT_A_STRIKE]
-        return (
-            [str(self.dates[row]) for row, _ in cells],
-            [float(self.strikes[column]) for _, column in cells],
-            [f"{self.dates[row]}: {self.notes[row][column]}" for row, column in cells],
-        )
 
 
 def sheet_of(surface: Surface) -> Sheet:
@@ -56,23 +27,6 @@ def sheet_of(surface: Surface) -> Sheet:
         surface.detachments,
         surface.correlations,
         surface.notes,
-    )
-
-
-def difference(first: Sheet, second: Sheet) -> Sheet:
-    """`first` less `second`, two surfaces of one history, at the strikes that both have."""
-    strikes, ours, theirs = np.intersect1d(first.strikes, second.strikes, return_indices=True)
-    notes = [
-        [
-            " ".join(dict.fromkeys((one[i], other[j]))).strip()
-            for i, j in zip(ours, theirs, strict=True)
-        ]
-        for one, other in zip(first.notes, second.notes, strict=True)
-    ]
-    levels = first.levels[:, ours] - second.levels[:, theirs]
-    label = f"{first.label} minus {second.label}"
-    return replace(
-        first, label=label, strikes=strikes, levels=levels, notes=notes, is_difference=True
     )
 
 
@@ -119,7 +73,7 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
         layout["annotations"] = _titles(sheets, across=True)
         narrow["annotations"] = _titles(sheets, across=False)
     layout["uirevision"] = f"{len(sheets)} scenes"
-    return base.figure(traces, notes=_notes(sheets), **layout) | {"narrow": narrow}
+    return base.figure(traces, notes=caption(sheets), **layout) | {"narrow": narrow}
 
 
 def _scene(sheet: Sheet, scale: tuple[float, float], distance: float) -> dict[str, Any]:
@@ -155,7 +109,7 @@ def _heat_maps(
     layout["xaxis"] = date_axis(sheets[0].dates, anchor=lowest, showgrid=False)
     layout["annotations"] = _titles(sheets, across=False) if several else []
     layout["shapes"] = [date_rule(marked, colour=base.TEXT)] if marked in sheets[0].dates else []
-    return base.figure(traces, notes=_notes(sheets), **layout)
+    return base.figure(traces, notes=caption(sheets), **layout)
 
 
 def _common(sheets: Sequence[Sheet], scale: tuple[float, float]) -> dict[str, Any]:
@@ -272,13 +226,3 @@ def _titles(sheets: Sequence[Sheet], across: bool) -> list[dict[str, Any]]:
         )
         for position, sheet in enumerate(sheets)
     ]
-
-
-def _notes(sheets: Sequence[Sheet]) -> list[str]:
-    origins = Counter(sheets[0].origins).most_common()
-    counts = [f"{count:,} date{'s' * (count > 1)} {origin}" for origin, count in origins]
-    sentences = [sheets[0].label] if sheets[0].is_difference else []
-    sentences.append(", ".join(counts).replace(" yours", " from your quotes"))
-    if gaps := sum(len(sheet.gaps()[0]) for sheet in sheets):
-        sentences.append(f"Gaps: {gaps:,}, each a cross that gives its reason")
-    return [". ".join(sentences) + "."]

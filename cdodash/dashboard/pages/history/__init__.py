@@ -1,0 +1,1 @@
+"""How did the skew move, and what would have predicted it?"""

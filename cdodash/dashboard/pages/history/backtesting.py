@@ -1,0 +1,185 @@
+"""The backtest: a long job, and its table and charts."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from dash import Input, Output, html
+from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
+
+from cdodash.calibration.backtest import Backtest, backtest
+from cdodash.calibration.backtest_methods import METHODS
+from cdodash.calibration.backtest_scores import AVERAGE, RANKED_COVERAGE, Score
+from cdodash.calibration.market import Quote
+from cdodash.dashboard import components, controls, formats
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.base import Figure, Trace
+from cdodash.dashboard.figures.timeline import date_axis, timeline
+from cdodash.dashboard.jobs.bar import LongJob
+from cdodash.dashboard.jobs.runner import Progress
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.dashboard.widgets import Widget
+from cdodash.storage import catalog
+
+_CHARTED_METHODS = 3
+_HELP = (
+    "Ding and Sherris's test. Each method is fitted on one date, is then told only the index "
+    "spread of each later date, and predicts that date's tranche quotes."
+)
+
+
+def run(progress: Progress, history: str, start: str) -> dict[str, Any]:
+    result = backtest(catalog.markets(history), start, progress=progress)
+    return {"subject": [history, start], "report": json.loads(to_json_plotly(report(result)))}
+
+
+JOB = LongJob("history-backtest", run)
+
+
+def section() -> Component:
+    tools = [
+        controls.select("start", compact=True),
+        components.button("Run the backtest", "history-run"),
+        controls.segmented("errors", compact=True),
+    ]
+    return components.panel(
+        "Backtest: what would have predicted it?",
+        JOB.bar(),
+        html.P(id="history-prospect", className="footnote"),
+        html.Div(id="history-report"),
+        help=_HELP,
+        tools=tools,
+        id="backtest",
+    )
+
+
+def register(page: Page[HistoryState]) -> None:
+    @page.live(
+        Output("history-prospect", "children"),
+        Output("history-run", "disabled"),
+        Output("history-report", "children"),
+        only=("market", "history", "start"),
+    )
+    def prospect(state: HistoryState) -> tuple[str, bool, None]:
+        history, start = state.chosen_history(), state.chosen_start()
+        if not history.has_quotes:
+            return "This paper prints no quotes, so there is nothing to predict.", True, None
+        if len(history.dates) < 2:
+            return "A backtest needs at least two dates, and this history has one.", True, None
+        later = sum(date > start for date in history.dates)
+        text = (
+            f"{len(METHODS)} methods are fitted on {start}. From the index spread alone, each "
+            f"predicts the quotes of the {later:,} later date{'' if later == 1 else 's'}."
+        )
+        return text, False, None
+
+    @page.callback(Input("history-run", "n_clicks"), page.state, prevent_initial_call=True)
+    def start(_: int, sent: object) -> None:
+        state = page.read(sent)
+        JOB.start(history=state.chosen_history().id, start=str(state.chosen_start()))
+
+    # A result is dropped if the history or the date changed while it was being worked out.
+    page.clientside_callback(
+        """(result, state) => {
+            const hints = cdodash.state.hints.get();
+            const subject = ["history", "start"].map((name) => state[name] ?? hints[name].value);
+            return cdodash.state.same(subject, result.subject) ? result.report : null;
+        }""",
+        Output("history-report", "children", allow_duplicate=True),
+        JOB.result,
+        page.state,
+        prevent_initial_call=True,
+    )
+
+
+def report(result: Backtest) -> list[Component]:
+    best = [row[0].method for row in result.rows[:_CHARTED_METHODS]]
+    charts = [
+        components.panel(
+            tranche.label,
+            components.chart(
+                f"history-predicted-{i}",
+                f"{tranche.label} predicted",
+                _predicted(result, tranche, best),
+                200,
+            ),
+        )
+        for i, tranche in enumerate(result.tranches)
+    ]
+    omissions = [components.footnote(text) for text in result.omissions]
+    key = [Widget("Keyed", line=_line(i), text=METHODS[each].name) for i, each in enumerate(best)]
+    return [
+        html.P(result.verdict, className="verdict"),
+        html.Div(_table(result, relative=True), className="errors-relative"),
+        html.Div(_table(result, relative=False), className="errors-absolute"),
+        *map(components.footnote, (_legend(), *result.notes)),
+        *([components.more("Why some figures are missing", *omissions)] if omissions else []),
+        html.H3("What the best methods predicted, against the market's dots (hollow if rebuilt)"),
+        components.row(*key),
+        html.Div(charts, className="predictions"),
+    ]
+
+
+def _legend() -> str:
+    return (
+        "Each figure is a mean absolute error, with its rank in brackets. One that rests on fewer "
+        f"dates than its row says how many. A rank needs {RANKED_COVERAGE:.0%} of the dates."
+    )
+
+
+def _table(result: Backtest, relative: bool) -> Component:
+    quotes = {} if relative else {quote.label: quote for quote in result.tranches}
+    header = ["Method", *(score.tranche for score in result.rows[0]), "Dates", "Of them rebuilt"]
+    body = []
+    for row in result.rows:
+        method, fullest = METHODS[row[0].method], max(row, key=lambda score: score.dates)
+        name = html.Span([method.name, components.help_tip(method.description)], className="method")
+        cells = [_cell(score, quotes.get(score.tranche), fullest.dates) for score in row]
+        body.append([name, *cells, f"{fullest.dates:,}", f"{fullest.rebuilt_dates:,}"])
+    return components.table(header, body, label="Backtest errors")
+
+
+def _cell(score: Score, units_of: Quote | None, dates: int) -> Component:
+    if not score.dates:
+        return html.Span(formats.MISSING)
+    if units_of:
+        error = formats.level(units_of, score.absolute_error)
+    else:
+        error = formats.percent(score.relative_error)
+    if score.dates < dates and score.tranche != AVERAGE:
+        error += f", {score.dates:,} of {dates:,} dates"
+    # The style sheet draws the rank, so that a copied table holds plain numbers.
+    rank: dict[str, Any] = {"data-rank": score.rank or "–"}
+    return html.Span(error, **rank)
+
+
+def _line(position: int) -> dict[str, Any]:
+    return {"color": base.series_colour(2 * position), "width": 2}
+
+
+def _predicted(result: Backtest, tranche: Quote, methods: Sequence[str]) -> Figure:
+    scale, unit = (100, "Upfront (%)") if tranche.is_upfront else (10_000, "Spread (bp)")
+    dates = [day.date for day in result.later]
+    line = timeline(dates)
+    shown = [each for each in result.predictions if each.tranche == tranche.label]
+    traces: list[Trace] = []
+    for position, key in enumerate(methods):
+        levels = base.values([each.predicted for each in shown if each.method == key], scale)
+        style = _line(position)
+        looks = {
+            "mode": "lines+markers",
+            "line": style,
+            "marker": {"color": style["color"], "size": 3},
+        }
+        traces.append(base.line(METHODS[key].name, line.dates, line.spread(levels), **looks))
+    actual = base.values([each.actual for each in shown[: len(dates)]], scale)
+    for origin in dict.fromkeys(day.origin for day in result.later):
+        rows = [row for row, day in enumerate(result.later) if day.origin == origin]
+        symbol = "circle-open" if origin == "rebuilt" else "circle"
+        marker = {"color": base.TEXT, "size": 7 if len(dates) < 60 else 3, "symbol": symbol}
+        x, levels = [str(dates[row]) for row in rows], [actual[row] for row in rows]
+        traces.append(base.market_trace(x, levels, f"Market, {origin}", marker=marker))
+    y = base.axis(unit, hoverformat=",.2f")
+    return base.figure(traces, date_axis(dates, nticks=4), y)

@@ -1,0 +1,120 @@
+"""Calibrating the history with the current settings, and removing a surface again."""
+
+from typing import Any
+
+from dash import Input, Output, dcc, html
+from dash.development.base_component import Component
+
+from cdodash.calibration.batch import calibrate_history, executor_for
+from cdodash.dashboard import access, components, controls
+from cdodash.dashboard.jobs.bar import LongJob
+from cdodash.dashboard.jobs.runner import Progress
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.storage import catalog, store
+from cdodash.storage.methods import Method, method_from
+
+_NO_QUOTES = "This paper prints no quotes, so there is nothing to calibrate."
+_NOTHING_NEW = "These settings are already calibrated. Change one to add a surface."
+_SETTINGS = ("a", "alpha", "beta", "nu", "recovery", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
+
+
+def calibrate(progress: Progress, history: str, methods: list[str], show: str) -> dict[str, str]:
+    """The methods differ only in their models."""
+    wanted = [method_from(text) for text in methods]
+    markets, lgd = catalog.markets(history), wanted[0].lgd
+    with executor_for(len(markets) * len(wanted), lgd) as executor:
+        calibrations = calibrate_history(
+            markets,
+            [method.model for method in wanted],
+            lgd,
+            executor,
+            conventions=dict(wanted[0].conventions),
+            progress=progress,
+            cancelled=progress.cancelled,
+        )
+    store.save_calibrations(catalog.history(history).data_set, calibrations)
+    return {"history": history, "surface": show}
+
+
+JOB = LongJob("history-calibrate", calibrate)
+
+
+def section() -> list[Component]:
+    settings = [controls.select(n) if n == "lgd" else controls.slider(n) for n in _SETTINGS]
+    label = "Calibrate this history with the current settings"
+    remove = components.button("Delete this surface", "history-delete", "danger", hidden=True)
+    return [
+        components.more("Settings for a new surface", html.Div(settings, id="history-settings")),
+        components.button(label, "history-calibrate", "primary"),
+        html.P(id="history-plan", className="footnote"),
+        JOB.bar(),
+        remove,
+        dcc.ConfirmDialog("history-confirm", "Delete this surface? Its quotes are kept."),
+    ]
+
+
+def register(page: Page[HistoryState]) -> None:
+    @page.live(
+        Output("history-plan", "children"),
+        Output("history-calibrate", "disabled"),
+        Output("history-delete", "hidden"),
+        ignore=("date", "view", "style", "against", "start", "errors"),
+    )
+    def plan(state: HistoryState) -> tuple[str, bool, bool]:
+        entry, obstacle = state.chosen_entry(), _obstacle(state)
+        labels = "; ".join(method.label for method in _not_bundled(state))
+        outcome = f"Stores {labels}." if labels else _NOTHING_NEW
+        can_delete = access.may_write() and entry is not None and entry.stored
+        return obstacle or outcome, bool(obstacle), not can_delete
+
+    @page.callback(Input("history-calibrate", "n_clicks"), page.state, prevent_initial_call=True)
+    def start(_: int, sent: object) -> None:
+        access.require_write()
+        state = page.read(sent)
+        if obstacle := _obstacle(state):
+            raise ValueError(obstacle)
+        missing = _not_bundled(state)
+        if not missing:
+            components.notify(_NOTHING_NEW)
+            return
+        shown = state.chosen_entry()
+        same_model = [method for method in missing if shown and method.model.key == shown.model]
+        texts = [method.text for method in missing]
+        JOB.start(
+            history=state.chosen_history().id, methods=texts, show=[*same_model, *missing][0].id
+        )
+
+    @page.callback(JOB.result, prevent_initial_call=True)
+    def show(result: dict[str, Any]) -> None:
+        page.change(history=result["history"], surface=result["surface"])
+        page.refresh()
+        components.notify("Stored. Explore's 3D panel offers this surface too.", "success")
+
+    page.clientside_callback(
+        "() => true",
+        Output("history-confirm", "displayed"),
+        Input("history-delete", "n_clicks"),
+        prevent_initial_call=True,
+    )
+
+    @page.callback(
+        Input("history-confirm", "submit_n_clicks"), page.state, prevent_initial_call=True
+    )
+    def delete(_: int, sent: object) -> None:
+        access.require_write()
+        if entry := page.read(sent).chosen_entry():
+            store.delete_surface(entry.id)
+        page.change(surface=None, against=None)
+        page.refresh()
+
+
+def _obstacle(state: HistoryState) -> str:
+    if not state.chosen_history().has_quotes:
+        return _NO_QUOTES
+    return catalog.problem() or ("" if access.may_write() else access.READ_ONLY)
+
+
+def _not_bundled(state: HistoryState) -> list[Method]:
+    bundled = {entry.method for entry in state.entries() if not entry.stored}
+    return [method for method in state.wanted_methods() if method.id not in bundled]

@@ -1,0 +1,133 @@
+"""The charts around the surface: one date's skews, and each strike and flatness through time."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cdodash.arrays import Array
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.base import Figure, Trace, axis, values
+from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
+from cdodash.storage.entries import Surface
+from cdodash.storage.surfaces import NOT_A_STRIKE
+
+_MOST_MARKERS = 60
+_NAMED = "<extra>%{fullData.name}</extra>"
+_POINT = "<b>%{y:.2f}%</b> at %{x}%" + _NAMED
+
+
+class Curve(NamedTuple):
+    """One date's base correlations."""
+
+    strikes: Array
+    correlations: Array
+    notes: Sequence[str]
+
+
+def curve_on(surface: Surface, date: dt.date) -> Curve:
+    row = surface.dates.index(date)
+    kept = [column for column, note in enumerate(surface.notes[row]) if note != NOT_A_STRIKE]
+    notes = [surface.notes[row][column] for column in kept]
+    return Curve(surface.detachments[kept], surface.correlations[row, kept], notes)
+
+
+def skews(curves: dict[str, tuple[Curve, dict[str, Any]]], notes: Sequence[str] = ()) -> Figure:
+    """Named curves, each with its line style. The axis is fixed so that playing shows the move."""
+    traces: list[Trace] = []
+    for position, (name, (curve, style)) in enumerate(curves.items()):
+        x, marker = values(curve.strikes, 100), {"color": style["color"], "size": 6}
+        looks = {"mode": "lines+markers", "line": style, "marker": marker, "hovertemplate": _POINT}
+        traces.append(base.line(name, x, values(curve.correlations, 100), **looks))
+        if gaps := np.flatnonzero(np.isnan(curve.correlations)).tolist():
+            reasons = [f"{name}: {curve.notes[gap]}" for gap in gaps]
+            heights = [4 + 7 * position] * len(gaps)
+            traces.append(
+                base.gap_trace([x[gap] for gap in gaps], heights, reasons, style["color"])
+            )
+    strikes = sorted({x for trace in traces for x in trace["x"]})
+    return base.figure(
+        traces,
+        axis("Detachment (%)", tickvals=strikes),
+        axis("Base correlation (%)", range=[0, 100], dtick=25),
+        notes=notes,
+    )
+
+
+def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:
+    """The index spread has a strip of its own below, on the same dates."""
+    traces = [
+        _series(surface, f"{100 * strike:g}%", levels, 100, "%", {"color": base.series_colour(i)})
+        for i, (strike, levels) in enumerate(
+            zip(surface.detachments, surface.correlations.T, strict=True)
+        )
+    ]
+    y, shapes = axis("Base correlation (%)"), [date_rule(marked)]
+    if not surface.history.has_quotes:
+        notes = ["The paper gives no index spreads."]
+        return base.figure(traces, date_axis(surface.dates), y, shapes=shapes, notes=notes)
+    style = {"color": base.TEXT, "width": 1}
+    index = _series(surface, "Index spread", surface.index_spreads, 10_000, " bp", style)
+    figure = base.figure(
+        [*traces, index | {"yaxis": "y2"}],
+        date_axis(surface.dates, anchor="y2"),
+        y | {"domain": [0.34, 1]},
+        yaxis2=axis("Index (bp)", domain=[0, 0.27], nticks=4),
+        shapes=shapes,
+        notes=_origin_notes(surface),
+    )
+    return figure | {"columns": ["Series", "Date", "Base correlation (%) or index spread (bp)"]}
+
+
+def flatness_through_time(surfaces: Sequence[Surface], marked: dt.date) -> Figure:
+    traces = [
+        _series(
+            each, each.entry.label, each.flatness, 100, " points", base.model_line(each.entry.model)
+        )
+        for each in surfaces
+    ]
+    notes = _origin_notes(surfaces[0])
+    if any(np.isnan(each.flatness).any() for each in surfaces):
+        notes.append("A date whose curve has a gap has no flatness.")
+    return base.figure(
+        traces,
+        date_axis(surfaces[0].dates),
+        axis("Highest minus lowest (points)", rangemode="tozero"),
+        shapes=[date_rule(marked)],
+        notes=notes,
+    )
+
+
+def _series(
+    surface: Surface, name: str, levels: Array, scale: float, unit: str, style: dict[str, Any]
+) -> Trace:
+    line = timeline(surface.dates)
+    colour = style["color"]
+    fills = [base.PANEL if origin == "rebuilt" else colour for origin in surface.origins]
+    fill = line.spread(fills, colour) if base.PANEL in fills else colour
+    points, is_short = line.spread(values(levels, scale)), len(surface.dates) <= _MOST_MARKERS
+    size = 6 if is_short else 2
+    return base.line(
+        name,
+        line.dates,
+        points,
+        mode="lines+markers" if is_short or _has_lone_point(points) else "lines",
+        line={"width": 1.8} | style,
+        marker={"color": fill, "size": size, "line": {"color": colour, "width": size / 5}},
+        text=line.spread(surface.origins, ""),
+        hovertemplate="<b>%{y:.2f}" + unit + "</b><br>%{x}, %{text}" + _NAMED,
+    )
+
+
+def _has_lone_point(points: Sequence[float | None]) -> bool:
+    """A line alone would not show a date that lies between two gaps."""
+    return any(
+        is_drawn and len(list(run)) == 1
+        for is_drawn, run in groupby(points, lambda p: p is not None)
+    )
+
+
+def _origin_notes(surface: Surface) -> list[str]:
+    return ["Hollow points are rebuilt, not quoted."] if "rebuilt" in surface.origins else []

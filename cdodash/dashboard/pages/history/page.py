@@ -1,0 +1,134 @@
+"""The History page: its layout, and which fields each panel follows."""
+
+from dash import Output, html
+from dash.development.base_component import Component
+
+from cdodash.dashboard import components, controls
+from cdodash.dashboard.controls import Option
+from cdodash.dashboard.figures.base import Figure
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.history import backtesting, calibrating, views
+from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.dashboard.shared import model_toggles
+from cdodash.dashboard.widgets import Widget
+from cdodash.storage import catalog
+from cdodash.storage.entries import History
+
+_SURFACES = ("market", "history", "surface", "models", "a", "alpha", "beta", "nu")
+# The large charts wait for the date to rest, so that the skews keep up with a drag.
+_REST_MS = 150
+_DATED_CHARTS = ["history-surface", "history-strikes", "history-flatness"]
+
+
+def layout(state: HistoryState) -> Component:
+    sidebar = [
+        controls.select("history", map(_option, catalog.histories())),
+        controls.select("surface"),
+        model_toggles(),
+        html.Hr(),
+        *calibrating.section(),
+    ]
+    content = [
+        components.headline("history-headline"),
+        html.Div([_surface_panel(state), *_date_panels()], className="history-top"),
+        components.grid(*_time_panels()),
+        backtesting.section(),
+    ]
+    return components.workspace(sidebar, content)
+
+
+def _option(history: History) -> Option:
+    dates = f"{len(history.dates):,} dates" if len(history.dates) > 1 else history.dates[0]
+    label = f"{history.index} {history.tenor:g}Y, {dates}"
+    return Option(history.id, label, catalog.data_set(history.data_set).name)
+
+
+def _surface_panel(state: HistoryState) -> Component:
+    return components.panel(
+        "Base correlation by strike and date",
+        components.chart("history-surface", "Base correlation surface"),
+        Widget(
+            "DatePlayer", id="history-player", timeline=views.player(state), charts=_DATED_CHARTS
+        ),
+        help="Drag to turn the surface. Click a date to open it in Explore.",
+        term="base-correlation",
+        tools=[
+            controls.segmented("view", compact=True),
+            controls.segmented("style", compact=True),
+            controls.select("against", compact=True),
+        ],
+    )
+
+
+def _date_panels() -> list[Component]:
+    return [
+        components.chart_panel(
+            "history-models",
+            "This date, by model",
+            help="The skew on the chosen date. A model that explained the market would be flat.",
+            term="base-correlation",
+            height=170,
+        ),
+        components.chart_panel(
+            "history-tenors",
+            "This date, by tenor",
+            help="The skew of each tenor of this index on the chosen date, in the surface's model.",
+            height=170,
+        ),
+    ]
+
+
+def _time_panels() -> list[Component]:
+    return [
+        components.chart_panel(
+            "history-strikes",
+            "Each strike through time",
+            help="Base correlation at each detachment point, above the index spread. Click a date "
+            "to open it in Explore.",
+            height=330,
+        ),
+        components.chart_panel(
+            "history-flatness",
+            "Flatness through time",
+            help="The highest base correlation minus the lowest, in each model. Lower is flatter.",
+            term="flatness",
+            height=330,
+        ),
+    ]
+
+
+page = Page("history", HistoryState, layout)
+page.live_hints(ignore=("date", "style", "view", "errors"))
+page.live(
+    Output("history-surface", "figure"),
+    only=(*_SURFACES, "date", "view", "style", "against"),
+    pause_ms=_REST_MS,
+)(views.surface)
+page.live(
+    Output("history-strikes", "figure"),
+    Output("history-flatness", "figure"),
+    only=(*_SURFACES, "date"),
+    pause_ms=_REST_MS,
+)(views.through_time)
+calibrating.register(page)
+backtesting.register(page)
+
+
+@page.live(
+    Output("history-headline", "children"),
+    Output("history-player", "timeline"),
+    only=(*_SURFACES, "against"),
+)
+def overview(state: HistoryState) -> tuple[object, object]:
+    if replacements := state.unavailable():
+        page.change(**replacements)
+    return views.headline(state), views.player(state)
+
+
+@page.live(
+    Output("history-models", "figure"),
+    Output("history-tenors", "figure"),
+    only=(*_SURFACES, "date"),
+)
+def one_date(state: HistoryState) -> tuple[Figure, Figure]:
+    return views.by_model(state), views.by_tenor(state)

@@ -1,0 +1,131 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from cdodash.calibration.backtest import backtest
+from cdodash.calibration.base_correlation import base_correlation
+from cdodash.models.gamma import ShiftedGamma
+from cdodash.storage import catalog
+from tests.browser.driving import serving
+
+SURFACE = "#history-surface .js-plotly-plot"
+
+
+def stored(model):
+    return 100 * catalog.surface(f"{catalog.DEFAULT_HISTORY}.{model}").correlations
+
+
+def sheets(tab):
+    traces = tab.traces("history-surface")
+    return [
+        np.array(each["z"], dtype=float)
+        for each in traces
+        if each["type"] in ("surface", "heatmap")
+    ]
+
+
+def camera(tab, scene="scene"):
+    eye = tab.page.locator(SURFACE).evaluate(
+        f"plot => plot._fullLayout.{scene}._scene.getCamera().eye"
+    )
+    return pytest.approx(eye, abs=1e-3)
+
+
+def point_at(tab, across, down=0.5):
+    box = tab.page.locator(SURFACE).bounding_box()
+    x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+    tab.page.mouse.move(x - 3, y)
+    tab.page.mouse.move(x, y, steps=2)
+    tab.page.wait_for_selector(f"{SURFACE} .hovertext")
+    return x, y
+
+
+def test_each_view_shows_the_stored_numbers_and_the_address_restores_it(tab):
+    tab.open("/history").choose("surface", "gamma")
+    assert sheets(tab)[0] == pytest.approx(stored("gamma"), abs=1e-3)
+    tab.choose("style", "map").choose("view", "side")
+    expected = [stored(model).T for model in ("gaussian", "gamma", "nig")]
+    assert np.array(sheets(tab)) == pytest.approx(np.array(expected), abs=1e-3)
+    tab.choose("view", "difference").choose("against", "nig")
+    tab.page.wait_for_url("**against=nig**")
+    tab.page.reload()
+    assert sheets(tab.settle())[0] == pytest.approx((stored("gamma") - stored("nig")).T, abs=1e-3)
+
+    tab.choose("history", "botha.cdx-7y")
+    assert [trace["name"] for trace in tab.traces("history-tenors")] == ["5Y", "7Y", "10Y"]
+    expect(tab.field("date")).to_contain_text("as published")
+    expect(tab.field("against").locator("select")).to_have_value("gaussian")
+    expect(tab.page.locator("#history-calibrate")).to_be_disabled()
+
+
+def test_the_dates_play_to_the_end_and_step_by_keyboard(tab):
+    tab.open("/history?style=map&date=2008-05-30")
+    tab.page.get_by_role("button", name="Play").click()
+    tab.page.wait_for_url("**date=2009-01-30**")
+    tab.page.get_by_role("button", name="Play").wait_for()
+    assert tab.settle().traces("history-models")[0]["y"] == pytest.approx(
+        stored("gaussian")[-1], abs=1e-3
+    )
+    tab.page.get_by_role("slider", name="Date").press("Home")
+    assert tab.settle().traces("history-models")[1]["y"] == pytest.approx(
+        stored("gamma")[0], abs=1e-3
+    )
+
+
+def test_turning_moves_every_surface_and_only_a_click_opens_explore(tab):
+    tab.open("/history?view=side")
+    before = camera(tab)
+    x, y = point_at(tab, 0.5)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 40, y, steps=3)
+    tab.page.mouse.up()
+    tab.page.get_by_role("slider", name="Date").press("ArrowLeft")
+    turned = camera(tab.settle(), "scene2").expected
+    assert turned != before and turned == camera(tab) and "/history" in tab.page.url
+
+    point_at(tab, 0.5)
+    hovered = tab.page.locator(f"{SURFACE} .hovertext").first.text_content()
+    tab.page.mouse.down()
+    tab.page.mouse.up()
+    tab.page.wait_for_url("**/?*market=crisis.itraxx-5y.*")
+    assert tab.settle().field("market").locator("select").input_value()[-10:] in hovered
+
+
+def test_a_click_on_the_heat_map_opens_that_date(tab):
+    tab.open("/history?style=map")
+    tab.page.mouse.click(*point_at(tab, 0.82))
+    tab.page.wait_for_url("**/?*market=crisis.itraxx-5y.2009-01-30*")
+    tab.settle()
+
+
+def test_calibrating_stores_a_surface_that_explore_offers_until_it_is_deleted(new_tab, home):
+    with serving(home) as address:
+        tab = new_tab(address).open("/history?style=map&models=gamma").set("a", 3)
+        tab.page.click("#history-calibrate")
+        tab.page.wait_for_url("**surface=gamma-*")
+        expected = base_correlation(catalog.markets("crisis")[-1], ShiftedGamma(3)).correlations
+        assert sheets(tab.settle())[0][:, -1] == pytest.approx(100 * expected, abs=1e-3)
+
+        explore = new_tab(address).open("/")
+        expect(explore.field("surface")).to_contain_text("a = 3")
+        explore.page.close()
+
+        tab.page.once("dialog", lambda dialog: dialog.accept())
+        tab.page.click("#history-delete")
+        tab.page.wait_for_selector("#history-delete", state="hidden")
+        assert sheets(tab.settle())[0] == pytest.approx(stored("gamma").T, abs=1e-3)
+        assert not any(entry.stored for entry in catalog.surface_entries())
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_the_backtest_shows_the_librarys_figures_on_an_accessible_page(new_tab, theme):
+    tab = new_tab(color_scheme=theme).open("/history?style=map").choose("start", "2008-01-31")
+    tab.page.click("#history-run")
+    result = backtest(catalog.markets("crisis"), "2008-01-31")
+    assert tab.page.locator(".verdict").inner_text() == result.verdict
+    cells = tab.page.locator(".errors-relative tbody tr").first.locator("td").all_inner_texts()
+    assert cells[1:] == [*(f"{score.relative_error:.1%}" for score in result.rows[0]), "4", "2"]
+    assert tab.settle().accessibility_faults() == []
+
+    tab.choose("start", "2007-11-30")
+    expect(tab.page.locator(".verdict")).to_have_count(0)
