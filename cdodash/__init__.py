@@ -5,6 +5,10 @@ correlations are fractions (0.03, not 3 or 300), and times are years.
 """
 
 from cdodash.calibration.base_correlation import base_correlation
+from cdodash.calibration.batch import calibrate_history
+from cdodash.calibration.compound import compound_correlation
+from cdodash.calibration.fit import fit
+from cdodash.calibration.implied_copula import implied_copula, log_t_copula
 from cdodash.calibration.implied_skew import implied_skew
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.risk import Position
@@ -25,7 +29,7 @@ from cdodash.pricing.distribution import (
 from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import price, price_tranches
 from cdodash.pricing.simulation import simulate
-from cdodash.storage.reading import read_quotes
+from cdodash.storage.reading import QuoteWarning, read_quotes
 
 __all__ = [
     "NIG",
@@ -42,15 +46,21 @@ __all__ = [
     "Pool",
     "Position",
     "Quote",
+    "QuoteWarning",
     "ShiftedGamma",
     "StudentT",
     "Tranche",
     "base_correlation",
     "bootstrap_hazard_curve",
+    "calibrate_history",
+    "compound_correlation",
     "default_correlation",
+    "fit",
     "hazard_from_spread",
+    "implied_copula",
     "implied_skew",
     "index_spread",
+    "log_t_copula",
     "loss_distribution",
     "price",
     "price_tranches",

@@ -22,6 +22,8 @@ def refuse(name: str, value: object, allowed: str) -> NoReturn:
 
 def _as_float(value: object) -> float:
     """The value as a float, or NaN, which fails every range, if it is not a number."""
+    if type(value) is float:
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import brentq
 
 from cdodash.arrays import Array, frozen
 from cdodash.calibration.market import Quote
@@ -18,7 +20,9 @@ from cdodash.pricing.pricer import value_between
 _FIRST_GUESS = 0.35
 _POINT = 0.01
 _LEAST_MOVE_PER_POINT = 1e-7
-_ROUNDING = 1e-11
+_TOLERANCE = 5e-12  # On a tranche's value, as a fraction of the pool.
+_ROUNDING = 20 * _TOLERANCE
+_SCAN = [step / 20 for step in range(21)]
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ def bootstrap(
     guesses = [_FIRST_GUESS]
     points: list[tuple[float, float, str]] = []
     blocked, top = "", None
+    greatest_loss = bases.economy.pool.greatest_loss
     for target in targets:
         quote = target.quote
         step = _Step(bases, legs, target, below)
@@ -45,8 +50,14 @@ def bootstrap(
             top = None if blocked else step.value(guesses[0])
         elif blocked:
             points.append((quote.detach, math.nan, blocked))
+        elif quote.detach > greatest_loss - SAME_STRIKE:
+            blocked = (
+                f"The price does not determine a correlation: the pool can lose at most "
+                f"{100 * greatest_loss:.4g}%, so this base tranche takes every loss at any."
+            )
+            points.append((quote.detach, math.nan, blocked))
         else:
-            rho = math.nan if target.running is None else falling_root(step.mispricing, guesses)
+            rho = math.nan if target.running is None else step.root(guesses)
             if failure := step.failure(rho):
                 blocked = (
                     f"It rests on the {100 * quote.detach:g}% point, which is a gap. {failure}"
@@ -101,6 +112,17 @@ class _Step:
         premium = (self._target.running or 0.0) * self._legs.annuity(outstanding, self._width)
         return float(self._legs.protection(loss) - premium - self._target.upfront * self._width)
 
+    def root(self, guesses: Sequence[float]) -> float:
+        """The correlation that fits; or if none does, the end of [0, 1] that it lies beyond."""
+        rho = falling_root(self.mispricing, guesses, _TOLERANCE)
+        if self._fits(rho) or not self._is_written_down():
+            return rho
+        # High recoveries retire the tranche from the top, and its price need no longer fall.
+        for low, high in pairwise(_SCAN):
+            if self.mispricing(low) * self.mispricing(high) <= 0:
+                return float(brentq(self.mispricing, low, high))
+        return rho
+
     def guesses_above(self, rho: float) -> list[float]:
         """The root, and the trial nearest to a step above it: their states are already made."""
         return [rho, min(self._tried, key=lambda other: abs(other - rho - 0.1))]
@@ -109,10 +131,11 @@ class _Step:
         quote = self._quote
         if self._target.running is None:
             return f"The {quote.label} quote is missing."
-        if 0 < rho < 1 or abs(self.mispricing(rho)) < _ROUNDING:
+        if self._fits(rho):
             return ""
         level = self._target.upfront if quote.is_upfront else self._target.running
-        low, high = (quote.in_words(quote.level_of(self.value(end))) for end in (1.0, 0.0))
+        reach = [quote.level_of(self.value(tried)) for tried in {0.0, 1.0, *self._tried}]
+        low, high = quote.in_words(min(reach)), quote.in_words(max(reach))
         cause = (
             "it would need a correlation above 100%"
             if rho == 1
@@ -137,6 +160,14 @@ class _Step:
             f"The price does not determine a correlation: a point of it moves the expected loss "
             f"of 0-{100 * self._quote.detach:g}% by less than 1e-7 of the pool."
         )
+
+    def _fits(self, rho: float) -> bool:
+        beyond = self.mispricing(rho) * (1 if rho == 1 else -1)
+        return 0 < rho < 1 or beyond < _ROUNDING
+
+    def _is_written_down(self) -> bool:
+        most = self.amounts(1.0)
+        return bool(most.loss[-1] + most.outstanding[-1] < self._quote.detach - _ROUNDING)
 
     def _move_per_point(self, rho: float, other: float) -> float:
         move = np.abs(self.amounts(rho).loss - self.amounts(other).loss).max()

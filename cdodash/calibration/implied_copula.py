@@ -160,7 +160,7 @@ def _scenario_legs(tranches: QuotedTranches, hazards: Array) -> TrancheLegs:
     def beyond(severity: Array, strike: float) -> Array:
         if size is None or strike == 0:
             return np.maximum(severity * default - strike, 0.0)
-        return binomial.stop_loss(size, default, severity, strike)
+        return binomial.stop_loss(size, default, severity, np.ones(1), strike)
 
     loss = np.stack([lgd * default - beyond(lgd, strike) for strike in strikes], axis=1)
     retired = np.stack([beyond(1 - lgd, 1 - strike) for strike in strikes], axis=1)

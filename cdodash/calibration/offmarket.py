@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cdodash import checks
-from cdodash.arrays import Array, floats
-from cdodash.calibration.loss_interpolation import interpolated_loss
+from cdodash.arrays import floats
+from cdodash.calibration.loss_interpolation import LossInterpolation
 from cdodash.calibration.mapping import MAPPINGS, equivalent_strike
 from cdodash.models.base import checked_rho
 from cdodash.pricing.base_tranches import Amounts, BaseTranches
@@ -116,7 +116,7 @@ class SkewPricer:
         linear = self._at_own_correlation(strike)
         if self.interpolation == "linear":
             return linear
-        loss = interpolated_loss(*self._known_losses, strike)
+        loss = self._interpolated_loss(strike)
         return Amounts(loss, linear.outstanding + linear.loss - loss)
 
     def _at_own_correlation(self, strike: float) -> Amounts:
@@ -128,12 +128,12 @@ class SkewPricer:
         return self._amounts[strike]
 
     @cached_property
-    def _known_losses(self) -> tuple[Array, Array]:
+    def _interpolated_loss(self) -> LossInterpolation:
         greatest = self.pool.greatest_loss
         solved = self.curve.detachments[~np.isnan(self.curve.correlations)]
         strikes = [0.0, *solved[solved < greatest - SAME_STRIKE].tolist()]
         losses = [self._at_own_correlation(strike).loss for strike in (*strikes, 1.0)]
-        return floats([*strikes, greatest]), np.array(losses)
+        return LossInterpolation(floats([*strikes, greatest]), np.array(losses))
 
     def _extrapolations(self, attach: float, detach: float) -> list[str]:
         quoted, found = self.curve.detachments, []
@@ -173,10 +173,13 @@ class SkewPricer:
         if junior[0] >= junior[1] or senior[0] >= senior[1]:
             return ""
         try:
-            low, high = self.value(*junior).fair_spread, self.value(*senior).fair_spread
+            below, above = self.value(*junior), self.value(*senior)
         except ValueError:  # The neighbour lies in a gap, so it has no price to compare.
             return ""
-        if high <= low + _SPREAD_NOISE:
+        low, high = below.fair_spread, above.fair_spread
+        # Recoveries shrink the top slices' annuities, which lifts their spreads with no arbitrage.
+        is_retired = senior[1] > 1 - self.pool.name_recoveries.max()
+        if high <= low + _SPREAD_NOISE or (is_retired and above.protection <= below.protection):
             return ""
         return (
             f"Arbitrage: {strikes_label(*senior)} pays {1e4 * high:,.1f} bp, more than the "

@@ -36,7 +36,7 @@ class Risk:
 
     `value` is `protection_leg` plus `premium_leg`, before any upfront. `upfront` is per unit of
     notional, paid by the protection buyer. `spread_dv01` is for +1 bp on every name, and
-    `convexity` is how much the next +1 bp adds to it. `index_hedge` is the notional of index
+    `convexity` is its change for each basis point. `index_hedge` is the notional of index
     protection to buy, or if negative to sell. `correlation_01` and `recovery_01` are for +1 point
     and `rate_01` for +1 bp, with spreads held. `jump_to_default` is the largest of any name.
     """
@@ -100,44 +100,49 @@ class Position:
         self._bought = notional * SIDES[checks.one_of("side", side, SIDES)]
         self._pricer = SkewPricer(curve, tranche.schedule, pool, mapping, interpolation)
         self._index_legs = Legs(curve.market.schedule, curve.market.rate)
-        self._price = self._pricer.price(tranche.attach, tranche.detach)
-        self._coupon = (
-            self._usual_coupon() if coupon is None else checks.number("coupon", coupon, 0)
-        )
-        self._value = self._worth(self._pricer)
+        self.valuation = self._pricer.price(tranche.attach, tranche.detach)
+        self.coupon = self._usual_coupon() if coupon is None else checks.number("coupon", coupon, 0)
+        self.value = self._worth(self._pricer)
 
     def risk(self) -> Risk:
-        further = self._worth(self._pricer.moved(self._widened(self._pool, 2 * BASIS_POINT)))
         return Risk(
-            value=self._value,
-            protection_leg=self._bought * self._price.protection,
-            premium_leg=-self._bought * self._coupon * self._price.annuity,
-            coupon=self._coupon,
-            fair_spread=self._price.fair_spread,
-            upfront=self._value / self._bought,
-            spread_dv01=self._dv01,
+            value=self.value,
+            protection_leg=self._bought * self.valuation.protection,
+            premium_leg=-self._bought * self.coupon * self.valuation.annuity,
+            coupon=self.coupon,
+            fair_spread=self.valuation.fair_spread,
+            upfront=self.value / self._bought,
+            spread_dv01=self.spread_dv01,
             delta=self.delta,
-            index_hedge=-self.delta * self._bought,
-            convexity=further - self._value - 2 * self._dv01,
+            index_hedge=self.index_hedge,
+            convexity=self._convexity(),
             correlation_01=self._either_way(self._correlation_moved, POINT),
             recovery_01=self._either_way(self._recovery_moved, POINT),
             rate_01=self._either_way(self._rate_moved, BASIS_POINT),
             jump_to_default=float(max(self._jumps, key=abs)) if self._pool.size else 0.0,
-            warnings=self._price.warnings,
+            warnings=self.valuation.warnings,
         )
 
     @cached_property
     def delta(self) -> float:
         """The tranche's change in value over the index's, per unit of notional, for +1 bp."""
         index = self._widened(self._pricer.curve.pool, BASIS_POINT)
-        return self._dv01 / self._bought / self._index_worth(index)
+        return self.spread_dv01 / self._bought / self._index_worth(index)
+
+    @cached_property
+    def spread_dv01(self) -> float:
+        return self._worth(self._pricer.moved(self._widened(self._pool, BASIS_POINT))) - self.value
+
+    @property
+    def index_hedge(self) -> float:
+        return -self.delta * self._bought
 
     def risk_by_name(self) -> NameRisk:
         """Each name's own +1 bp and default, with correlations interpolated linearly."""
         if self._pool.size is None:
             checks.refuse("size", None, "a number of names to give the risk of each")
         wider = self._widened(self._pool, BASIS_POINT)
-        dv01 = name_dv01s(self._pricer, self._tranche, self._coupon, wider)
+        dv01 = name_dv01s(self._pricer, self._tranche, self.coupon, wider)
         protection, annuity = name_values(wider, self._index_legs)
         spreads = self._spreads(self._pool)
         delta = dv01 / (protection - spreads * annuity)
@@ -163,7 +168,7 @@ class Position:
                 with_name_spreads(each, self._index_legs, scale * self._spreads(each))
                 for each in (self._pool, curve.pool)
             )
-            hedge = -self.delta * self._bought * self._index_worth(index) if hedged else 0.0
+            hedge = self.index_hedge * self._index_worth(index) if hedged else 0.0
             columns.append([self._gain(pool, shift) + hedge for shift in shifts])
         return floats(columns).T
 
@@ -172,23 +177,30 @@ class Position:
         return self._pricer.pool
 
     @cached_property
-    def _dv01(self) -> float:
-        return self._worth(self._pricer.moved(self._widened(self._pool, BASIS_POINT))) - self._value
-
-    @cached_property
     def _jumps(self) -> Array:
-        return self._bought * jumps_to_default(self._pricer, self._tranche, self._coupon)
+        return self._bought * jumps_to_default(self._pricer, self._tranche, self.coupon)
+
+    def _convexity(self) -> float:
+        """A second difference magnifies numerical error, so it takes wider steps than 1 bp."""
+        spreads = self._spreads(self._pool)
+        step = max(float(spreads @ self._pool.name_weights) / 20, BASIS_POINT)
+        start = -min(step, float(spreads.min()))
+        low, middle, high = (
+            self._worth(self._pricer.moved(self._widened(self._pool, start + i * step)))
+            for i in range(3)
+        )
+        return (low - 2 * middle + high) * (BASIS_POINT / step) ** 2
 
     def _usual_coupon(self) -> float:
         for quote in self._pricer.curve.market.quotes:
             is_same = (quote.attach, quote.detach) == (self._tranche.attach, self._tranche.detach)
             if is_same and quote.is_upfront and quote.running is not None:
                 return quote.running
-        return self._price.fair_spread
+        return self.valuation.fair_spread
 
     def _worth(self, pricer: SkewPricer) -> float:
         value = pricer.value(self._tranche.attach, self._tranche.detach)
-        return self._bought * (value.protection - self._coupon * value.annuity)
+        return self._bought * (value.protection - self.coupon * value.annuity)
 
     def _index_worth(self, index: Pool) -> float:
         return index_value(index, self._index_legs).upfront(self._pricer.curve.market.index_spread)
@@ -202,16 +214,16 @@ class Position:
 
     def _gain(self, pool: Pool, shift: float) -> float:
         try:
-            return self._worth(self._pricer.moved(pool, shift=shift)) - self._value
+            return self._worth(self._pricer.moved(pool, shift=shift)) - self.value
         except ValueError:
             return math.nan
 
     def _either_way(self, scenario: Callable[[float], SkewPricer], step: float) -> float:
         """The gain for a step up; or where that is out of range, the loss for a step down."""
         try:
-            return self._worth(scenario(step)) - self._value
+            return self._worth(scenario(step)) - self.value
         except ValueError:
-            return self._value - self._worth(scenario(-step))
+            return self.value - self._worth(scenario(-step))
 
     def _correlation_moved(self, step: float) -> SkewPricer:
         return self._pricer.moved(self._pool, shift=step)

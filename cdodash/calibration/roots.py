@@ -1,25 +1,26 @@
 """The root of a falling function on [0, 1], in as few evaluations as possible.
 
 Brent's method must start from both ends and takes about ten evaluations. A bootstrap already has
-good guesses from the strike below, and from those interpolation needs about four.
+good guesses from the strike below, and from those interpolation needs three or four.
 """
 
 import math
 from collections.abc import Callable, Iterable
 
-_SETTLED = 1e-8
 _FIRST_STEP = 0.08
 _FREE_STEPS = 10
 
 
-def falling_root(function: Callable[[float], float], guesses: Iterable[float]) -> float:
-    """The x where `function` crosses zero; or 0 or 1, if it is still on one side of zero there."""
+def falling_root(
+    function: Callable[[float], float], guesses: Iterable[float], tolerance: float = 1e-11
+) -> float:
+    """An x where `function` is within `tolerance` of zero; or 0 or 1, if the root is beyond it."""
     values = {x: function(x) for x in guesses}
     while True:
         best = sorted(values, key=lambda x: abs(values[x]))[:3]
         low = max((x for x, value in values.items() if value > 0), default=None)
         high = min((x for x, value in values.items() if value < 0), default=None)
-        if values[best[0]] == 0:
+        if abs(values[best[0]]) <= tolerance:
             return best[0]
         if low == 1 or high == 0:
             return float(low == 1)
@@ -28,8 +29,6 @@ def falling_root(function: Callable[[float], float], guesses: Iterable[float]) -
             return best[0]
 
         x = _interpolated({x: values[x] for x in best})
-        if len(best) > 1 and abs(x - best[0]) < _SETTLED and 0 <= x <= 1:
-            return x
         # Every other step bisects once interpolation has had its chance, so this always ends.
         stalling = len(values) > _FREE_STEPS and len(values) % 2 == 0
         if stalling or not left < x < right:

@@ -40,6 +40,8 @@ class Model(ABC):
 
     key: ClassVar[str]
     name: ClassVar[str]
+    # For laws with a spike at zero: shares of the threshold at which panels over W should end.
+    threshold_shares: ClassVar[tuple[float, ...]] = ()
 
     @abstractmethod
     def law(self, variance: float) -> Law:

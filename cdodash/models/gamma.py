@@ -23,6 +23,7 @@ class ShiftedGamma(Model):
 
     key = "gamma"
     name = "Shifted gamma"
+    threshold_shares = (0.001, 0.04, 0.3, 0.7, 0.93, 0.99)
 
     def __post_init__(self) -> None:
         # Below 0.02, thresholds for likely defaults underflow.

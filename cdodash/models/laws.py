@@ -120,7 +120,7 @@ def normal_density(z: Array) -> Array:
 
 
 def normal_score(probability: Array) -> Array:
-    return floats(np.clip(special.ndtri(probability), -CERTAIN, CERTAIN))
+    return floats(np.minimum(np.maximum(special.ndtri(probability), -CERTAIN), CERTAIN))
 
 
 def sinh_grid(centre: float, width: float, low: float, high: float, points: int) -> Array:

@@ -36,6 +36,7 @@ def normal_nodes(shared: Array, by_row: Array, order: int = 4) -> tuple[Array, A
     edges[:, len(shared) :] = by_row
     np.minimum(np.maximum(edges, STATE_EDGES[0], out=edges), STATE_EDGES[-1], out=edges)
     edges.sort(axis=1)
-    nodes, weights = gauss_legendre(edges, order)
+    is_used = np.append(True, (edges[:, 1:] > edges[:, :-1]).any(axis=0))
+    nodes, weights = gauss_legendre(edges[:, is_used], order)
     weights *= np.exp(-0.5 * nodes * nodes)
     return nodes, weights / weights.sum(axis=1, keepdims=True)

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.models.base import Model, checked_model
 from cdodash.models.gaussian import Gaussian
+from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta
 from cdodash.pricing import binomial, lattice
 from cdodash.pricing.pool import Pool
+from cdodash.pricing.spectra import Names
 from cdodash.pricing.states import Economy, States
 
 _STATES_KEPT = 8
@@ -37,7 +40,7 @@ class BaseTranches:
     def at(self, rho: float, strikes: Sequence[float]) -> Amounts:
         """A row for each strike."""
         points = floats(strikes)
-        beyond = self._stop_losses(rho, np.append(0.0, points), recoveries=False)
+        beyond = self._stop_losses(rho, floats([0.0, *strikes]), recoveries=False)
         loss = beyond[0] - beyond[1:]
         retired = self._stop_losses(rho, 1 - points, recoveries=True)
         return Amounts(loss, points[:, None] - loss - retired)
@@ -59,7 +62,10 @@ class BaseTranches:
             by_state = np.maximum(mean - strikes[:, None, None], 0.0)
         elif pool.is_homogeneous:
             by_state = np.array(
-                [binomial.stop_loss(pool.size, states.default[0], severity[0], k) for k in strikes]
+                [
+                    binomial.stop_loss(pool.size, states.default[0], severity[0], states.weight, k)
+                    for k in strikes
+                ]
             )
         else:
             names = names_on_lattice(economy, states, recoveries)
@@ -76,9 +82,13 @@ class BaseTranches:
         if table.is_zero:
             return np.zeros(len(default_probability))
         if isinstance(economy.model, Gaussian) and binomial.gaussian_grid_resolves(size, rho):
-            return table.gaussian_mean(rho, default_probability)
+            return table.gaussian_mean(rho, default_probability, self._default_score)
         states = self._states(rho, ())
         return floats(np.einsum("ds,ds->d", table(states.default[0]), states.weight))
+
+    @cached_property
+    def _default_score(self) -> Array:
+        return normal_score(self.economy.default_probability[0])
 
     def _states(self, rho: float, kinks: tuple[float, ...]) -> States:
         """A bootstrap starts each strike from the last one's trials, so keep the latest few."""
@@ -95,7 +105,7 @@ def severity_law(economy: Economy, recoveries: bool) -> Beta | None:
     return law and Beta(1 - law.mean if recoveries else law.mean, law.vol)
 
 
-def names_on_lattice(economy: Economy, states: States, recoveries: bool) -> lattice.Names:
+def names_on_lattice(economy: Economy, states: States, recoveries: bool) -> Names:
     """Every name in every state, with dates and states on one axis."""
     count = len(states.default)
     severity, typical = (1 - x if recoveries else x for x in (states.lgd, economy.lgd))
@@ -105,4 +115,4 @@ def names_on_lattice(economy: Economy, states: States, recoveries: bool) -> latt
     # With no recovery on average, a marked-down LGD still leaves some in good states.
     unit = lattice.lattice_unit(amounts if exact or amounts.any() else economy.shares, exact)
     amount = economy.shares[:, None] * severity.reshape(len(severity), -1)
-    return lattice.Names(states.default.reshape(count, -1), amount, unit, law)
+    return Names(states.default.reshape(count, -1), amount, unit, law)

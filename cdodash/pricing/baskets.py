@@ -13,6 +13,7 @@ from cdodash.pricing.contracts import NthToDefault
 from cdodash.pricing.curves import Rate
 from cdodash.pricing.legs import Legs, Valuation
 from cdodash.pricing.pool import Pool
+from cdodash.pricing.spectra import Names
 from cdodash.pricing.states import Economy, Resolution, States
 
 
@@ -48,9 +49,9 @@ def price_basket(
     return replace(legs.value(loss, 1 - triggered), survival=1 - triggered)
 
 
-def _counted(states: States) -> lattice.Names:
+def _counted(states: States) -> Names:
     count = len(states.default)
-    return lattice.Names(states.default.reshape(count, -1), np.ones((count, 1)), unit=1.0)
+    return Names(states.default.reshape(count, -1), np.ones((count, 1)), unit=1.0)
 
 
 def _mean_payouts(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
-from cdodash.arrays import Array
+from cdodash.arrays import Array, floats
 from cdodash.models.lgd import Beta
-
-_REACH_IN_DEVIATIONS = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,11 +20,12 @@ class BetaSums:
     """
 
     size: int
-    mean: float
+    law: Beta
     lowest: float
     step: float
+    cells: int
     window: int
-    transform: NDArray[np.complex128]
+    log_transform: NDArray[np.complex128]
 
     @staticmethod
     @lru_cache(maxsize=8)
@@ -36,16 +35,19 @@ class BetaSums:
         cells = max(64, 4096 // size)
         step = (highest - lowest) / cells
         masses = law.on_lattice(lowest + step * np.arange(cells + 1))
-        deviation = math.hypot(law.vol / step, 0.5)
-        reach = _REACH_IN_DEVIATIONS * deviation * math.sqrt(size) + 4 * cells
+        reach = _reach(law.vol, highest - lowest, size) / step
         window = fft.next_fast_len(min(size * cells + 1, math.ceil(2 * reach)), real=True)
-        return BetaSums(size, law.mean, lowest, step, window, fft.rfft(masses, window))
+        log_transform = np.log(fft.rfft(masses, window) + 1e-300)
+        return BetaSums(size, law, lowest, step, cells, window, log_transform)
 
     def distributions(self, counts: NDArray[np.intp]) -> tuple[Array, Array]:
         """Totals and their probabilities, a row for each count of draws."""
         draws = counts[:, None]
-        wrapped = fft.irfft(self.transform**draws, self.window)
-        first = np.maximum(draws * (self.mean - self.lowest) // self.step - self.window // 2, 0)
+        exponents = draws * self.log_transform
+        powers = np.exp(exponents, out=np.zeros_like(exponents), where=exponents.real > -40)
+        wrapped = fft.irfft(powers, self.window)
+        centred = draws * (self.law.mean - self.lowest) // self.step - self.window // 2
+        first = np.maximum(np.minimum(centred, draws * self.cells + 1 - self.window), 0)
         cells = first + (np.arange(self.window) - first.astype(np.intp)) % self.window
         wrapped[wrapped < 1e-15] = 0.0
         return draws * self.lowest + self.step * cells, wrapped / wrapped.sum(axis=1, keepdims=True)
@@ -53,12 +55,18 @@ class BetaSums:
     def stop_loss(self, strike: float) -> Array:
         """E[(sum − strike)⁺] for each count of draws from 0 to `size`."""
         counts = np.arange(self.size + 1)
-        value = np.maximum(counts * self.mean - strike, 0.0)
+        value = np.maximum(counts * self.law.mean - strike, 0.0)
         can_cross = (counts * self.lowest < strike) & (strike < counts)
-        near = counts[can_cross & (np.abs(counts * self.mean - strike) < self.window * self.step)]
+        reach = _reach(self.law.vol, 1.0, counts)
+        near = counts[can_cross & (np.abs(counts * self.law.mean - strike) < reach)]
         for batch in np.array_split(near, len(near) // 64 + 1):
             totals, probabilities = self.distributions(batch)
             # Only the far side of the strike adds to the value, and it has the smaller rounding.
-            side = np.where(batch * self.mean > strike, -1.0, 1.0)[:, None]
+            side = np.where(batch * self.law.mean > strike, -1.0, 1.0)[:, None]
             value[batch] += (probabilities * np.maximum(side * (totals - strike), 0.0)).sum(axis=1)
         return value
+
+
+def _reach(vol: float, span: float, counts: ArrayLike) -> Array:
+    """How far a sum can be from its mean: 8 deviations, and a few more draws for a skewed law."""
+    return floats(8 * vol * np.sqrt(counts) + 4 * span)

@@ -12,11 +12,11 @@ from scipy import special
 from scipy.interpolate import PPoly
 
 from cdodash.arrays import Array, floats
-from cdodash.models.laws import hermite, normal_score
+from cdodash.models.laws import hermite
 from cdodash.models.lgd import Beta
 from cdodash.pricing.beta_sums import BetaSums
 
-_NEGLIGIBLE_EXPONENT = 40.0
+_NEGLIGIBLE_CHANCE = 1e-11
 
 
 def count_probabilities(size: int, default: Array) -> Array:
@@ -30,14 +30,15 @@ def count_probabilities(size: int, default: Array) -> Array:
     return floats(np.exp(logs, out=np.zeros_like(logs), where=logs > -600))
 
 
-def stop_loss(size: int, default: Array, severity: Array, strike: float) -> Array:
+def stop_loss(size: int, default: Array, severity: Array, weight: Array, strike: float) -> Array:
     """In each state, when all its defaults have that state's `severity`."""
     default, severity = np.broadcast_arrays(default, severity)
     value = np.maximum(severity * default - strike, 0.0)
-    # Bernstein's inequality shows which states are too far from the strike to cross it.
+    # Bernstein's inequality shows which states are too unlikely to cross the strike.
     gap = np.abs(severity * default - strike) * size
     spread = severity * (severity * size * default * (1 - default) + gap / 3)
-    near = (severity > strike) & (gap * gap < 2 * _NEGLIGIBLE_EXPONENT * spread)
+    exponent = np.log(np.maximum(weight / _NEGLIGIBLE_CHANCE, 1.0))
+    near = (severity > strike) & (gap * gap < 2 * exponent * spread) & (strike > 0)
     p, each = default[near], severity[near]
     safe = np.minimum(np.floor(strike * size / each), size - 1)
     crossed = special.bdtrc(safe, size, p)
@@ -65,16 +66,18 @@ class StopLoss:
     def __call__(self, default: Array) -> Array:
         return floats(self._spline(default))
 
-    def gaussian_mean(self, rho: float, default_probability: Array) -> Array:
+    def gaussian_mean(self, rho: float, default_probability: Array, default_score: Array) -> Array:
         """Its mean over a Gaussian factor, for a `rho` that `gaussian_grid_resolves`.
 
         The conditional default probability's score is then normal. Less its chord, whose mean is
         known, the function vanishes at both ends, so the trapezoid rule converges exponentially.
         """
         scores, _ = _score_grid(self.size)
-        centres = normal_score(default_probability)[:, None] / math.sqrt(2 * rho)
-        distance = scores * math.sqrt((1 - rho) / (2 * rho)) - centres
-        density = np.exp(-np.minimum(distance * distance, 200.0))
+        centres = default_score[:, None] / math.sqrt(2 * rho)
+        exponent = scores * math.sqrt((1 - rho) / (2 * rho)) - centres
+        exponent *= -exponent
+        # Underflow takes a slow path in exp.
+        density = np.exp(np.maximum(exponent, -200.0, out=exponent), out=exponent)
         scale = (scores[1] - scores[0]) * math.sqrt((1 - rho) / (2 * math.pi * rho))
         return floats(self.by_count[-1] * default_probability + scale * (density @ self._sag))
 
@@ -106,12 +109,12 @@ def gaussian_grid_resolves(size: int, rho: float) -> bool:
 
 
 def _score_step(size: int) -> float:
-    return min(0.2, 0.9 / math.sqrt(size))
+    return min(0.2, 1.1 / math.sqrt(size))
 
 
 @lru_cache(maxsize=4)
 def _score_grid(size: int) -> tuple[Array, Array]:
-    scores = np.arange(-8.0, 7.0, _score_step(size))
+    scores = np.arange(-7.5, 6.5, _score_step(size))
     return scores, count_probabilities(size, special.ndtr(scores))
 
 

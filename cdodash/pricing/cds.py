@@ -106,8 +106,14 @@ def with_name_spreads(pool: Pool, legs: Legs, spreads: Array) -> Pool:
 
         return moved(_solve(spread, recovery, legs, moved, "a name's spread"))
 
-    hazards = list(map(refitted, pool.name_hazards, pool.name_recoveries, spreads))
-    return replace(pool, hazard=hazards[0] if len(set(hazards)) == 1 else tuple(hazards))
+    # Rounding must not turn like names into unlike ones, which are priced another way.
+    if pool.is_homogeneous and np.ptp(spreads) < 1e-12:
+        return replace(
+            pool, hazard=refitted(pool.name_hazards[0], pool.name_recoveries[0], spreads[0])
+        )
+    return replace(
+        pool, hazard=tuple(map(refitted, pool.name_hazards, pool.name_recoveries, spreads))
+    )
 
 
 def _index_value(pool: Pool, legs: Legs, defaulted: Array) -> Valuation:

@@ -133,8 +133,8 @@ def _distribution(economy: Economy, rho: float, recoveries: bool) -> Distributio
     return Distribution(
         frozen(levels),
         frozen(probabilities / probabilities.sum()),
-        float(weight @ none),
-        float(weight @ every),
+        min(float(weight @ none), 1.0),
+        min(float(weight @ every), 1.0),
         grain,
         is_fixed,
     )

@@ -21,6 +21,7 @@ from cdodash.pricing.pool import Pool
 
 _TAIL_SCORES = (-6.5, -5.25, -4.25, -3.5, -2.75, -2.1, 2.1, 2.9, 4.0, 6.0, CERTAIN)
 _LARGE_POOL_AS = 2000
+_SMALL_POOL_AS = 125
 _FEW_NAMES = 24
 
 
@@ -113,6 +114,14 @@ class Economy:
             return States(score, weight, default, law.given(default, marked))
         return States(score, weight, default, self.lgd)
 
+    @property
+    def _has_kinks_between_edges(self) -> bool:
+        if len(self.shares) > 1:
+            return bool(self.model.threshold_shares)
+        return isinstance(self.pool.lgd, MarkdownLGD) or bool(
+            self.pool.driven_lgd and not self.pool.size
+        )
+
     def _nodes(
         self,
         factors: Factors,
@@ -121,16 +130,22 @@ class Economy:
         resolution: Resolution,
     ) -> tuple[Array, Array]:
         law = self.pool.lgd
-        size = (self.pool.size or _LARGE_POOL_AS) * resolution.splits**2
-        scores = _default_scores(size, resolution.splits)
+        splits = resolution.splits * (2 if self._has_kinks_between_edges else 1)
+        size = max(self.pool.size or _LARGE_POOL_AS, _SMALL_POOL_AS) * splits**2
+        scores = _default_scores(size, splits)
         if self.pool.size is None:
             full_lgd = 1 - law.floor if isinstance(law, MarkdownLGD) else self.lgd.mean()
-            kinks = np.append(floats(strikes) / full_lgd, floats(strikes) / (1 - self.lgd.mean()))
-            scores = np.append(scores, normal_score(np.minimum(kinks, 1.0)))
-        shared = _split(STATE_EDGES, resolution.splits * (1 if self.pool.size else 3))
+            kinks = [k / most for k in strikes for most in (full_lgd, 1 - full_lgd) if k < most]
+            scores = np.append(scores, normal_score(floats(kinks)))
+        shared = _split(STATE_EDGES, splits * (1 if self.pool.size else 3))
         if self.pool.driven_lgd:
             shared = np.append(shared, _lgd_edges(self.pool.driven_lgd, size))
         edges = [_pool_edges(factors, each, self.shares, scores) for each in thresholds]
+        if self.model.threshold_shares:
+            shares = floats(self.model.threshold_shares)
+            edges += [
+                factors.common.score(each.mean(axis=0)[:, None] * shares) for each in thresholds
+            ]
         return normal_nodes(shared, np.concatenate(edges, axis=1), resolution.order)
 
 
@@ -145,6 +160,8 @@ def _check_attainable(default_probability: Array, law: Beta) -> None:
 
 def _with_mean(default: Array, measure: Array, mean: Array) -> Array:
     """Remove the quadrature's last error, so that each name's expected loss is exact."""
+    if len(default) > 1:
+        _mend_at_turns(default, measure, mean)
     found = np.einsum("nds,ds->nd", default, measure)
     room = measure.sum(axis=1) - found
     shrink = np.divide(mean, found, out=np.ones_like(found), where=found > mean)
@@ -155,6 +172,20 @@ def _with_mean(default: Array, measure: Array, mean: Array) -> Array:
     default *= (shrink - lift)[..., None]
     default += lift[..., None]
     return default
+
+
+def _mend_at_turns(default: Array, measure: Array, mean: Array) -> None:
+    """Unlike names turn sharply between nodes. A name's error arises there, so mend it there."""
+    missing = mean - np.einsum("nds,ds->nd", default, measure)
+    name, date = np.nonzero(np.abs(missing) > 1e-7 * mean)
+    rows, missing = default[name, date], missing[name, date, None]
+    drops = np.maximum(rows[:, :-1] - rows[:, 1:], 0.0)
+    drops *= drops * drops
+    shape = np.zeros_like(rows)
+    shape[:, 1:] = drops * (missing > 0)
+    shape[:, :-1] += drops * (missing < 0)
+    capacity = np.einsum("rs,rs->r", shape, measure[date])[:, None]
+    default[name, date] = np.clip(rows + shape * missing / np.maximum(capacity, 1e-200), 0.0, 1.0)
 
 
 def _split(edges: Array, ways: int) -> Array:
@@ -175,7 +206,7 @@ def _default_scores(size: int, splits: int) -> Array:
 
 def _lgd_edges(law: Beta, size: int) -> Array:
     """States at which a factor-driven LGD passes a ladder of levels."""
-    rungs = max(math.ceil(1.3 * math.sqrt(size)), 14)
+    rungs = max(math.ceil(2 * math.sqrt(size)), 14)
     levels = np.append((np.arange(1, rungs) / rungs) ** 2, [1e-6, 3e-4, 0.97, 0.999, 1 - 1e-6])
     return -law.law.score(levels)
 
@@ -198,6 +229,9 @@ def _turning_scores(factors: Factors, thresholds: Array) -> Array:
     """Edges for each name on its own, where the others do not smooth its turn from safe to gone."""
     if thresholds.shape[1] <= _FEW_NAMES:
         return floats([-3.5, -2.0, -1.0, 0.0, 1.5, CERTAIN])
+    is_bounded = factors.own.score(np.zeros(1))[0] == CERTAIN
+    if is_bounded and thresholds.shape[1] <= 3 * _FEW_NAMES:
+        return floats([CERTAIN])
     turn = np.ptp(factors.own.quantile(floats([-0.7, 0.7])))
     return floats([0.0] if turn < np.ptp(thresholds[-1]) / 10 else [])
 
