@@ -56,19 +56,35 @@ window.cdodash = {};
   }
 
   const isShared = (name) => page.get().shared.includes(name);
-  const withQuery = (path, ...parts) => [path, parts.filter(Boolean).join("&")].filter(Boolean).join("?");
+  const withQuery = (path, ...parts) =>
+    [path, parts.filter(Boolean).join("&")].filter(Boolean).join("?");
 
   function saveAddress() {
-    history.replaceState(null, "", withQuery(location.pathname, query(() => true)) + location.hash);
+    history.replaceState(
+      null,
+      "",
+      withQuery(
+        location.pathname,
+        query(() => true),
+      ) + location.hash,
+    );
     const own = { market: values.get().market, query: query((name) => !isShared(name)) };
     sessionStorage.setItem(MEMORY + page.get().name, JSON.stringify(own));
   }
 
   /** Another page with the shared settings, and with its own as they were left on this market. */
   function addressOf({ name, href }) {
-    if (name === page.get().name) return withQuery(href, query(() => true));
+    if (name === page.get().name)
+      return withQuery(
+        href,
+        query(() => true),
+      );
     const left = JSON.parse(sessionStorage.getItem(MEMORY + name));
-    return withQuery(href, query(isShared), left && left.market === values.get().market && left.query);
+    return withQuery(
+      href,
+      query(isShared),
+      left && left.market === values.get().market && left.query,
+    );
   }
 
   cdo.PageState = function (props) {
@@ -81,7 +97,10 @@ window.cdodash = {};
     }, []);
     React.useLayoutEffect(() => hints.set(props.hints), [props.hints]);
     React.useEffect(() => void (props.change && change(props.change)), [props.change]);
-    React.useEffect(() => void (props.refresh && refreshes.set(refreshes.get() + 1)), [props.refresh]);
+    React.useEffect(
+      () => void (props.refresh && refreshes.set(refreshes.get() + 1)),
+      [props.refresh],
+    );
     return null;
   };
 

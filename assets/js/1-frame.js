@@ -1,4 +1,4 @@
-// The header, the theme, floating notices and help.
+// The header, the theme, floating notices, badges and swatches.
 (function (cdo) {
   const h = React.createElement;
 
@@ -46,7 +46,8 @@
   cdo.Notices = function ({ latest }) {
     React.useEffect(() => void (latest && cdo.notify(latest.text, latest.tone)), [latest]);
     const all = Object.entries(notices.use());
-    const closeAll = (text) => all.forEach(([key, other]) => other.text === text && cdo.dismiss(key));
+    const closeAll = (text) =>
+      all.forEach(([key, other]) => other.text === text && cdo.dismiss(key));
     const distinct = [...new Map(all.map(([, notice]) => [notice.text, notice])).values()];
     const shown = distinct.map(({ text, tone }) =>
       h(
@@ -85,69 +86,32 @@
     cdo.state.values.use();
     const current = cdo.state.page.use().name;
     const title = pages.find((page) => page.name === current)?.title;
-    React.useEffect(() => void (document.title = title ? `${title} · cdodash` : "cdodash"), [title]);
+    React.useEffect(
+      () => void (document.title = title ? `${title} · cdodash` : "cdodash"),
+      [title],
+    );
     const links = pages.map((page) => {
       const here = page.name === current ? "page" : undefined;
-      return h("a", { key: page.name, href: cdo.state.addressOf(page), "aria-current": here }, page.title);
+      return h(
+        "a",
+        { key: page.name, href: cdo.state.addressOf(page), "aria-current": here },
+        page.title,
+      );
     });
     return h(
       "header",
       { className: "top" },
       h("a", { className: "skip", href: "#page" }, "Skip to the page"),
-      h("a", { className: "brand", href: home }, h("img", { src: `${home}assets/icon.svg`, alt: "" }), "cdodash"),
+      h(
+        "a",
+        { className: "brand", href: home },
+        h("img", { src: `${home}assets/icon.svg`, alt: "" }),
+        "cdodash",
+      ),
       h("nav", { "aria-label": "Pages" }, links),
       h("button", { type: "button", className: "button", onClick: copyLink }, "Copy link"),
       cdo.iconButton("theme", "Switch between light and dark", switchTheme),
     );
-  };
-
-  /** Beside a sidebar's control, so that it covers no other; otherwise below, inside the window. */
-  function place(owner, tip) {
-    const box = owner.getBoundingClientRect();
-    const { offsetWidth: width, offsetHeight: height } = tip;
-    const beside = owner.closest(".sidebar") && box.right + width + 16 < innerWidth;
-    const below = box.bottom + height + 8 < innerHeight;
-    const top = beside ? Math.min(box.top, innerHeight - height - 8) : below ? box.bottom + 4 : box.top - height - 4;
-    tip.style.left = `${Math.max(8, Math.min(beside ? box.right + 8 : box.left, innerWidth - width - 8))}px`;
-    tip.style.top = `${top}px`;
-  }
-
-  /** An element that explains itself on hover or keyboard focus, until it is used. */
-  cdo.Explained = function ({ text, term, tipId, className, children, delay = 500, ...rest }) {
-    const [open, setOpen] = React.useState(false);
-    const [owner, tip, timer] = [React.useRef(), React.useRef(), React.useRef()];
-    const show = (visible, after = 0) => {
-      clearTimeout(timer.current);
-      timer.current = setTimeout(() => setOpen(visible), after);
-    };
-    React.useLayoutEffect(() => {
-      if (!open || !tip.current) return undefined;
-      const follow = () => place(owner.current, tip.current);
-      const escape = (event) => event.key === "Escape" && setOpen(false);
-      const listening = new AbortController();
-      follow();
-      addEventListener("scroll", follow, { signal: listening.signal });
-      addEventListener("keydown", escape, { signal: listening.signal });
-      return () => listening.abort();
-    }, [open]);
-    const events = {
-      onPointerEnter: (event) => event.pointerType === "mouse" && !event.buttons && show(true, delay),
-      onPointerLeave: (event) => event.pointerType === "mouse" && show(false, 200),
-      onPointerDown: (event) => tip.current?.contains(event.target) || show(false),
-      onClick: (event) => event.target.matches(".help-button") && show(true),
-      onFocus: ({ target }) => target.matches(":focus-visible:not([type=text], select:hover)") && show(true),
-      onBlur: (event) => owner.current.contains(event.relatedTarget) || show(false),
-      onInput: () => show(false),
-    };
-    const glossary = term && h("a", { href: `${cdo.state.addressOf({ name: "learn", href: `${cdo.home}learn` })}#${term}` }, "Glossary");
-    const bubble = text && h("span", { ref: tip, id: tipId, className: "tip", hidden: !open }, text, " ", open && glossary);
-    return h("div", { ref: owner, className, ...events, ...rest }, children, bubble);
-  };
-
-  cdo.Help = function ({ text, term }) {
-    const tipId = React.useId();
-    const props = { type: "button", className: "help-button", "aria-label": "Help", "aria-describedby": tipId };
-    return h(cdo.Explained, { text, term, tipId, className: "help", delay: 100 }, h("button", props, "?"));
   };
 
   const ORIGINS = {
@@ -168,8 +132,18 @@
     const mark = line
       ? h("path", { d: "M0 6H22", style: { stroke: line.color, strokeDasharray: dash } })
       : String(marker.symbol).startsWith("x")
-        ? h("path", { d: "M7 2l8 8M15 2l-8 8", style: { stroke: marker.line?.color ?? marker.color } })
-        : h("circle", { cx: 11, cy: 6, r: 4, style: String(marker.symbol).endsWith("open") ? { stroke: marker.color, fill: "none" } : { fill: marker.color } });
+        ? h("path", {
+            d: "M7 2l8 8M15 2l-8 8",
+            style: { stroke: marker.line?.color ?? marker.color },
+          })
+        : h("circle", {
+            cx: 11,
+            cy: 6,
+            r: 4,
+            style: String(marker.symbol).endsWith("open")
+              ? { stroke: marker.color, fill: "none" }
+              : { fill: marker.color },
+          });
     return h("svg", { className: "swatch", viewBox: "0 0 22 12", "aria-hidden": true }, mark);
   };
 

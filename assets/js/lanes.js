@@ -15,12 +15,15 @@
     const awake = (state) => Object.entries(when).every(([name, value]) => state[name] === value);
     const behind = () => awake(values.get()) && keyOf(values.get()) !== sent;
     let sent = awake(request) ? keyOf(request) : null;
+    let turn = 0;
     let flying = true;
     let timer = null;
 
     const elements = () => targets.map((target) => document.getElementById(target)).filter(Boolean);
-    const markBusy = (on) => elements().forEach((element) => element.closest(".panel")?.toggleAttribute("data-busy", on));
-    const markStale = (on) => elements().forEach((element) => element.toggleAttribute("data-stale", on));
+    const markBusy = (on) =>
+      elements().forEach((element) => element.closest(".panel")?.toggleAttribute("data-busy", on));
+    const markStale = (on) =>
+      elements().forEach((element) => element.toggleAttribute("data-stale", on));
 
     function send() {
       timer = null;
@@ -30,7 +33,8 @@
       if (!flying) return;
       sent = keyOf(values.get());
       // Dash ignores a property that has not changed, and a repeat must still be sent.
-      setProps({ request: { ...values.get() }, repeat: {} });
+      turn += 1;
+      setProps({ request: { ...values.get(), _turn: turn } });
     }
 
     function follow() {
@@ -50,18 +54,28 @@
 
     function failed() {
       markStale(true);
-      setTimeout(() => ((flying = false), (sent = null), send()), RETRY_MS);
+      sent = null;
+      setTimeout(() => {
+        flying = false;
+        send();
+      }, RETRY_MS);
     }
 
     setTimeout(() => markBusy(flying));
     const subscriptions = [values.subscribe(follow), refreshes.subscribe(follow)];
     lanes.set(id, { answered, failed, idle: () => !flying && timer === null });
-    return () => (subscriptions.forEach((stop) => stop()), lanes.delete(id));
+    return () => {
+      subscriptions.forEach((stop) => stop());
+      lanes.delete(id);
+    };
   }
 
   cdo.Lane = function (props) {
     React.useEffect(() => openLane(props), []);
-    React.useEffect(() => void (props.answer && lanes.get(props.id).answered(props.answer)), [props.answer]);
+    React.useEffect(
+      () => void (props.answer && lanes.get(props.id).answered(props.answer)),
+      [props.answer],
+    );
     return null;
   };
 
@@ -74,12 +88,16 @@
     lane?.failed();
   };
 
+  cdo.waiting = () => [...lanes.values()].some((lane) => !lane.idle());
+
   /** Whether every answer is in and drawn. */
-  cdo.idle = () =>
-    cdo.state.page.get().name !== null && [...lanes.values()].every((lane) => lane.idle()) && !cdo.drawing();
+  cdo.idle = () => cdo.state.page.get().name !== null && !cdo.waiting() && !cdo.drawing();
 
   cdo.JobBar = function ({ job, status, setProps }) {
-    const now = status?.job === job ? status : job && { phase: "running", fraction: 0, message: "Starting", version: 0 };
+    const now =
+      status?.job === job
+        ? status
+        : job && { phase: "running", fraction: 0, message: "Starting", version: 0 };
     const [cancelled, setCancelled] = React.useState(null);
     const cancel = cancelled === job;
     const running = now?.phase === "running";
@@ -88,16 +106,28 @@
       const poll = () => setProps({ poll: { job, cancel, seen: now.version, at: Date.now() } });
       const next = setTimeout(poll, POLL_MS);
       const retry = setInterval(poll, 4 * RETRY_MS);
-      return () => (clearTimeout(next), clearInterval(retry));
+      return () => {
+        clearTimeout(next);
+        clearInterval(retry);
+      };
     }, [job, status, cancel]);
     if (!now || now.phase === "done") return null;
-    if (!running) return h("div", { className: `notice ${now.phase === "failed" ? "error" : "info"}`, role: "status" }, now.message);
+    if (!running)
+      return h(
+        "div",
+        { className: `notice ${now.phase === "failed" ? "error" : "info"}`, role: "status" },
+        now.message,
+      );
     return h(
       "div",
       { className: "job" },
       h("progress", { value: now.fraction || undefined, max: 1, "aria-label": "Progress" }),
       h("span", null, cancel ? "Cancelling…" : now.message),
-      h("button", { type: "button", className: "button", disabled: cancel, onClick: () => setCancelled(job) }, "Cancel"),
+      h(
+        "button",
+        { type: "button", className: "button", disabled: cancel, onClick: () => setCancelled(job) },
+        "Cancel",
+      ),
     );
   };
 })(window.cdodash);

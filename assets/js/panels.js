@@ -1,63 +1,33 @@
 // Charts and tables, with their buttons to enlarge, copy and save.
 (function (cdo) {
   const h = React.createElement;
-
-  /** Plotly's markup and escapes, back to the text that they stand for. */
-  const plain = (markup) =>
-    new DOMParser().parseFromString(String(markup ?? "").replaceAll("<br>", " "), "text/html").body.textContent;
-
-  /** A spreadsheet would run text that starts like a formula. */
-  const inert = (text) => (/^[=+\-@\t\r]/.test(text) && !/^[-+][\d.,e+-]+(%| bp)?$/.test(text) ? `'${text}` : text);
-  const quoted = (text) => (/[",\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
-
-  function save(label, extension, address) {
-    const name = label.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "");
-    Object.assign(document.createElement("a"), { href: address, download: `${name}.${extension}` }).click();
-  }
-
-  function saveCsv(label, rows) {
-    const text = rows.map((row) => row.map((cell) => quoted(inert(String(cell ?? "")))).join(",")).join("\r\n");
-    const address = URL.createObjectURL(new Blob([`\ufeff${text}\r\n`], { type: "text/csv" }));
-    save(label, "csv", address);
-    setTimeout(() => URL.revokeObjectURL(address), 10000);
-  }
-
-  /** A row for each point. `figure.columns` renames the columns, and `figure.csv` replaces it all. */
-  function rowsOf({ data, layout, columns, csv }) {
-    if (csv) return csv;
-    const traces = data.filter((trace) => trace.meta?.csv !== false && trace.x);
-    const grids = traces.filter((trace) => Array.isArray(trace.z?.[0]));
-    const axes = layout.scene ?? layout;
-    const title = (name) => plain(axes[`${name}axis`]?.title?.text) || name;
-    const series = (trace) => plain(trace.meta?.series ?? trace.name);
-    if (grids.length) {
-      const depth = plain((grids[0].colorbar ?? layout.coloraxis?.colorbar)?.title?.text) || title("z");
-      const cells = (trace) => trace.z.flatMap((row, j) => row.map((z, i) => [series(trace), trace.x[i], trace.y[j], z]));
-      return [columns ?? ["Series", title("x"), title("y"), depth], ...grids.flatMap(cells)];
-    }
-    const points = (trace) => {
-      const name = series(trace);
-      return trace.x.map((x, i) => [name, x, trace.y[i]]);
-    };
-    return [columns ?? ["Series", title("x"), title("y")], ...traces.flatMap(points)];
-  }
+  const { plain, inert, save, saveCsv, rowsOf } = cdo.files;
 
   function legendOf(figure) {
     if (!figure || figure.layout.showlegend !== undefined) return [];
     const entries = new Map();
     figure.data.forEach((trace, i) => {
-      const listed = trace.name && trace.showlegend !== false && /^(scatter|bar|$)/.test(trace.type ?? "");
+      const listed =
+        trace.name && trace.showlegend !== false && /^(scatter|bar|$)/.test(trace.type ?? "");
       if (!listed || entries.has(trace.name)) return;
       const color = `var(--series-${i % 8})`;
       const lined = trace.type !== "bar" && (trace.mode ?? "lines").includes("lines");
-      const marker = { ...trace.marker, color: typeof trace.marker?.color === "string" ? trace.marker.color : color };
+      const marker = {
+        ...trace.marker,
+        color: typeof trace.marker?.color === "string" ? trace.marker.color : color,
+      };
       entries.set(trace.name, lined ? { line: { color, ...trace.line } } : { marker });
     });
     return [...entries];
   }
 
   const keyed = (tag, [name, style]) =>
-    h(tag, { key: name, className: "keyed" }, cdo.swatch(style), /[<&]/.test(name) ? plain(name) : name);
+    h(
+      tag,
+      { key: name, className: "keyed" },
+      cdo.swatch(style),
+      /[<&]/.test(name) ? plain(name) : name,
+    );
 
   /** The legend. Series that `readout` gives figures for head the columns of a small table. */
   function Key({ figure }) {
@@ -65,11 +35,27 @@
     const rows = figure?.readout ?? [];
     const tabled = entries.filter(([name]) => rows.some(([, cells]) => name in cells));
     const listed = entries.filter((entry) => !tabled.includes(entry));
-    const list = listed.length > 0 && h("ul", { className: "legend" }, listed.map((entry) => keyed("li", entry)));
+    const list =
+      listed.length > 0 &&
+      h(
+        "ul",
+        { className: "legend" },
+        listed.map((entry) => keyed("li", entry)),
+      );
     if (!tabled.length) return list;
-    const heading = h("tr", null, h("td", null, list), tabled.map((entry) => h("th", { key: entry[0] }, keyed("span", entry))));
+    const heading = h(
+      "tr",
+      null,
+      h("td", null, list),
+      tabled.map((entry) => h("th", { key: entry[0] }, keyed("span", entry))),
+    );
     const row = ([label, cells]) =>
-      h("tr", { key: label }, h("th", { scope: "row" }, label), tabled.map(([name]) => h("td", { key: name }, cells[name])));
+      h(
+        "tr",
+        { key: label },
+        h("th", { scope: "row" }, label),
+        tabled.map(([name]) => h("td", { key: name }, cells[name])),
+      );
     return h("table", { className: "readout" }, h("tbody", null, heading, rows.map(row)));
   }
 
@@ -89,9 +75,16 @@
       if (!enlarged) return undefined;
       const panel = root.current.closest(".panel") ?? root.current;
       const escape = (event) => event.key === "Escape" && setEnlarged(false);
-      panel.toggleAttribute("data-enlarged", true);
+      function mark(on) {
+        panel.toggleAttribute("data-enlarged", on);
+        document.body.toggleAttribute("data-has-enlarged", on);
+      }
+      mark(true);
       addEventListener("keydown", escape);
-      return () => (panel.removeAttribute("data-enlarged"), removeEventListener("keydown", escape));
+      return () => {
+        mark(false);
+        removeEventListener("keydown", escape);
+      };
     }, [enlarged]);
     return [enlarged, setEnlarged];
   }
@@ -104,7 +97,14 @@
       if (listening.current || !plot.current) return;
       listening.current = true;
       plot.current.on("plotly_click", ({ points }) => {
-        const picked = points.map(({ x, y, z, customdata, curveNumber, pointNumber }) => ({ x, y, z, customdata, curveNumber, pointNumber }));
+        const picked = points.map(({ x, y, z, customdata, curveNumber, pointNumber }) => ({
+          x,
+          y,
+          z,
+          customdata,
+          curveNumber,
+          pointNumber,
+        }));
         setProps({ clickData: { points: picked, at: Date.now() } });
       });
     }
@@ -113,10 +113,15 @@
     React.useLayoutEffect(() => void redraw.current(), [content, theme]);
     React.useEffect(() => {
       const element = plot.current;
-      const resized = () => element.layout?.width !== element.clientWidth || element.layout?.height !== element.clientHeight;
+      const resized = () =>
+        element.layout?.width !== element.clientWidth ||
+        element.layout?.height !== element.clientHeight;
       const observer = new ResizeObserver(() => resized() && redraw.current());
       observer.observe(element);
-      return () => (observer.disconnect(), cdo.erase(element));
+      return () => {
+        observer.disconnect();
+        cdo.erase(element);
+      };
     }, []);
   }
 
@@ -129,13 +134,26 @@
     const buttons = h(
       Corner,
       null,
-      drawn && cdo.iconButton("picture", `Save ${label} as a picture`, async () => save(label, "png", await cdo.picture(plot.current, figure, label))),
-      drawn && cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rowsOf(figure))),
-      cdo.iconButton(enlarged ? "close" : "enlarge", `${enlarged ? "Shrink" : "Enlarge"} ${label}`, () => setEnlarged(!enlarged)),
+      drawn &&
+        cdo.iconButton("picture", `Save ${label} as a picture`, async () =>
+          save(label, "png", await cdo.picture(plot.current, figure, label)),
+        ),
+      drawn &&
+        cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rowsOf(figure))),
+      cdo.iconButton(
+        enlarged ? "close" : "enlarge",
+        `${enlarged ? "Shrink" : "Enlarge"} ${label}`,
+        () => setEnlarged(!enlarged),
+      ),
     );
     return h(
       "div",
-      { id: typeof id === "string" ? id : undefined, ref: root, className: "chart", style: height && { "--height": `${height}px` } },
+      {
+        id: typeof id === "string" ? id : undefined,
+        ref: root,
+        className: "chart",
+        style: height && { "--height": `${height}px` },
+      },
       buttons,
       h(
         "div",
@@ -161,8 +179,15 @@
       const shown = help ? cell.innerText.replace(help, "") : cell.innerText;
       return shown.replace(/\s+/g, " ").trim().replaceAll("−", "-").replace(/^–$/, "");
     }
-    const rows = () => [...frame.current.querySelectorAll("tr")].map((row) => [...row.cells].map(text));
-    const copy = () => cdo.copy(rows().map((row) => row.map(inert).join("\t")).join("\n"), "Copied, ready to paste into a spreadsheet.");
+    const rows = () =>
+      [...frame.current.querySelectorAll("tr")].map((row) => [...row.cells].map(text));
+    const copy = () =>
+      cdo.copy(
+        rows()
+          .map((row) => row.map(inert).join("\t"))
+          .join("\n"),
+        "Copied, ready to paste into a spreadsheet.",
+      );
     return h(
       "div",
       { className: "table" },
@@ -172,7 +197,11 @@
         cdo.iconButton("copy", `Copy ${label}`, copy),
         cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rows())),
       ),
-      h("div", { ref: frame, className: "scroller", tabIndex: 0, role: "group", "aria-label": label }, children),
+      h(
+        "div",
+        { ref: frame, className: "scroller", tabIndex: 0, role: "group", "aria-label": label },
+        children,
+      ),
     );
   };
 })(window.cdodash);

@@ -1,50 +1,18 @@
-// Drawing with Plotly, in the one theme. Colours come from the CSS variables in base.css.
+// Drawing with Plotly.
 (function (cdo) {
-  const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false, scrollZoom: false };
+  const CONFIG = {
+    displayModeBar: false,
+    showSendToCloud: false,
+    showTips: false,
+    scrollZoom: false,
+  };
   const AT_ONCE = { frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
   const SCENE_ROOM = { aspect: 1.15, labels: 0 };
+  const SCENE_PATIENCE_MS = 1000;
   const queue = new Map();
   const busy = new Set();
   const frames = new WeakMap();
-  let palette = {};
-  cdo.theme.subscribe(() => (palette = {}));
-
-  function coloured(object) {
-    const look = (name) => (palette[name] ??= getComputedStyle(document.documentElement).getPropertyValue(name).trim());
-    return JSON.parse(JSON.stringify(object).replace(/"var\((--[\w-]+)\)"/g, (_, name) => JSON.stringify(look(name))));
-  }
-
-  function template(size) {
-    const small = { size: size - 1, color: "var(--muted)" };
-    const axis = {
-      gridcolor: "var(--grid)",
-      linecolor: "var(--rule)",
-      zerolinecolor: "var(--rule)",
-      tickfont: small,
-      title: { font: { size, color: "var(--muted)" }, standoff: 8 },
-    };
-    const flat = { ...axis, zeroline: false, ticklabelstandoff: 3, automargin: true, exponentformat: "none", separatethousands: true };
-    const deep = { ...axis, gridcolor: "var(--rule)", showbackground: false, showspikes: false, zeroline: false };
-    const colorbar = { outlinewidth: 0, thickness: 10, tickfont: small, title: { side: "right", font: small } };
-    return {
-      data: { heatmap: [{ colorbar }], surface: [{ colorbar }], contour: [{ colorbar }] },
-      layout: {
-        font: { family: "var(--font)", size, color: "var(--text)" },
-        paper_bgcolor: "var(--panel)",
-        plot_bgcolor: "var(--panel)",
-        colorway: Array.from({ length: 8 }, (_, i) => `var(--series-${i})`),
-        margin: { l: 52, r: 12, t: 10, b: 40 },
-        showlegend: false,
-        hovermode: "closest",
-        hoverlabel: { bgcolor: "var(--panel)", bordercolor: "var(--rule)", font: { color: "var(--text)", size }, namelength: -1, align: "left" },
-        annotationdefaults: { showarrow: false, font: { size: size - 1 } },
-        xaxis: { ...flat, showline: true },
-        yaxis: flat,
-        scene: { xaxis: deep, yaxis: deep, zaxis: deep },
-        coloraxis: { colorbar },
-      },
-    };
-  }
+  const { coloured, template } = cdo;
 
   let webgl;
   function hasWebGL() {
@@ -79,14 +47,32 @@
     }
   }
 
+  /** Lines, dots and spacing grow with the text, so that an enlarged chart reads on a projector. */
+  function magnify({ data, layout }, factor) {
+    const grow = (object, ...keys) =>
+      keys
+        .filter((key) => typeof object?.[key] === "number")
+        .forEach((key) => (object[key] *= factor));
+    grow(layout.margin, "l", "r", "t", "b");
+    layout.annotations?.forEach((annotation) => grow(annotation, "xshift", "yshift"));
+    for (const trace of data) {
+      grow(trace.line, "width");
+      grow(trace.marker, "size");
+    }
+  }
+
   function prepare(element, figure) {
     const { clientWidth: width, clientHeight: height } = element;
     const size = Math.round(parseFloat(getComputedStyle(element).fontSize));
-    const { data, layout } = coloured({ data: figure.data, layout: { ...figure.layout, template: template(size) } });
+    const { data, layout } = coloured({
+      data: figure.data,
+      layout: { ...figure.layout, template: template(size) },
+    });
     if (width < 480 && figure.narrow) Object.assign(layout, coloured(figure.narrow));
-    for (const side of "lrtb") if (layout.margin?.[side]) layout.margin[side] *= size / 12;
+    magnify({ data, layout }, size / 12);
     // On a touch screen a drag over a chart must scroll the page.
-    if (matchMedia("(pointer: coarse)").matches && !scenesOf(layout).length) layout.dragmode = false;
+    if (matchMedia("(pointer: coarse)").matches && !scenesOf(layout).length)
+      layout.dragmode = false;
     fitScenes(layout, width, height, figure.sceneRoom);
     keepCameras(element, layout);
     return { data, layout: { ...layout, width, height }, config: CONFIG };
@@ -94,8 +80,10 @@
 
   /** All but the points of a figure whose axes are fixed; null if its points could move them. */
   function frameOf({ data, layout }) {
-    const fixed = (trace, letter) => layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`]?.range;
-    if (!data.every((trace) => trace.type === "scatter" && fixed(trace, "x") && fixed(trace, "y"))) return null;
+    const fixed = (trace, letter) =>
+      layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`]?.range;
+    if (!data.every((trace) => trace.type === "scatter" && fixed(trace, "x") && fixed(trace, "y")))
+      return null;
     return JSON.stringify([layout, data.map(({ x, y, ...rest }) => rest)]);
   }
 
@@ -108,29 +96,48 @@
     return Plotly.animate(element, { data: figure.data.map(({ x, y }) => ({ x, y })) }, AT_ONCE);
   }
 
+  /** Starting WebGL stalls the page, so a new 3D scene lets the flat charts go first. */
+  function mayDraw(element, figure, since) {
+    if (!window.Plotly || busy.has(element)) return false;
+    const isNewScene = !element.layout && scenesOf(figure.layout).length > 0;
+    const othersDue =
+      cdo.waiting() ||
+      busy.size > 0 ||
+      [...queue.values()].some((job) => !scenesOf(job.figure.layout).length);
+    return !isNewScene || !othersDue || performance.now() - since > SCENE_PATIENCE_MS;
+  }
+
   function flush() {
-    const ready = [...queue].filter(([element]) => !busy.has(element));
+    const ready = [...queue].filter(([element, { figure, since }]) =>
+      mayDraw(element, figure, since),
+    );
     ready.forEach(([element]) => queue.delete(element));
     const visible = ready.filter(([element]) => element.clientWidth);
     // Measure every chart before changing any, so that the page is laid out once.
-    const prepared = visible.map(([element, { figure, done }]) => [element, prepare(element, figure), done]);
+    const prepared = visible.map(([element, { figure, done }]) => [
+      element,
+      prepare(element, figure),
+      done,
+    ]);
     if (queue.size) requestAnimationFrame(flush);
     for (const [element, figure, done] of prepared) {
       busy.add(element);
-      new Promise((resolve) => resolve(render(element, figure))).then(done).finally(() => busy.delete(element));
+      new Promise((resolve) => resolve(render(element, figure)))
+        .then(done)
+        .finally(() => busy.delete(element));
     }
   }
 
   /** Draws on the next frame, so that the next request leaves first and only the newest is drawn. */
   cdo.draw = function (element, figure, done) {
     if (!queue.size) requestAnimationFrame(flush);
-    queue.set(element, { figure, done });
+    queue.set(element, { figure, done, since: performance.now() });
   };
 
   cdo.erase = function (element) {
     queue.delete(element);
     busy.delete(element);
-    Plotly.purge(element);
+    window.Plotly?.purge(element);
   };
 
   cdo.drawing = () => queue.size + busy.size > 0;
@@ -140,7 +147,8 @@
     const { data, layout } = prepare(element, figure);
     const named = new Set();
     for (const trace of data) {
-      trace.showlegend = trace.showlegend !== false && Boolean(trace.name) && !named.has(trace.name);
+      trace.showlegend =
+        trace.showlegend !== false && Boolean(trace.name) && !named.has(trace.name);
       if (trace.showlegend) named.add(trace.name);
     }
     const margin = { ...layout.template.layout.margin, ...layout.margin };

@@ -1,7 +1,10 @@
 """Builds the Dash app."""
 
+from importlib import metadata
+
 import flask
 from dash import Dash
+from dash.fingerprint import build_fingerprint
 from threadpoolctl import threadpool_limits
 
 from cdodash import resources
@@ -12,7 +15,10 @@ from cdodash.dashboard.pages.registry import pages
 
 # Room for a 20 MB upload in base64 and more, so that the reader can refuse it in its own words.
 MAX_REQUEST_BYTES = 64 * 2**20
-_PLOTLY = {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
+# Dash serves this from the plotly package. A version in the name lets the browser keep it.
+_PLOTLY = build_fingerprint(  # type: ignore[no-untyped-call]
+    "_dash-component-suites/plotly/package_data/plotly.min.js", metadata.version("plotly"), 0
+)
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -22,8 +28,9 @@ _INDEX = """<!DOCTYPE html>
 document.documentElement.dataset.theme = localStorage.getItem("cdodash-theme")
   || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
 </script>
-<link rel="icon" type="image/svg+xml" href="ICON">
+<link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
 {%css%}
+<script id="plotly" async src="PREFIXPLOTLY"></script>
 </head>
 <body>
 <noscript>cdodash needs JavaScript.</noscript>
@@ -47,7 +54,7 @@ def create_app(settings: access.Settings | None = None) -> Dash:
         update_title=None,
         assets_folder=str(resources.ASSETS),
         url_base_pathname=settings.prefix,
-        index_string=_INDEX.replace("ICON", f"{settings.prefix}assets/icon.svg"),
+        index_string=_INDEX.replace("PLOTLY", _PLOTLY).replace("PREFIX", settings.prefix),
         suppress_callback_exceptions=True,
         health_endpoint="health",
         hooks={"callback_resolved": "(...outcome) => window.cdodash.onResolved(...outcome)"},
@@ -56,7 +63,6 @@ def create_app(settings: access.Settings | None = None) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.scripts.append_script(_PLOTLY)  # type: ignore[no-untyped-call]
     frame.register(app)
     bar.register(app)
     for page in found.values():

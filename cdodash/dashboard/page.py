@@ -109,6 +109,10 @@ class Page(Generic[S]):
     def render(self, current: S) -> list[Component]:
         fields = state.fields_of(self.table)
         sent = state.write(self.table, vars(current))
+        try:
+            hints = self._hints(current)
+        except ValueError:
+            hints = {}  # The controls must still appear, to undo it. The lanes will say why.
         holder = Widget(
             "PageState",
             id=self.state_id,
@@ -116,7 +120,7 @@ class Page(Generic[S]):
             data=sent,
             fields={name: field.describe() for name, field in fields.items()},
             shared=list(state.fields_of(Shared)),
-            hints=self._hints(current),
+            hints=hints,
         )
         return [holder, *(_lane_widget(lane, sent) for lane in self.lanes), self._layout(current)]
 
@@ -136,6 +140,8 @@ class Page(Generic[S]):
         unchanged = [no_update] * len(lane.outputs)
 
         def answer(sent: object) -> list[object]:
+            if isinstance(sent, dict):
+                sent.pop("_turn", None)  # It only tells a repeated request from the last.
             try:
                 current = self.read(sent)
                 if any(getattr(current, name) != value for name, value in lane.when.items()):

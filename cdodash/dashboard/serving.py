@@ -32,20 +32,19 @@ def settings_for(host: str, prefix: str, allow_writes: bool, names: Sequence[str
 
 def serve(host: str, port: int, settings: Settings, *, open_browser: bool) -> None:
     with _listen(host, port) as listener:
-        server = create_server(
-            create_app(settings).server,
-            sockets=[listener],
-            threads=_THREADS,
-            connection_limit=_CONNECTIONS,
-        )
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         shown = f"[{shown}]" if ":" in shown else shown
         address = f"http://{shown}:{listener.getsockname()[1]}{settings.prefix}"
-        store = "" if settings.may_write else " The store is read-only."
-        print(f"cdodash is at {address} (Ctrl+C stops it).{store}", file=sys.stderr, flush=True)
+        # The browser can start while the app is built: its request waits at the socket.
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        app = create_app(settings).server
+        server = create_server(
+            app, sockets=[listener], threads=_THREADS, connection_limit=_CONNECTIONS
+        )
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        store = "" if settings.may_write else " The store is read-only."
+        print(f"cdodash is at {address} (Ctrl+C stops it).{store}", file=sys.stderr, flush=True)
         server.run()
 
 

@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import sqlite3
+import threading
 import zlib
 from collections.abc import Callable
 from functools import cache, wraps
@@ -17,6 +18,7 @@ from cdodash.storage import home
 
 SIZE_LIMIT = 256 * 2**20
 _FAULTS = (OSError, sqlite3.Error, zlib.error, ValueError, TypeError)
+_lock = threading.RLock()
 _log = logging.getLogger("cdodash")
 
 P = ParamSpec("P")
@@ -43,6 +45,7 @@ class ResultCache:
 
     def __init__(self, folder: Path, size_limit: int = SIZE_LIMIT) -> None:
         self._folder = folder
+        self._warned = False
         self._disk: diskcache.Cache | None = None
         try:
             self._disk = diskcache.Cache(
@@ -50,6 +53,7 @@ class ResultCache:
                 disk=_BytesOnly,
                 timeout=0.05,
                 size_limit=size_limit,
+                eviction_policy="least-recently-stored",
                 disk_min_file_size=2**30,
                 sqlite_mmap_size=0,
                 sqlite_cache_size=256,
@@ -79,13 +83,19 @@ class ResultCache:
             self._give_up(error)
 
     def _give_up(self, error: Exception) -> None:
-        self._disk = None
-        _log.warning(
-            "The cache in %s cannot be used (%s), so results will not be kept. "
-            "It is safe to delete.",
-            self._folder,
-            error,
-        )
+        if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+            return
+        with _lock:
+            warned, self._warned, self._disk = self._warned, True, None
+        if not warned:
+            advice = "Results will not be kept. It is safe to delete."
+            _log.warning("The cache in %s cannot be used: %s. %s", self._folder, error, advice)
+
+
+def results() -> ResultCache:
+    """The cache that every worker shares."""
+    with _lock:
+        return _open(home.cache_folder() / "results", os.getpid())
 
 
 def cached(function: Callable[P, R]) -> Callable[P, R]:
@@ -99,12 +109,11 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
         call = (code_version(), function.__module__, function.__qualname__, args, kwargs)
         key = hashlib.sha256(repr(call).encode()).hexdigest()
-        results = _open(home.cache_folder() / "results", os.getpid())
-        found: R | None = results.get(key)
+        found: R | None = results().get(key)
         if found is not None:
             return found
         text = json.dumps(function(*args, **kwargs))
-        results.put(key, text)
+        results().put(key, text)
         fresh: R = json.loads(text)
         return fresh
 

@@ -1,0 +1,71 @@
+"""In Chromium: the first page, and a slider's repaint beside a bare Dash app's."""
+
+import json
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from benchmarks.harness import Result
+from tests.browser import chromium
+from tests.browser.driving import Tab, running, serving
+
+CHARTS = ["explore-loss", "explore-survival", "explore-skew"]
+WINDOW = {"width": 1440, "height": 900}
+_MOVES = 20
+
+# Resolves with the time from the next key press to the frame after every chart shows new numbers.
+_STOPWATCH = """charts => {
+  const plots = charts.map(id => document.querySelector(`#${id} .js-plotly-plot`));
+  const shapes = plot => [...plot.querySelectorAll(".js-line")].map(l => l.outerHTML).join();
+  const before = plots.map(shapes);
+  window.repainted = new Promise(resolve => addEventListener("keydown", ({timeStamp}) => {
+    const check = () => plots.every((plot, i) => shapes(plot) !== before[i])
+      ? setTimeout(() => resolve(performance.now() - timeStamp))
+      : requestAnimationFrame(check);
+    check();
+  }, {once: true, capture: true}));
+}"""
+_FIGURES = """charts => Object.fromEntries(charts.map(id => {
+  const {data, layout} = document.querySelector(`#${id} .js-plotly-plot`);
+  return [id, JSON.parse(JSON.stringify({data, layout}))];
+}))"""
+
+
+def run() -> Iterator[Result]:
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
+        browser = chromium.launch(playwright)
+        page = browser.new_page(viewport=WINDOW)
+        start = time.perf_counter()
+        with serving(home) as address:
+            tab = Tab(page, address).open()
+            yield Result("From the command to a drawn page", time.perf_counter() - start, "s", 5)
+            yield from _repaints(browser, tab, Path(home))
+
+
+def _repaints(browser: Browser, tab: Tab, home: Path) -> Iterator[Result]:
+    frames = [tab.set("rho", rho).page.evaluate(_FIGURES, CHARTS) for rho in (20, 30)]
+    (home / "frames.json").write_text(json.dumps(frames))
+    command = [sys.executable, "-m", "benchmarks.bare_app", str(home / "frames.json")]
+    with running(command, home) as (address, _):
+        bare = browser.new_page(viewport=WINDOW)
+        bare.goto(address)
+        bare.wait_for_selector(f"#{CHARTS[-1]} .js-line", state="attached")
+        pairs = [(_repaint(tab.page), _repaint(bare)) for _ in range(_MOVES)]
+    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    yield Result("Slider to repaint, with the server's work", ours, "ms")
+    yield Result("Slider to repaint, a bare Dash app with constants", theirs, "ms")
+    yield Result("Slider to repaint, over the bare app's", ours / theirs, "times", 1)
+
+
+def _repaint(page: Page) -> float:
+    page.locator("[role=slider]").first.focus()
+    page.evaluate(_STOPWATCH, CHARTS)
+    page.keyboard.press("ArrowRight")
+    milliseconds = page.evaluate("window.repainted")
+    page.wait_for_timeout(600)
+    return milliseconds

@@ -1,0 +1,174 @@
+import csv
+from dataclasses import replace
+
+import pytest
+
+import cdodash as cdo
+from cdodash.storage import catalog
+
+MARKET = catalog.market(catalog.DEFAULT_MARKET)
+SCENE = "document.querySelector('#explore-surface .js-plotly-plot')._fullLayout.scene._scene"
+
+
+def drawn(tab, chart, series):
+    [trace] = [t for t in tab.traces(chart) if t.get("meta", {}).get("series") == series]
+    return trace["y"]
+
+
+def mezzanine(rho=0.45, hazard=MARKET.hazard, recovery=0.4, a=1.0, lgd=None):
+    pool = cdo.Pool(hazard, recovery, lgd=lgd)
+    value = cdo.price(cdo.Tranche(0.03, 0.06, 5), pool, cdo.ShiftedGamma(a), rho, 0.04)
+    return pytest.approx([100, *(100 * value.survival)], abs=1e-3)
+
+
+def shown(tab, name):
+    return float(tab.box(name).input_value())
+
+
+def test_each_slider_changes_the_plotted_numbers_to_what_the_core_gives(tab):
+    tab.open("/?models=gamma")
+    before = drawn(tab, "explore-survival", "Gamma 3-6%")
+    assert before == mezzanine()
+    settings = {}
+    for name in ("rho", "hazard", "recovery", "a", "lgd_mean", "lgd_vol"):
+        tab.slider(name).press("PageUp")
+        settings[name] = shown(tab.settle(), name) / (1 if name == "a" else 100)
+        given = {key: value for key, value in settings.items() if "lgd" not in key}
+        if "lgd_mean" in settings:
+            given["lgd"] = cdo.FactorBetaLGD(settings["lgd_mean"], settings.get("lgd_vol", 0))
+        now = drawn(tab, "explore-survival", "Gamma 3-6%")
+        assert now == mezzanine(**given)
+        assert now != before
+        before = now
+    market = replace(MARKET, recovery=settings["recovery"])
+    curve = cdo.base_correlation(market, cdo.ShiftedGamma(settings["a"]), given["lgd"])
+    plotted = drawn(tab, "explore-skew", "Market, in each model: Gamma")
+    assert plotted == pytest.approx(100 * curve.correlations, abs=1e-3)
+
+
+def test_a_drag_repaints_as_it_goes_and_ends_on_the_value_shown(tab):
+    page = tab.open().page
+    line = page.locator("#explore-loss .js-line").first
+    start, track = line.get_attribute("d"), tab.slider("rho").bounding_box()
+    y = track["y"] + track["height"] / 2
+    page.mouse.move(track["x"] + 0.45 * track["width"], y)
+    page.mouse.down()
+    page.mouse.move(track["x"] + 0.1 * track["width"], y, steps=12)
+    tab.settle()
+    assert line.get_attribute("d") != start
+    page.mouse.move(track["x"] + 0.8 * track["width"], y, steps=25)
+    page.mouse.up()
+    rho = shown(tab.settle(), "rho")
+    assert rho > 70
+    assert drawn(tab, "explore-survival", "Gamma 3-6%") == mezzanine(rho / 100)
+    assert drawn(tab, "explore-skew", "Sliders, as a Gaussian skew: Gaussian") == pytest.approx(
+        [rho] * 5
+    )
+
+    # Moving only the points must leave the same picture as drawing it afresh.
+    paths = "lines => lines.map(line => line.getAttribute('d'))"
+    moved = page.locator(".js-line").evaluate_all(paths)
+    assert tab.open(f"/?rho={rho}").page.locator(".js-line").evaluate_all(paths) == moved
+
+
+def test_the_link_restores_everything(new_tab):
+    tab = new_tab(permissions=["clipboard-read", "clipboard-write"]).open()
+    tab.choose("market", "quoted.itraxx-5y.2007-01-31").choose("models", "double_t")
+    tab.set("rho", "22,5").set("horizon", 3).choose("show", "recovery").choose("surface", "gamma")
+    tab.page.get_by_role("button", name="Copy link").click()
+    address = tab.page.evaluate("navigator.clipboard.readText()")
+    other = new_tab().open(address.removeprefix(tab.address))
+    assert shown(other, "rho") == 22.5
+    for chart in ("explore-loss", "explore-skew", "explore-survival", "explore-surface"):
+        assert [t["y"] for t in other.traces(chart)] == [t["y"] for t in tab.traces(chart)]
+    assert other.traces("explore-surface")[0]["name"] == tab.traces("explore-surface")[0]["name"]
+
+
+def test_linked_sliders_limits_dimming_presets_and_reset(tab):
+    tab.open("/?models=gaussian").set("recovery", 70)
+    assert (shown(tab, "hazard"), shown(tab, "lgd_mean")) == (1.54, 30)
+    assert "46.5 bp" in tab.field("hazard").inner_text()
+    assert "Gamma is switched off" in tab.field("a").inner_text()
+
+    tab.set("lgd_vol", 40).set("lgd_mean", 95)
+    tab.page.wait_for_function("() => location.search.includes('lgd_vol=21')")
+    assert shown(tab, "lgd_vol") == 21
+    assert "from 0 to 21%" in tab.set("lgd_vol", 30).field("lgd_vol").inner_text()
+    assert "from 0 to 100%" in tab.set("rho", "").field("rho").inner_text()
+    assert (shown(tab, "lgd_vol"), shown(tab, "rho")) == (21, 45)
+
+    tab.set("lgd_vol", 0).set("hazard", 9).choose("market", "quoted.itraxx-5y.2007-01-31")
+    assert (shown(tab, "hazard"), shown(tab, "recovery")) == (0.38, 40)
+    tab.page.get_by_label("Presets").select_option(label="Gamma fits the skew")
+    assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine(0.63)
+    tab.page.get_by_role("button", name="Reset").click()
+    assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine()
+
+
+def test_the_cameras_first_turn_survives_redraws_and_the_theme_asks_nothing_of_the_server(tab):
+    page = tab.open().page
+    eye = f"Object.values({SCENE}.getCamera().eye)"
+    start, box = page.evaluate(eye), page.locator("#explore-surface .canvas").bounding_box()
+    page.mouse.move(box["x"] + 200, box["y"] + 150)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 300, box["y"] + 170, steps=4)
+    page.mouse.up()
+    tab.set("rho", 50)
+    turned = page.evaluate(eye)
+    assert turned != pytest.approx(start, abs=0.1)
+    tab.choose("surface", "nig").choose("history", "botha.itraxx-5y")
+
+    light, requests = tab.traces("explore-loss")[0]["line"]["color"], []
+    page.on("request", requests.append)
+    page.get_by_role("button", name="light and dark").click()
+    assert tab.settle().traces("explore-loss")[0]["line"]["color"] != light
+    assert requests == []
+    assert page.evaluate(eye) == pytest.approx(turned, abs=1e-3)
+
+
+def test_without_webgl_the_surface_is_a_heat_map_and_a_bad_address_says_so(tab):
+    tab.page.add_init_script(
+        """const get = HTMLCanvasElement.prototype.getContext;
+        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+          return kind.includes("webgl") ? null : get.call(this, kind, ...rest);
+        };"""
+    )
+    tab.open("/?rho=500&a=2")
+    assert tab.traces("explore-surface")[0]["type"] == "heatmap"
+    assert "from 0 to 100%" in tab.page.locator("#address-notices").inner_text()
+    assert (shown(tab, "rho"), shown(tab, "a")) == (45, 2)
+
+
+def test_a_chart_can_be_enlarged_and_saved(tab):
+    page = tab.open().page
+
+    def saved(name):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=name).click()
+        return download.value.path().read_bytes()
+
+    rows = list(csv.reader(saved("Save Base correlation as CSV").decode("utf-8-sig").splitlines()))
+    assert rows[0] == ["Series", "Detachment (%)", "Base correlation (%)"]
+    assert float(rows[1][2]) == pytest.approx(47.437, abs=0.01)
+    assert b"0-3%,500 bp,31.48%" in saved("Save Tranche prices as CSV")
+    assert saved("Save Loss distribution as a picture").startswith(b"\x89PNG")
+
+    page.get_by_role("button", name="Enlarge Loss distribution").click()
+    page.wait_for_function(
+        "() => document.querySelector('#explore-loss .main-svg').clientWidth > 1000"
+    )
+    page.keyboard.press("Escape")
+    page.wait_for_function(
+        "() => document.querySelector('#explore-loss .main-svg').clientWidth < 600"
+    )
+
+
+def test_a_lost_request_is_reported_and_sent_again(tab):
+    page = tab.open().page
+    page.route("**/_dash-update-component*", lambda route: route.abort())
+    tab.slider("rho").press("ArrowRight")
+    page.get_by_text("The server did not answer").wait_for()
+    page.unroute("**/_dash-update-component*")
+    assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine(0.46)
+    assert page.locator("#notices").inner_text() == ""
+    tab.problems.clear()

@@ -1,0 +1,88 @@
+import time
+
+import psutil
+import pytest
+
+from cdodash.dashboard.jobs import ledger as ledgers
+from cdodash.dashboard.jobs.ledger import MOST_RUNNING, Ledger
+from cdodash.dashboard.jobs.runner import launch
+from tests.dashboard import sample_jobs
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    return Ledger(tmp_path / "jobs.db")
+
+
+def start(ledger, work, **arguments):
+    job = ledger.admit("test", "visitor")
+    launch(ledger, job, work, arguments)
+    return job
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+def ending(ledger, job):
+    until(lambda: ledger.status(job).phase != "running")
+    return ledger.status(job)
+
+
+def test_any_worker_sees_progress_then_partial_results_then_the_result(ledger, tmp_path):
+    job = start(ledger, sample_jobs.wait_for, signal=str(tmp_path / "go"))
+    other = Ledger(ledger.path)
+    assert until(lambda: other.status(job).partial) == {"so far": 1}
+    status = other.status(job, seen=1)
+    assert (status.fraction, status.message, status.partial) == (0.5, "Half way", None)
+    assert other.running("test", "visitor") == job
+    (tmp_path / "go").touch()
+    assert ending(other, job).result == {"total": 2}
+
+
+def test_cancel_ends_even_a_job_that_does_not_listen(ledger):
+    job = start(ledger, sample_jobs.ignore_cancel)
+    process = until(lambda: ledger.status(job).partial)
+    ledger.cancel(job)
+    assert ending(ledger, job).phase == "cancelled"
+    until(lambda: not psutil.pid_exists(process))
+
+
+@pytest.mark.parametrize(
+    ("work", "message"),
+    [
+        (sample_jobs.refuse, "tenor must be 5."),
+        (sample_jobs.crash, "The job stopped unexpectedly."),
+    ],
+)
+def test_a_failure_is_reported(ledger, work, message):
+    status = ending(ledger, start(ledger, work))
+    assert (status.phase, status.message) == ("failed", message)
+
+
+def test_jobs_are_limited_for_each_visitor_and_for_the_server(ledger):
+    jobs = [ledger.admit("test", f"visitor {n}") for n in range(MOST_RUNNING)]
+    with pytest.raises(ValueError, match="You already have"):
+        ledger.admit("another", "visitor 0")
+    with pytest.raises(ValueError, match="server is busy"):
+        ledger.admit("test", "latecomer")
+    ledger.finish(jobs[0], "done", "Done.")
+    assert ledger.status(ledger.admit("test", "latecomer")).phase == "running"
+
+
+def test_a_job_that_falls_silent_gives_up_its_place(ledger, monkeypatch):
+    job = ledger.admit("test", "visitor")
+    monkeypatch.setattr(ledgers, "SILENT_SECONDS", -1)
+    assert ledger.status(job).phase == "failed"
+    assert ledger.running("test", "visitor") is None
+
+
+def test_jobs_run_even_if_the_cache_folder_is_damaged(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledgers.home, "cache_folder", lambda: tmp_path)
+    (tmp_path / "jobs.db").write_text("not a database" * 500)
+    job = ledgers.ledger().admit("test", "visitor")
+    assert ledgers.ledger().status(job).phase == "running"
