@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns bad input into a message."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -17,11 +18,18 @@ BAD_INPUT = 2
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, `serve` if none is named, and exit with its status."""
     given = list(sys.argv[1:] if arguments is None else arguments)
+    _allow_any_text()
     try:
         _application()(given or ["serve"], prog_name="cdodash")
     except (ValueError, OSError) as error:
         print(f"Error: {_describe(error)}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def _allow_any_text() -> None:
+    """Redirected results are UTF-8 whatever the locale, and a terminal shows what it can."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
 
 
 def _application() -> typer.Typer:

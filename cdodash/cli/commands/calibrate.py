@@ -14,6 +14,7 @@ from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
 from cdodash.storage import store
 from cdodash.storage.export import Table, Value
 from cdodash.storage.export_tables import calibrations_table
+from cdodash.storage.reading import Upload
 
 
 @with_flag_groups
@@ -46,7 +47,7 @@ def command(
     else:
         emit(calibrations_table(calibrations), form)
     if save:
-        saved = store.save_markets(name or ("Quotes" if str(file) == "-" else file.stem), markets)
+        saved = store.save_markets(name or Upload("", file.name).title, markets)
         store.save_calibrations(saved.id, calibrations)
         counts = f"{saved.added} new, {saved.changed} changed, {saved.unchanged} unchanged"
         tell(f"Saved in {saved.name!r}. Markets: {counts}.")

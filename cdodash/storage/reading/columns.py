@@ -7,7 +7,8 @@ from cdodash.storage.reading.headings import read_headings
 from cdodash.storage.reading.labels import BLANK, Label
 from cdodash.storage.reading.layout import Table
 from cdodash.storage.reading.notation import Notation
-from cdodash.storage.reading.sheets import Cell
+from cdodash.storage.reading.sheets import Cell, shown
+from cdodash.storage.reading.vocabulary import YES_OR_NO
 
 _SAMPLE = 60
 _SHARE_BLANK_IF_MERGED = 0.3
@@ -17,7 +18,8 @@ class Column(NamedTuple):
     """`role` is a key from the vocabulary, or one of these.
 
     "value" holds figures and "describe" holds labels for them. "hint" is an unknown column that
-    seems to hold labels. `merged` means that an empty cell repeats the one above.
+    seems to hold labels, and "is_upfront" holds yes or no.
+    `merged` means that an empty cell repeats the one above.
     """
 
     number: int
@@ -38,10 +40,17 @@ def column_groups(table: Table, notation: Notation) -> list[list[Column]]:
             if counts[number] <= _SAMPLE or len(samples[number]) < _SAMPLE:
                 sample = samples.setdefault(number, [])
                 sample += [] if notation.is_blank(cell) else [cell]
+    has_strikes = any(label.key == "detach" for label, _ in headings.values())
+    has_index_spread = any(label.on_index and label.unit for label, _ in headings.values())
     columns = []
     for number, sample in sorted(samples.items()):
         label, heading = headings.get(number, (BLANK, ""))
-        role = _role(label, sample, notation)
+        is_name = has_strikes and label == Label(on_index=True) and has_index_spread
+        role = (
+            "index"
+            if is_name and not _counts_rows(sample, notation)
+            else _role(label, sample, notation)
+        )
         sparse = counts[number] <= (1 - _SHARE_BLANK_IF_MERGED) * len(table.rows)
         merged = role == "index" or (sparse and _can_merge(role, sample, notation))
         columns.append(Column(number, heading, label, role, merged))
@@ -67,12 +76,14 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
     labels = [notation.label(cell) for cell in sample]
     numbers = sum(notation.number(cell) is not None for cell in sample)
     dates = sum(cell.day is not None for cell in labels)
-    tranches = sum(cell.strikes is not None and not cell.vague for cell in labels)
+    tranches = _count_tranches(sample, labels)
     mostly_text = numbers < len(sample) / 2 and not any(map(_starts_as_number, sample))
     if label.key in ("source", "note"):
         return label.key
     if label.ignored:
         return "ignored"
+    if label.field == "upfront" and _is_yes_or_no(sample):
+        return "is_upfront"
     if label.key in ("tranche", "kind"):
         return "describe"
     if tranches > len(sample) / 2 and not (label.strikes or label.side or label.field):
@@ -91,6 +102,18 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
     if label.understood:
         return "value"
     return "ignored" if mostly_text or not sample else "unknown"
+
+
+def _count_tranches(sample: list[Cell], labels: list[Label]) -> int:
+    """A bid and an ask, as in 92/94, look like strikes too, but never start at zero."""
+    found = [label.strikes for label in labels if label.strikes and not label.vague]
+    slashed = any("/" in str(cell) for cell in sample)
+    return 0 if slashed and all(strikes.attach for strikes in found) else len(found)
+
+
+def _is_yes_or_no(sample: list[Cell]) -> bool:
+    answers = [YES_OR_NO.get(shown(cell).lower()) for cell in sample]
+    return len(answers) > 1 and None not in answers and any(answers)
 
 
 def _starts_as_number(cell: Cell) -> bool:
@@ -118,6 +141,11 @@ def _settled(
         for column in values
     )
     families = [column for column in values if column.label.index and not column.label.strikes]
+    dated = [
+        c
+        for c in columns
+        if c.role == "date" and any(notation.label(cell).day for cell in samples[c.number])
+    ]
     seen: set[str] = set()
     settled = []
     for column in columns:
@@ -128,6 +156,8 @@ def _settled(
         elif role == "value" and label == Label(on_index=True):
             rival = any(other.label.on_index and other.label.unit for other in values)
             role = "ignored" if counter else "index" if rival else role
+        elif role == "date" and dated and column not in dated:
+            role = "ignored"
         elif families == [column] and len(values) > 1:
             label = label._replace(on_index=True, index=None)
         if role not in ("value", "describe", "hint", "ignored"):

@@ -74,6 +74,11 @@ def find_date(text: str, day_first: bool | None = None) -> tuple[Day | None, str
     return None, text
 
 
+def without_date(text: str) -> str:
+    match = next((match for match in _matches(text.lower()) if _readings(match)), None)
+    return text[: match.start()].rstrip("-_. ") + text[match.end() :] if match else text
+
+
 def date_orders(texts: Iterable[str]) -> set[bool]:
     """Whether the day comes first, in each date that can be read only one way."""
     orders: set[bool] = set()

@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 932, 949, 950)] + ["gbk"]
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 50_000
 _SAMPLE_ROWS = 200
@@ -38,8 +39,13 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
     try:
         return content.decode(known or "utf-8")
     except UnicodeError as error:
-        if known:
+        if known and known != "utf-8-sig":
             raise ValueError(f"The file is not valid {known} text: {error}.") from None
+    patched = content.decode("utf-8", errors="replace")
+    stray = patched.count("\ufffd")
+    if len(patched) - len(patched.encode("ascii", "ignore")) > 3 * stray:
+        log.assume("The file is UTF-8 but for a few bytes, which show as \ufffd.", "encoding")
+        return patched
     guess = _legacy_encoding(content)
     log.assume(f"The file is not UTF-8, so it was read as {guess}.", "encoding")
     return content.decode(guess, errors="replace")
@@ -48,7 +54,7 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
 def text_sheet(text: str) -> Sheet:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _BINARY.search(text, 0, _SAMPLE_CHARACTERS):
-        raise ValueError("The file is not a table. Use CSV, TSV or an xlsx workbook.")
+        raise ValueError("The file holds binary data, not text. Use CSV, TSV or an xlsx workbook.")
     if text.count("\n") + text.count("\r") > _SAMPLE_ROWS:
         check_rows(sum(1 for _ in _LINE_WITH_CONTENT.finditer(text)))
     declared = _DECLARED_SEPARATOR.match(text)
@@ -70,7 +76,7 @@ def _legacy_encoding(content: bytes) -> str:
     # A detector has too little to go on where a few accents and dashes stand among digits.
     if not _NOT_WESTERN.search(content):
         return "cp1252"
-    best = charset_normalizer.from_bytes(content).best()
+    best = charset_normalizer.from_bytes(content, cp_isolation=_WINDOWS_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

@@ -1,5 +1,7 @@
 """Tells heading rows from others, and reads headings that run over several rows."""
 
+from itertools import pairwise
+
 from cdodash.storage.reading.dates import coupon_date
 from cdodash.storage.reading.labels import BLANK, Label
 from cdodash.storage.reading.notation import Notation
@@ -21,7 +23,7 @@ def is_heading(row: Row, notation: Notation) -> bool:
     tranches = sum(bool(label.strikes) and not label.vague for label in labels)
     keys = sum(bool(label.key) for label in labels)
     values = sum(label.names_value for label in labels)
-    if tranches >= 2 or (keys and keys + values + tranches >= 2):
+    if _is_ladder(labels) or (keys and keys + values + tranches >= 2):
         return True
     if labels[0].strikes or (len(cells) > 1 and notation.is_blank(cells[-1])):
         return False
@@ -119,7 +121,12 @@ def _tenors_across(row: Row, notation: Notation) -> bool:
     years = [n.value for n in numbers[first:] if n and not n.unit]
     named = any(corner.key for corner in corners)
     return (
-        len(years) == len(filled) - first
+        (named or len(years) == len(filled) - first)
+        and not any(
+            notation.label(cell).strikes or notation.label(cell).key in ("date", "tenor")
+            for cell in filled[first:]
+        )
+        and len(years) == sum(map(bool, numbers))
         and all(0 < year <= _LONGEST_TENOR and (2 * year).is_integer() for year in years)
         and (
             named
@@ -131,6 +138,12 @@ def _tenors_across(row: Row, notation: Notation) -> bool:
             )
         )
     )
+
+
+def _is_ladder(labels: list[Label]) -> bool:
+    """Tranches that adjoin or repeat, which a row of bids and asks such as 92/94 does not."""
+    found = [label.strikes for label in labels if label.strikes and not label.vague]
+    return any(b.attach in (a.attach, a.detach) for a, b in pairwise(found))
 
 
 def _is_bare(label: Label) -> bool:

@@ -10,6 +10,7 @@ from cdodash.storage.reading.families import find_family
 from cdodash.storage.reading.numbers import tidy
 
 _LONGEST = 300
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|BP|UF)")
 _AMOUNT = r"\d+(?:[.,]\d+)?"
 _STRIKE = r"(\d{1,3}(?:[.,]\d+)?|\.\d+) ?(%|pct)?"
 _PLAIN_STRIKE = r"(\d{1,3}(?:\.\d+)?) ?(%|pct)?"
@@ -102,7 +103,7 @@ BLANK = Label()
 
 def words_of(text: str) -> list[str]:
     """Plain lower-case words, from text in any case and with any joins."""
-    text = tidy(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|BP|UF)", " ", text))
+    text = tidy(_CAMEL_CASE.sub(" ", text))
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
     bare = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
@@ -110,7 +111,7 @@ def words_of(text: str) -> list[str]:
 
 
 def parse_label(text: str, day_first: bool | None = None) -> Label:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|BP|UF)", " ", text[:_LONGEST])
+    spaced = _CAMEL_CASE.sub(" ", vocabulary.SYMBOLS.get(text, text[:_LONGEST]))
     day, rest = find_date(tidy(spaced), day_first)
     coupon, rest = find_coupon(rest)
     tenor, rest = _find_tenor(rest)

@@ -14,13 +14,13 @@ from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
 _TERMS = ("rate", "recovery", "names", "coupon")
 _MARKET_KEYS = ("date", "maturity", "tenor", "index", "series")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?(?![\d.,]*\d)"
-_IS = r"(?: of| is| at)?[ :=@]*"
+_IS = r"(?: of| is| at| assumed)*[ :=@]*"
 _IN_SENTENCES = [
     (Label(field="recovery"), re.compile(rf"recovery(?: rate)?{_IS}{_AMOUNT} ?%?)")),
     (Label(field="recovery"), re.compile(rf"{_AMOUNT} ?%) recovery")),
     (
         Label(field="rate"),
-        re.compile(rf"(?:^|[,;(] ?|discount |interest |free |flat )rate{_IS}{_AMOUNT} ?%)"),
+        re.compile(rf"(?:^|[.,;(] ?|discount |interest |free |flat )rate{_IS}{_AMOUNT} ?%)"),
     ),
     (Label(field="names"), re.compile(r"(?<![\d.])(\d+) names")),
     (
@@ -64,7 +64,7 @@ def lay_out(sheet: Sheet, notation: Notation) -> Layout:
     first_cells = (row.filled()[0][1] for row in sheet.rows[:30])
     if {"attach", "detach"} <= {notation.label(cell).key for cell in first_cells}:
         sheet = sheet.transpose()
-    scanner = _Scanner(notation, _title(sheet.name, notation))
+    scanner = _Scanner(notation, read_title(sheet.name, notation))
     for row in sheet.rows:
         scanner.take(row)
     scanner.finish()
@@ -196,7 +196,7 @@ class _Scanner:
         text = " ".join(
             shown(cell) if isinstance(cell, Number) else str(cell) for _, cell in row.filled()
         )
-        title = _title(text, self.notation)
+        title = read_title(text, self.notation)
         if title != BLANK and not below:
             self._retitle(title)
         for statement in _statements_in(tidy(text[:1000]), row.line):
@@ -263,7 +263,7 @@ def _about(statement: Statement, context: Label) -> Statement:
     return statement._replace(label=statement.label.over(context.market()))
 
 
-def _title(text: str, notation: Notation) -> Label:
+def read_title(text: str, notation: Notation) -> Label:
     """A sentence can name the market. Only a bare label, like "Upfronts", says more."""
     label = notation.label(text)
     if _NOT_ABOUT_THE_MARKET.search(text.lower()):

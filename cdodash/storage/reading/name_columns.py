@@ -66,7 +66,7 @@ def name_table(sheet: Sheet, notation: Notation) -> NameTable | None:
     others = [column for column in columns if column not in keys.values()]
     if "name" in keys:
         spreads = [column for column in others if _holds_spreads(column)]
-    elif "date" in keys and len(others) > 1:
+    elif "date" in keys and sum(bool(c.label.vague) for c in others) > max(1, len(others) / 2):
         spreads = [
             NameColumn(c.number, c.heading, BLANK, str(headings[-1].cell(c.number))) for c in others
         ]

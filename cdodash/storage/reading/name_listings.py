@@ -74,7 +74,7 @@ class Lister:
         on_this_row: dict[tuple[dt.date | None, str], Listing] = {}
         for column in self.table.spreads:
             cell = column.name or row.cell(keys["name"].number)
-            name = cell if isinstance(cell, str) else shown(cell)
+            name = " ".join(cell.split()) if isinstance(cell, str) else shown(cell)
             if not name:
                 raise ValueError(f"{self._place(row, keys['name'])} has no name")
             if (day := column.label.day) and day.rival:

@@ -12,7 +12,7 @@ from cdodash.storage.reading.assembling import DEFAULT_RECOVERY
 from cdodash.storage.reading.entries import Entry
 from cdodash.storage.reading.findings import Findings, Log, Question
 from cdodash.storage.reading.identity import DEFAULT_TENOR
-from cdodash.storage.reading.labels import parse_label
+from cdodash.storage.reading.layout import read_title
 from cdodash.storage.reading.name_columns import NameTable, name_table
 from cdodash.storage.reading.name_listings import Lister, Listing, Listings
 from cdodash.storage.reading.notation import Notation, open_upload
@@ -72,9 +72,7 @@ def examine_names(source: str | Path | Upload, options: Options | None = None) -
 def _titled_date(table: NameTable, file_name: str, notation: Notation) -> dt.date | None:
     """Nothing is computed from a list's date, so one that is in doubt is left out."""
     titles = [" ".join(str(cell) for _, cell in row.filled()) for row in table.titles]
-    days = [
-        parse_label(text, notation.day_first).day for text in (PurePath(file_name).stem, *titles)
-    ]
+    days = [read_title(text, notation).day for text in (PurePath(file_name).stem, *titles)]
     return next((day.date for day in days if day and not day.rival), None)
 
 

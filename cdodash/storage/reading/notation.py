@@ -83,7 +83,9 @@ def decimal_question(number: Number, place: str) -> Question:
     )
 
 
-def _sheets(content: bytes | str, encoding: str | None, log: Log) -> list[Sheet]:
+def _sheets(content: bytes | str | Sheet, encoding: str | None, log: Log) -> list[Sheet]:
+    if isinstance(content, Sheet):
+        return [content]
     if len(content) > MAX_BYTES:
         refuse_size(f"is larger than {MAX_BYTES // 2**20} MB")
     if isinstance(content, str):

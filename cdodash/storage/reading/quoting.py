@@ -68,15 +68,16 @@ def quote_of(tranche: Figures, setting: Setting) -> Quote:
         return Quote(
             tranche.attach, tranche.detach, _running(tranche, spread, setting), note=tranche.note
         )
-    # An upfront of exactly zero is a quote if it comes from a price or has its coupon beside it.
-    at_par = upfront and (fields.keys() & {"coupon", "quote"} or upfront.field == "quote")
+    # Under "Upfront", a zero with no coupon beside it only fills an empty cell.
+    at_par = upfront and ("coupon" in fields or upfront.field != "upfront")
     coupon = _coupon(tranche, setting) if at_par else None
     return Quote(tranche.attach, tranche.detach, coupon, note=tranche.note)
 
 
 def _running(tranche: Figures, spread: Entry, setting: Setting) -> float | None:
     running = _not_negative(setting.units.fraction(spread, "spread"), spread)
-    bare_coupon = spread.field == "running" and "upfront" not in tranche.fields
+    holds_coupons = spread.field == "running" or setting.spreads_are_coupons
+    bare_coupon = holds_coupons and "upfront" not in tranche.fields
     if bare_coupon and running in (0.01, 0.05):
         if tranche.attach == 0:
             setting.log.flag(
@@ -117,12 +118,13 @@ def _coupon(tranche: Figures, setting: Setting) -> float:
 
 
 def spreads_are_coupons(book: list[Facts]) -> bool:
-    """Whether every spread that stands beside an upfront is a standard coupon."""
-    return all(
+    """Whether spreads stand beside upfronts, and every one that does is a standard coupon."""
+    standard = [
         coupon_of(entry) in STANDARD_COUPONS
         for facts in book
         for entries in facts.tranches.values()
         if any(entry.field in ("upfront", "price") and entry.value for entry in entries)
         for entry in entries
         if entry.field == "spread" and entry.value
-    )
+    ]
+    return bool(standard) and all(standard)

@@ -11,6 +11,7 @@ from cdodash.storage.reading.layout import Table
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.numbers import Number
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
+from cdodash.storage.reading.vocabulary import YES_OR_NO
 
 _KEY_ROLES = (
     "date",
@@ -21,6 +22,7 @@ _KEY_ROLES = (
     "attach",
     "detach",
     "describe",
+    "is_upfront",
     "hint",
 )
 _EXPECTED = {
@@ -29,6 +31,7 @@ _EXPECTED = {
     "maturity": "a date or a tenor",
     "attach": "a strike",
     "detach": "a strike",
+    "is_upfront": "yes or no",
 }
 
 
@@ -51,7 +54,7 @@ class Described:
 
     def not_a_tranche(self, sheet: Sheet) -> str:
         if self.naming is None:
-            return f"{sheet.place(self.row.line)} has a figure but names no tranche"
+            return f"{sheet.place(self.row.line)} has a figure, but no strikes such as 3-6% for it"
         place = sheet.place(self.row.line, self.naming.number, self.naming.heading)
         cell = self.row.cell(self.naming.number)
         dated = not isinstance(cell, str | Number) or MONTHS.keys() & words_of(str(cell))
@@ -152,6 +155,9 @@ class _KeyReader:
                 return Label(series=label.series or shown(cell))
             case "attach" | "detach":
                 return label if label.on_index or label.index else None
+            case "is_upfront":
+                answer = YES_OR_NO.get(shown(cell).lower())
+                return None if answer is None else Label(field="upfront" if answer else "spread")
             case "hint":
                 return label._replace(ignored=None, vague=None, key=None)
             case _:

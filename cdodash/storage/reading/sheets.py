@@ -2,9 +2,10 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import NamedTuple, NoReturn, TypeAlias
 
+from cdodash.storage.reading.dates import without_date
 from cdodash.storage.reading.numbers import Number
 
 MAX_BYTES = 20 * 2**20
@@ -41,8 +42,11 @@ class Sheet:
     name: str = ""
     separator: str = ""
     transposed: bool = False
+    lettered: bool = True
 
     def place(self, line: int, column: int | None = None, heading: str = "") -> str:
+        if not self.lettered:
+            return f"row {line}, {heading}" if heading else f"row {line}"
         if self.transposed:
             where = f"column {_letters(line - 1)}"
             where = where if column is None else f"row {column + 1}, {where}"
@@ -65,10 +69,18 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Upload:
-    """A file's content, or pasted text, with the name that it came under."""
+    """A file's content, pasted text or a grid's cells, with the name that it came under."""
 
-    content: bytes | str
+    content: bytes | str | Sheet
     name: str = ""
+
+    @property
+    def title(self) -> str:
+        """The name without its extension or date, so that daily files make up one data set."""
+        words = "".join(
+            c if c.isprintable() else " " for c in without_date(PurePath(self.name).stem)
+        )
+        return " ".join(words.split()).strip("-_. ")[:100] or "Quotes"
 
     @classmethod
     def from_path(cls, path: str | Path) -> "Upload":

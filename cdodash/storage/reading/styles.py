@@ -72,7 +72,8 @@ def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
     if priced is None:
         priced = _look_like_prices([entry for _, entry in candidates], setting.family)
     for tranche, entry in candidates if priced else ():
-        tranche.fields["upfront"] = as_upfront(entry)
+        del tranche.fields[entry.field]
+        tranche.fields["upfront"] = as_upfront(entry)._replace(field="price")
         setting.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
     for tranche in tranches:
         if "price" in tranche.fields:

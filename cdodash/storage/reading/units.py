@@ -44,8 +44,10 @@ class Units:
                 for entry in entries:
                     if entry.value and not entry.unit:
                         kind = _KINDS.get(entry.field, entry.field)
-                        on_index = entries is facts.index and kind in ("spread", "quote")
-                        sizes["index" if on_index else kind].append(abs(entry.value))
+                        if entries is not facts.index:
+                            sizes[kind].append(abs(entry.value))
+                        elif kind in ("spread", "quote"):
+                            sizes["index"].append(abs(entry.value))
         return cls(options, log, {kind: typical(each) for kind, each in sizes.items()}, in_percent)
 
     def strikes(self, strikes: Strikes) -> tuple[float, float]:

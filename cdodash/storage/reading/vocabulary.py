@@ -30,8 +30,8 @@ FIELDS = _table(
     names="names constituents entities obligors",
     coupon="coupon cpn fixed kupon",
     upfront="upfront upfronts uf upf puf ufp",
-    running="running run",
     spread="spread spreads sprd spd premium parspread breakeven par",
+    running="running run",
     price="price prices px",
     rate="rate rates discount riskfree interest ois libor r zins taux",
     quote="quote quotes quoted value level market",
@@ -47,6 +47,18 @@ UNITS = _table(
     pct="% pct percent percentage pts points",
     fraction="fraction frac decimal",
 )
+# Headings that are one letter of a formula, in which case matters.
+SYMBOLS = {"R": "recovery", "T": "tenor", "N": "names"}
+YES_OR_NO = {
+    "true": True,
+    "yes": True,
+    "y": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "n": False,
+    "0": False,
+}
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
 
 # Figures that stand beside quotes and must never be taken for them.

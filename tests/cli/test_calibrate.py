@@ -1,0 +1,124 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+
+import pytest
+
+from cdodash.cli.main import main
+from cdodash.storage import catalog
+
+QUOTES = "Tranche,Quote\n0-3%,31.48\n3-6%,355.7\n6-9%,220\n9-12%,141\n12-22%,69.8\n"
+OMITTED = ("--date", "2008-07-31", "--index-bp", "93", "--rate-pct", "4")
+COLUMNS = ["date", "index", "tenor", "model", "detach_pct", "base_correlation_pct", "note"]
+
+
+@pytest.fixture
+def calibrate(tmp_path, capsys):
+    path = tmp_path / "marks.csv"
+    path.write_text(QUOTES)
+
+    def run(*flags, status=0, file=path):
+        with pytest.raises(SystemExit) as stopped:
+            main(["calibrate", str(file), *flags])
+        assert stopped.value.code == status
+        return capsys.readouterr()
+
+    return run
+
+
+def correlations(out):
+    return [float(row["base_correlation_pct"]) for row in csv.DictReader(io.StringIO(out))]
+
+
+def test_csv_has_only_results_and_assumptions_go_to_standard_error(calibrate):
+    out, err = calibrate(*OMITTED, "--model", "gaussian", "--format", "csv")
+    assert out.splitlines()[0] == ",".join(COLUMNS)
+    assert out.splitlines()[1].startswith("2008-07-31,iTraxx Europe,5,gaussian,3,47.43")
+    assert correlations(out) == pytest.approx([47.437, 59.296, 65.956, 71.490, 85.947], abs=0.01)
+    assert "coupon of 500 bp, as is usual before 2010. [--coupon-bp]" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "equity"),
+    [
+        (("--model", "nig", "--nig-beta", "-0.4"), 64.722),
+        (("--model", "gamma", "--lgd", "factor_beta", "--lgd-vol-pct", "20"), 48.00),
+        (("--model", "gaussian", "--lgd", "markdown"), 40.93),
+    ],
+)
+def test_model_and_lgd_parameters(calibrate, flags, equity):
+    out, _ = calibrate(*OMITTED, *flags, "--format", "csv")
+    assert correlations(out)[0] == pytest.approx(equity, abs=0.05)
+
+
+def test_a_gap_is_empty_and_explained_in_every_format(calibrate):
+    flags = (*OMITTED, "--index-bp", "180", "--model", "gaussian", "--format")
+    *_, top = json.loads(calibrate(*flags, "json").out)
+    assert list(top) == COLUMNS
+    assert (top["detach_pct"], top["base_correlation_pct"]) == (22, None)
+    assert calibrate(*flags, "csv").out.splitlines()[-1].split(",")[5] == ""
+    assert top["note"] in calibrate(*flags, "table").out
+
+
+def test_the_table_has_a_row_for_each_of_three_models(calibrate):
+    rows = [line.split() for line in calibrate(*OMITTED).out.splitlines() if line[:4] == "2008"]
+    assert [row[2] for row in rows] == ["gaussian", "gamma", "nig"]
+    assert rows[1][3:8] == ["64.88", "63.71", "62.84", "63.18", "69.05"]
+
+
+def test_only_save_writes_and_saving_twice_adds_nothing(calibrate, home):
+    calibrate(*OMITTED)
+    assert not home.exists()
+    assert "1 new" in calibrate(*OMITTED, "--save").err
+    assert "0 new, 0 changed, 1 unchanged" in calibrate(*OMITTED, "--save").err
+    [saved] = [each for each in catalog.data_sets() if not each.bundled]
+    assert (saved.name, len(catalog.calibrations(saved.id))) == ("marks", 3)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (OMITTED[:2], "Give --index-bp"),
+        (OMITTED[2:], "Give --date"),
+        (
+            (*OMITTED, "--recovery-pct", "140"),
+            "--recovery-pct must be a number at least 0 and below 100",
+        ),
+        ((*OMITTED, "--rate-pct", "nan"), "--rate-pct must be"),
+        ((*OMITTED, "--date", "soon"), "--date must be a date"),
+        ((*OMITTED, "--tenor", "long"), "--tenor must be"),
+        ((*OMITTED, "--names", "5000"), "--names must be a whole number from 1 to 2,000"),
+        ((*OMITTED, "--gamma-a", "-1"), "--gamma-a: a must be"),
+        ((*OMITTED, "--t-nu", "4"), "--t-nu needs --model double_t"),
+        ((*OMITTED, "--lgd-vol-pct", "10"), "--lgd-vol-pct needs --lgd"),
+        ((*OMITTED, "--lgd", "beta", "--lgd-vol-pct", "60"), "--lgd-vol-pct must be"),
+        ((*OMITTED, "--model", "clayton"), "clayton"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_flag(calibrate, flags, message):
+    out, err = calibrate(*flags, status=2)
+    assert out == ""
+    assert message in err
+
+
+def test_a_missing_file_is_bad_input(calibrate):
+    assert "absent.csv: No such file" in calibrate(status=2, file="absent.csv").err
+
+
+def test_standard_input_is_read_and_no_dash_is_loaded():
+    script = (
+        "import atexit, sys; from cdodash.cli.main import main;"
+        "atexit.register(lambda: print('dash' in sys.modules)); main()"
+    )
+    command = [sys.executable, "-c", script, "calibrate", "-", *OMITTED, "--model", "gaussian"]
+    done = subprocess.run(command, input=QUOTES, capture_output=True, text=True, check=True)
+    assert "47.44" in done.stdout
+    assert done.stdout.endswith("False\n")
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out.startswith("cdodash 0.")
