@@ -18,17 +18,17 @@ from cdodash.storage.reading import examine_quotes
 from tests.browser import chromium
 from tests.browser.driving import Tab, serving
 
-# Milliseconds for each of 30 frames, with the camera moved before each as a drag moves it.
-_TURN = """async plot => {
-  const {camera} = plot._fullLayout.scene._scene;
-  const times = [];
-  for (let frame = 0; frame < 30; frame++) {
+# Milliseconds for each frame of a turn. Reading a pixel back waits until the frame is drawn.
+_TURN = """plot => {
+  const {glplot} = plot._fullLayout.scene._scene;
+  const gl = glplot.gl;
+  return Array.from({length: 20}, (_, frame) => {
     const start = performance.now();
-    camera.rotate(0.03, 0, 0);
-    await new Promise(requestAnimationFrame);
-    times.push(performance.now() - start);
-  }
-  return times;
+    glplot.camera.eye = [2 * Math.cos(frame / 10), 2 * Math.sin(frame / 10), 1];
+    glplot.redraw();
+    gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
+    return performance.now() - start;
+  });
 }"""
 
 
@@ -38,7 +38,7 @@ def run() -> Iterator[Result]:
         with sync_playwright() as playwright, serving(home) as address:
             page = chromium.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
             short, long = (_frame_ms(Tab(page, address), history) for history in histories)
-    yield Result("A frame while a 1,000-date surface turns", long, "ms")
+    yield Result("A frame while a 1,000-date surface turns, in software WebGL", long, "ms")
     yield Result("The same, beside the 14-date surface", long / short, "times", 12)
 
 

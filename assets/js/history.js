@@ -23,7 +23,10 @@
     const turned = Object.keys(changes).filter((key) => key.endsWith(".camera"));
     const scenes = Object.keys(plot.layout).filter((key) => /^scene\d*$/.test(key));
     if (turned.length !== 1 || scenes.length < 2) return;
-    Plotly.relayout(plot, Object.fromEntries(scenes.map((scene) => [`${scene}.camera`, changes[turned[0]]])));
+    Plotly.relayout(
+      plot,
+      Object.fromEntries(scenes.map((scene) => [`${scene}.camera`, changes[turned[0]]])),
+    );
   }
 
   /** Plotly reports a click as soon as a 3D scene is pressed, so a turn would count as one. */
@@ -31,20 +34,32 @@
     const watched = new WeakSet();
     let hovered = null;
     let pressed = null;
-    const plotOf = ({ target }) => (ids.includes(target.closest?.(".chart")?.id) ? target.closest(".js-plotly-plot") : null);
+    const plotOf = ({ target }) =>
+      ids.includes(target.closest?.(".chart")?.id) ? target.closest(".js-plotly-plot") : null;
     const listeners = {
       pointermove(event) {
         const plot = plotOf(event);
-        if (pressed && Math.hypot(event.clientX - pressed.x, event.clientY - pressed.y) > CLICK_PIXELS) pressed = null;
+        if (
+          pressed &&
+          Math.hypot(event.clientX - pressed.x, event.clientY - pressed.y) > CLICK_PIXELS
+        )
+          pressed = null;
         if (!plot?.on || watched.has(plot)) return;
         watched.add(plot);
-        plot.on("plotly_hover", ({ points: [point] }) => (hovered = { plot, date: point.data.scene ? point.y : point.x }));
+        plot.on(
+          "plotly_hover",
+          ({ points: [point] }) => (hovered = { plot, date: point.data.scene ? point.y : point.x }),
+        );
         plot.on("plotly_unhover", () => (hovered = null));
         plot.on("plotly_relayout", (changes) => turnTogether(plot, changes));
       },
       pointerdown(event) {
         // A tap is how a finger reads a value, so it must not leave the page.
-        const aimed = hovered && hovered.plot === plotOf(event) && event.button === 0 && event.pointerType !== "touch";
+        const aimed =
+          hovered &&
+          hovered.plot === plotOf(event) &&
+          event.button === 0 &&
+          event.pointerType !== "touch";
         pressed = aimed ? { x: event.clientX, y: event.clientY, date: hovered.date } : null;
       },
       pointerup() {
@@ -53,7 +68,10 @@
       },
     };
     Object.entries(listeners).forEach(([name, listener]) => addEventListener(name, listener, true));
-    return () => Object.entries(listeners).forEach(([name, listener]) => removeEventListener(name, listener, true));
+    return () =>
+      Object.entries(listeners).forEach(([name, listener]) =>
+        removeEventListener(name, listener, true),
+      );
   }
 
   /** Each step waits until the last one is drawn, so a slow machine plays slowly and skips nothing. */
@@ -65,7 +83,10 @@
       const stride = Math.ceil(dates.length / MOST_FRAMES);
       const due = Date.now() + (stride > 1 ? 0 : FRAME_MS);
       const next = dates[Math.min(position + stride, dates.length - 1)];
-      const timer = setInterval(() => Date.now() >= due && cdo.idle() && change({ date: next }), 40);
+      const timer = setInterval(
+        () => Date.now() >= due && cdo.idle() && change({ date: next }),
+        40,
+      );
       return () => clearInterval(timer);
     }, [playing, position, dates]);
     return [playing, setPlaying];
@@ -80,7 +101,8 @@
     function open(clicked) {
       const date = dates[nearest(dates, clicked)];
       change({ date });
-      if (!explore) return cdo.notify("This paper prints no quotes, so its dates cannot be opened in Explore.");
+      if (!explore)
+        return cdo.notify("This paper prints no quotes, so its dates cannot be opened in Explore.");
       cdo.state.saveAddress();
       location.assign(exploreAddress(timeline, date));
     }
@@ -104,11 +126,26 @@
     return h(
       "div",
       { className: "player slider", "data-field": "date" },
-      h("button", { type: "button", className: "button", disabled: !last, title: "Step through the dates.", onClick: toggle }, playing ? "Pause" : "Play"),
+      h(
+        "button",
+        {
+          type: "button",
+          className: "button",
+          disabled: !last,
+          title: "Step through the dates.",
+          onClick: toggle,
+        },
+        playing ? "Pause" : "Play",
+      ),
       track,
       h("time", null, dates[position]),
       h("span", { className: "origin" }, h(cdo.Badge, { origin: origins[position] })),
-      explore && h("a", { className: "button", href: exploreAddress(timeline, dates[position]) }, "Open in Explore"),
+      explore &&
+        h(
+          "a",
+          { className: "button", href: exploreAddress(timeline, dates[position]) },
+          "Open in Explore",
+        ),
     );
   };
 })(window.cdodash);

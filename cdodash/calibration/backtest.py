@@ -62,7 +62,9 @@ class Backtest:
         first, last = METHODS[best.method].name, METHODS[worst.method].name
         unranked = len(self.rows) - len(ranked)
         rest = (
-            f" {unranked} of the {len(self.rows)} methods have no overall rank." if unranked else ""
+            f" Unranked for missing predictions: {unranked} of {len(self.rows)}."
+            if unranked
+            else ""
         )
         if worst.rank == 1:
             return f"{first} missed the quotes by {best.relative_error:.1%} on average.{rest}"

@@ -48,7 +48,10 @@ class MarketEntry:
 
 @dataclass(frozen=True)
 class SurfaceEntry:
-    """`method` is the id's last part, shared by every surface calibrated the same way."""
+    """`method` is the id's last part, shared by every surface calibrated the same way.
+
+    `stored` is the user's own, and `complete` has been calibrated on every date of its history.
+    """
 
     id: str
     history: str
@@ -57,6 +60,7 @@ class SurfaceEntry:
     label: str
     stored: bool
     out_of_date: bool
+    complete: bool
 
 
 @dataclass(frozen=True)

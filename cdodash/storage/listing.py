@@ -81,8 +81,11 @@ class Listing:
 
     def _surface_entry(self, surface_id: str, stored: bool) -> SurfaceEntry:
         history, method = self._keys[surface_id]
-        stale = any(day.out_of_date for day in self.days_of(surface_id))
+        days = self.days_of(surface_id)
+        stale, complete = any(day.out_of_date for day in days), all(day.skew for day in days)
         label = method.label + (" (out of date)" if stale else "")
         if not self.histories[history].has_quotes:
             label = f"{method.model.name}, as published"
-        return SurfaceEntry(surface_id, history, method.id, method.model.key, label, stored, stale)
+        return SurfaceEntry(
+            surface_id, history, method.id, method.model.key, label, stored, stale, complete
+        )

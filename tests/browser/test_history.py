@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -6,7 +8,8 @@ from cdodash.calibration.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.storage import catalog
-from tests.browser.driving import serving
+from cdodash.storage.home import store_path
+from tests.browser.driving import running, serving
 
 SURFACE = "#history-surface .js-plotly-plot"
 
@@ -100,7 +103,9 @@ def test_a_click_on_the_heat_map_opens_that_date(tab):
 
 def test_calibrating_stores_a_surface_that_explore_offers_until_it_is_deleted(new_tab, home):
     with serving(home) as address:
-        tab = new_tab(address).open("/history?style=map&models=gamma").set("a", 3)
+        tab = new_tab(address).open("/history?style=map&models=gamma")
+        tab.page.get_by_text("Settings for a new surface").click()
+        tab.set("a", 3)
         tab.page.click("#history-calibrate")
         tab.page.wait_for_url("**surface=gamma-*")
         expected = base_correlation(catalog.markets("crisis")[-1], ShiftedGamma(3)).correlations
@@ -115,6 +120,16 @@ def test_calibrating_stores_a_surface_that_explore_offers_until_it_is_deleted(ne
         tab.page.wait_for_selector("#history-delete", state="hidden")
         assert sheets(tab.settle())[0] == pytest.approx(stored("gamma").T, abs=1e-3)
         assert not any(entry.stored for entry in catalog.surface_entries())
+
+
+def test_a_shared_server_stores_nothing_even_if_the_button_is_pressed(new_tab, home):
+    command = [sys.executable, "-m", "waitress", "--listen=127.0.0.1:0", "app:server"]
+    with running(command, home) as (address, _):
+        tab = new_tab(address).open("/history?style=map&a=3")
+        expect(tab.page.locator("#history-calibrate")).to_be_disabled()
+        tab.page.evaluate("dash_clientside.set_props('history-calibrate', {n_clicks: 1})")
+        assert "read-only" in tab.page.locator("#notices .notice").inner_text()
+    assert not store_path().exists()
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])

@@ -64,7 +64,7 @@ def test_new_days_join_a_data_set_and_replace_drops_the_rest():
     assert store.save_markets("Mine", markets(2, first=1)) == store.Saved(key, "Mine", 1, 0, 1)
     surface = catalog.surface(surface_id)
     assert np.isnan(surface.correlations).all(axis=1).tolist() == [False, False, True]
-    assert "not been calibrated" in surface.notes[2][0]
+    assert "not been calibrated" in surface.notes[2][0] and not surface.entry.complete
     store.save_markets("Mine", [market(1)], replace=True)
     assert catalog.markets(key) == (market(1),)
     assert count("calibrations") == count("quotes") == 1

@@ -1,7 +1,7 @@
 """The backtest: a long job, and its table and charts."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dash import Input, Output, html
@@ -112,9 +112,9 @@ def report(result: Backtest) -> list[Component]:
     key = [Widget("Keyed", line=_line(i), text=METHODS[each].name) for i, each in enumerate(best)]
     return [
         html.P(result.verdict, className="verdict"),
-        html.Div(_table(result, relative=True), className="errors-relative"),
-        html.Div(_table(result, relative=False), className="errors-absolute"),
-        *map(components.footnote, (_legend(), *result.notes)),
+        html.Div(_relative_errors(result), className="errors-relative"),
+        html.Div(_absolute_errors(result), className="errors-absolute"),
+        *map(components.footnote, result.notes),
         *([components.more("Why some figures are missing", *omissions)] if omissions else []),
         html.H3("What the best methods predicted, against the market's dots (hollow if rebuilt)"),
         components.row(*key),
@@ -122,37 +122,42 @@ def report(result: Backtest) -> list[Component]:
     ]
 
 
-def _legend() -> str:
-    return (
-        "Each figure is a mean absolute error, with its rank in brackets. One that rests on fewer "
-        f"dates than its row says how many. A rank needs {RANKED_COVERAGE:.0%} of the dates."
+def _relative_errors(result: Backtest) -> list[Component]:
+    def ranked(score: Score) -> Component:
+        # The style sheet draws the rank, so that a copied table holds plain numbers.
+        rank: dict[str, Any] = {"data-rank": score.rank or "–"}
+        return html.Span(formats.percent(score.relative_error), **rank)
+
+    legend = (
+        "Mean absolute errors as a share of the quote, with ranks in brackets. "
+        f"A rank needs predictions for {RANKED_COVERAGE:.0%} of the dates."
     )
+    return [_table(result.rows, ranked), components.footnote(legend)]
 
 
-def _table(result: Backtest, relative: bool) -> Component:
-    quotes = {} if relative else {quote.label: quote for quote in result.tranches}
-    header = ["Method", *(score.tranche for score in result.rows[0]), "Dates", "Of them rebuilt"]
+def _absolute_errors(result: Backtest) -> list[Component]:
+    quotes = {quote.label: quote for quote in result.tranches}
+    rows = [[score for score in row if score.tranche != AVERAGE] for row in result.rows]
+    table = _table(rows, lambda score: formats.level(quotes[score.tranche], score.absolute_error))
+    return [table, components.footnote("Mean absolute errors in upfront or in spread.")]
+
+
+def _table(rows: Sequence[Sequence[Score]], figure: Callable[[Score], Any]) -> Component:
+    header = ["Method", *(score.tranche for score in rows[0]), "Dates", "Rebuilt"]
     body = []
-    for row in result.rows:
+    for row in rows:
         method, fullest = METHODS[row[0].method], max(row, key=lambda score: score.dates)
         name = html.Span([method.name, components.help_tip(method.description)], className="method")
-        cells = [_cell(score, quotes.get(score.tranche), fullest.dates) for score in row]
+        cells = [_cell(score, figure, fullest.dates) for score in row]
         body.append([name, *cells, f"{fullest.dates:,}", f"{fullest.rebuilt_dates:,}"])
     return components.table(header, body, label="Backtest errors")
 
 
-def _cell(score: Score, units_of: Quote | None, dates: int) -> Component:
+def _cell(score: Score, figure: Callable[[Score], Any], dates: int) -> Any:
     if not score.dates:
-        return html.Span(formats.MISSING)
-    if units_of:
-        error = formats.level(units_of, score.absolute_error)
-    else:
-        error = formats.percent(score.relative_error)
-    if score.dates < dates and score.tranche != AVERAGE:
-        error += f", {score.dates:,} of {dates:,} dates"
-    # The style sheet draws the rank, so that a copied table holds plain numbers.
-    rank: dict[str, Any] = {"data-rank": score.rank or "–"}
-    return html.Span(error, **rank)
+        return formats.MISSING
+    fewer = html.Div(f"{score.dates:,} of {dates:,} dates", className="footnote")
+    return [figure(score), fewer] if score.dates < dates else figure(score)
 
 
 def _line(position: int) -> dict[str, Any]:

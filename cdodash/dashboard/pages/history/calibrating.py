@@ -63,7 +63,7 @@ def register(page: Page[HistoryState]) -> None:
     )
     def plan(state: HistoryState) -> tuple[str, bool, bool]:
         entry, obstacle = state.chosen_entry(), _obstacle(state)
-        labels = "; ".join(method.label for method in _not_bundled(state))
+        labels = "; ".join(method.label for method in _missing(state))
         outcome = f"Stores {labels}." if labels else _NOTHING_NEW
         can_delete = access.may_write() and entry is not None and entry.stored
         return obstacle or outcome, bool(obstacle), not can_delete
@@ -74,16 +74,12 @@ def register(page: Page[HistoryState]) -> None:
         state = page.read(sent)
         if obstacle := _obstacle(state):
             raise ValueError(obstacle)
-        missing = _not_bundled(state)
-        if not missing:
+        if missing := _missing(state):
+            history, texts = state.chosen_history().id, [method.text for method in missing]
+            JOB.start(history=history, methods=texts, show=_to_show(state, missing))
+        else:
+            page.change(surface=_to_show(state, state.wanted_methods()))
             components.notify(_NOTHING_NEW)
-            return
-        shown = state.chosen_entry()
-        same_model = [method for method in missing if shown and method.model.key == shown.model]
-        texts = [method.text for method in missing]
-        JOB.start(
-            history=state.chosen_history().id, methods=texts, show=[*same_model, *missing][0].id
-        )
 
     @page.callback(JOB.result, prevent_initial_call=True)
     def show(result: dict[str, Any]) -> None:
@@ -115,6 +111,13 @@ def _obstacle(state: HistoryState) -> str:
     return catalog.problem() or ("" if access.may_write() else access.READ_ONLY)
 
 
-def _not_bundled(state: HistoryState) -> list[Method]:
-    bundled = {entry.method for entry in state.entries() if not entry.stored}
-    return [method for method in state.wanted_methods() if method.id not in bundled]
+def _missing(state: HistoryState) -> list[Method]:
+    """The settings' surfaces that are not there, or lack a date, or are out of date."""
+    ready = {entry.method for entry in state.entries() if entry.complete and not entry.out_of_date}
+    return [method for method in state.wanted_methods() if method.id not in ready]
+
+
+def _to_show(state: HistoryState, methods: list[Method]) -> str:
+    """Stay in the model that is on show, if it is among them."""
+    shown = state.chosen_entry()
+    return min(methods, key=lambda method: not shown or method.model.key != shown.model).id

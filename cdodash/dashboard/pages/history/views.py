@@ -69,7 +69,9 @@ def by_model(state: HistoryState) -> Figure:
         each.label: (curve_on(catalog.surface(each.id), date), base.model_line(each.model))
         for each in entries
     }
-    return charts.skews(curves)
+    shown = {each.model for each in entries}
+    absent = ", ".join(MODEL_LABELS[key] for key in state.models if key not in shown)
+    return charts.skews(curves, [f"No such surface is stored for {absent}."] if absent else [])
 
 
 def by_tenor(state: HistoryState) -> Figure:
