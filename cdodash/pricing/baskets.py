@@ -12,9 +12,10 @@ from cdodash.pricing import lattice
 from cdodash.pricing.contracts import NthToDefault
 from cdodash.pricing.curves import Rate
 from cdodash.pricing.legs import Legs, Valuation
+from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
 from cdodash.pricing.spectra import Names
-from cdodash.pricing.states import Economy, Resolution, States
+from cdodash.pricing.states import Economy, States
 
 
 def check_basket(basket: NthToDefault, pool: Pool) -> None:

@@ -13,8 +13,9 @@ from cdodash.models.base import Model, checked_model, checked_rho
 from cdodash.pricing import binomial, lattice
 from cdodash.pricing.base_tranches import names_on_lattice, severity_law
 from cdodash.pricing.beta_sums import BetaSums
+from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
-from cdodash.pricing.states import Economy, Resolution, States
+from cdodash.pricing.states import Economy, States
 
 if TYPE_CHECKING:
     import pandas as pd

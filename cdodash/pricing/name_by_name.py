@@ -7,7 +7,8 @@ import numpy as np
 from cdodash.arrays import Array, floats
 from cdodash.pricing import lattice
 from cdodash.pricing.base_tranches import Amounts, names_on_lattice
-from cdodash.pricing.states import Economy, Resolution, States
+from cdodash.pricing.panels import Resolution
+from cdodash.pricing.states import Economy, States
 
 # One name's effect is a narrow bump in the factor, which needs finer states than a price does.
 _RESOLUTION = Resolution(splits=2)

@@ -6,23 +6,18 @@ state's probability, and each name's default probability and mean LGD in it.
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from cdodash.arrays import Array, floats, frozen
+from cdodash.arrays import Array
 from cdodash.models.base import Factors, Model
-from cdodash.models.laws import CERTAIN, normal_score
+from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta, FactorBetaLGD, MarkdownLGD
-from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+from cdodash.pricing import panels
+from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
-
-_TAIL_SCORES = (-6.5, -5.25, -4.25, -3.5, -2.75, -2.1, 2.1, 2.9, 4.0, 6.0, CERTAIN)
-_LARGE_POOL_AS = 2000
-_SMALL_POOL_AS = 125
-_FEW_NAMES = 24
 
 
 class LGDTooLowError(ValueError):
@@ -40,14 +35,6 @@ class States:
     weight: Array
     default: Array
     lgd: Array
-
-
-@dataclass(frozen=True)
-class Resolution:
-    """How finely to cut the factor: panels split `splits` ways, with `order` nodes in each."""
-
-    splits: int = 1
-    order: int = 4
 
 
 class Economy:
@@ -99,7 +86,9 @@ class Economy:
         if like:
             score, weight = like.score, like.weight
         else:
-            score, weight = self._nodes(factors, thresholds, strikes, resolution or Resolution())
+            score, weight = panels.nodes(
+                self.pool, self.model, factors, thresholds, strikes, resolution or Resolution()
+            )
         default = factors.conditional_default(thresholds[0][..., None], score)
 
         if driven:
@@ -113,40 +102,6 @@ class Economy:
             default = np.maximum(default, marked)
             return States(score, weight, default, law.given(default, marked))
         return States(score, weight, default, self.lgd)
-
-    @property
-    def _has_kinks_between_edges(self) -> bool:
-        if len(self.shares) > 1:
-            return bool(self.model.threshold_shares)
-        return isinstance(self.pool.lgd, MarkdownLGD) or bool(
-            self.pool.driven_lgd and not self.pool.size
-        )
-
-    def _nodes(
-        self,
-        factors: Factors,
-        thresholds: list[Array],
-        strikes: tuple[float, ...],
-        resolution: Resolution,
-    ) -> tuple[Array, Array]:
-        law = self.pool.lgd
-        splits = resolution.splits * (2 if self._has_kinks_between_edges else 1)
-        size = max(self.pool.size or _LARGE_POOL_AS, _SMALL_POOL_AS) * splits**2
-        scores = _default_scores(size, splits)
-        if self.pool.size is None:
-            full_lgd = 1 - law.floor if isinstance(law, MarkdownLGD) else self.lgd.mean()
-            kinks = [k / most for k in strikes for most in (full_lgd, 1 - full_lgd) if k < most]
-            scores = np.append(scores, normal_score(floats(kinks)))
-        shared = _split(STATE_EDGES, splits * (1 if self.pool.size else 3))
-        if self.pool.driven_lgd:
-            shared = np.append(shared, _lgd_edges(self.pool.driven_lgd, size))
-        edges = [_pool_edges(factors, each, self.shares, scores) for each in thresholds]
-        if self.model.threshold_shares:
-            shares = floats(self.model.threshold_shares)
-            edges += [
-                factors.common.score(each.mean(axis=0)[:, None] * shares) for each in thresholds
-            ]
-        return normal_nodes(shared, np.concatenate(edges, axis=1), resolution.order)
 
 
 def _check_attainable(default_probability: Array, law: Beta) -> None:
@@ -188,54 +143,6 @@ def _mend_at_turns(default: Array, measure: Array, mean: Array) -> None:
     default[name, date] = np.clip(rows + shape * missing / np.maximum(capacity, 1e-200), 0.0, 1.0)
 
 
-def _split(edges: Array, ways: int) -> Array:
-    if ways == 1:
-        return edges
-    steps = np.arange((len(edges) - 1) * ways + 1) / ways
-    return floats(np.interp(steps, np.arange(len(edges)), edges))
-
-
-@lru_cache(maxsize=32)
-def _default_scores(size: int, splits: int) -> Array:
-    """Scores of default probabilities a few binomial standard deviations apart."""
-    panels = max(math.ceil(math.sqrt(size)), 8 * splits)
-    middle = special.ndtri(np.sin(np.arange(1, panels) * np.pi / (2 * panels)) ** 2)
-    low, high = (floats([z for z in _TAIL_SCORES if sign * z > 0]) for sign in (-1, 1))
-    return frozen(np.sort(np.concatenate([_split(low, splits), middle, _split(high, splits)])))
-
-
-def _lgd_edges(law: Beta, size: int) -> Array:
-    """States at which a factor-driven LGD passes a ladder of levels."""
-    rungs = max(math.ceil(2 * math.sqrt(size)), 14)
-    levels = np.append((np.arange(1, rungs) / rungs) ** 2, [1e-6, 3e-4, 0.97, 0.999, 1 - 1e-6])
-    return -law.law.score(levels)
-
-
-def _pool_edges(factors: Factors, thresholds: Array, shares: Array, scores: Array) -> Array:
-    """States at which about Φ(score) of the pool is expected to default, for each date."""
-    if len(thresholds) == 1:
-        return factors.state_at(thresholds.T, scores)
-    # Riskier names go first, so a given share of the pool is gone when that quantile's name is.
-    order = np.argsort(-thresholds[:, -1])
-    rank = np.searchsorted(np.cumsum(shares[order]), special.ndtr(scores))
-    edges = [factors.state_at(thresholds[order[np.minimum(rank, len(order) - 1)]].T, scores)]
-    distinct = np.unique(thresholds, axis=0).T[..., None]
-    turns = _turning_scores(factors, distinct)
-    edges.append(factors.state_at(distinct, turns).reshape(len(distinct), -1))
-    return np.concatenate(edges, axis=1)
-
-
-def _turning_scores(factors: Factors, thresholds: Array) -> Array:
-    """Edges for each name on its own, where the others do not smooth its turn from safe to gone."""
-    if thresholds.shape[1] <= _FEW_NAMES:
-        return floats([-3.5, -2.0, -1.0, 0.0, 1.5, CERTAIN])
-    is_bounded = factors.own.score(np.zeros(1))[0] == CERTAIN
-    if is_bounded and thresholds.shape[1] <= 3 * _FEW_NAMES:
-        return floats([CERTAIN])
-    turn = np.ptp(factors.own.quantile(floats([-0.7, 0.7])))
-    return floats([0.0] if turn < np.ptp(thresholds[-1]) / 10 else [])
-
-
 def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Array) -> Array:
     """Thresholds at which a name's expected loss is `share_of_mean` times the mean LGD."""
     # Defaults come with an LGD between the mean and 1, which brackets their probability.
@@ -243,8 +150,7 @@ def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Ar
     low, high = special.ndtri([inside.min() * law.mean, inside.max()])
     trial = np.linspace(low - 0.05, high + 0.05, 8 + math.ceil(5 * (high - low)))
     thresholds = factors.total.quantile(trial)[:, None]
-    shared = np.append(STATE_EDGES, _lgd_edges(law, 1))
-    score, weight = normal_nodes(shared, factors.state_at(thresholds, _default_scores(1, 1)))
+    score, weight = panels.single_name_nodes(factors, law, thresholds)
     weight = weight * law.in_state(score)
     loss = (weight * factors.conditional_default(thresholds, score)).sum(axis=1)
     found = normal_score(np.minimum(loss / weight.sum(axis=1), 1.0))
