@@ -10,7 +10,12 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
-from cdodash.calibration.fit_objectives import equity_matched, flattest_shape, least_error
+from cdodash.calibration.fit_objectives import (
+    equity_matched,
+    flattest_shape,
+    least_error,
+    unbroken_quotes,
+)
 from cdodash.calibration.fit_search import FitError
 from cdodash.calibration.fit_space import Space, shape_of
 from cdodash.calibration.market import Market
@@ -57,7 +62,14 @@ class Fit(Repricing):
 
     @property
     def flatness(self) -> float:
-        return self.curve.flatness
+        """The highest base correlation less the lowest, up to the first missing quote."""
+        reached = self.curve.correlations[: len(unbroken_quotes(self.market))]
+        return float(np.ptp(reached)) if len(reached) else math.nan
+
+    @property
+    def score(self) -> float:
+        """What the objective made as small as it could."""
+        return self.flatness if self.objective == "flatness" else self.rms_error
 
     def reprice(self, market: Market) -> Repricing:
         """Another market's tranches at these parameters and its own index spread (Liu 2007)."""

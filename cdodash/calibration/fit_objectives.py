@@ -1,5 +1,6 @@
 """The three things that a fit can aim for."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
 
@@ -10,16 +11,14 @@ from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_corr
 from cdodash.calibration.bootstrap import with_holes_filled
 from cdodash.calibration.fit_search import FitError, Point, narrowest_range, smallest_errors
 from cdodash.calibration.fit_space import Space, on_bounds, shape_of
-from cdodash.calibration.market import Quote
+from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.repricing import QuotedTranches
-from cdodash.calibration.roots import falling_root
 from cdodash.models.base import Model
 from cdodash.pricing.contracts import SAME_STRIKE
 
 # The model, its correlation, and the names of the parameters that ended on a bound.
 Best = tuple[Model, float, tuple[str, ...]]
 
-_FIRST_GUESS = 0.3
 # Stands in for a gap while the search runs, so that any whole curve is flatter.
 _GAP = 3.0
 
@@ -38,34 +37,32 @@ def equity_matched(tranches: QuotedTranches, space: Space) -> Best:
         raise ValueError("fixed must not hold rho under the equity objective, which sets it")
     if equity.attach > SAME_STRIKE or 0 in tranches.left_out:
         raise FitError("The equity tranche cannot be matched, because it has no usable quote.")
+    alone = replace(tranches.market, quotes=[equity])
 
-    def matching_rho(model: Model) -> float:
-        bases = tranches.bases(model)
-
-        def mispricing(rho: float) -> float:
-            legs = tranches.legs_at(bases, rho)
-            return float(legs.protection[0] - tranches.premiums(legs)[0])
-
-        return falling_root(mispricing, [_FIRST_GUESS])
+    def matched(point: Sequence[float]) -> BaseCorrelationCurve:
+        return base_correlation(alone, space.model(point), tranches.pool.lgd)
 
     def errors(point: Point) -> Array:
-        model = space.model(point)
-        return tranches.priced(model, matching_rho(model)).errors[tranches.usable]
-
-    def check_matched(model: Model) -> None:
-        alone = replace(tranches.market, quotes=[equity])
-        _check_no_gap(base_correlation(alone, model, tranches.pool.lgd))
+        curve = matched(point)
+        if curve.notes[0]:
+            return np.full(len(tranches.usable), np.inf)
+        return tranches.priced(curve.model, curve.correlations[0]).errors[tranches.usable]
 
     # At ρ = 0 and 1 every shape gives the same price, so one shape shows whether any can match.
-    check_matched(space.model([axis.grid[-1] for axis in space.shape_axes]))
+    _check_no_gap(matched([axis.grid[-1] for axis in space.shape_axes]))
     point = smallest_errors(errors, space.shape_axes)
-    best = space.model(point)
-    check_matched(best)
-    return best, matching_rho(best), on_bounds(space.shape_axes, point)
+    best = matched(point)
+    return best.model, float(best.correlations[0]), on_bounds(space.shape_axes, point)
 
 
 def flattest_shape(tranches: QuotedTranches, space: Space) -> Best:
-    market = replace(tranches.market, quotes=_unbroken_quotes(tranches, len(space.shape_axes) + 1))
+    quotes, need = unbroken_quotes(tranches.market), max(len(space.shape_axes) + 1, 2)
+    if len(quotes) < need:
+        raise FitError(
+            f"Too few quotes: {space.kind.name} needs {need} base correlations to be flattened, "
+            f"from the equity tranche up, and the market gives {len(quotes)}."
+        )
+    market = replace(tranches.market, quotes=quotes)
 
     def curve(point: Point) -> BaseCorrelationCurve:
         return base_correlation(market, space.model(point), tranches.pool.lgd)
@@ -82,18 +79,10 @@ def flattest_shape(tranches: QuotedTranches, space: Space) -> Best:
     return model, rho, on_bounds(space.shape_axes, point) + at_bound
 
 
-def _unbroken_quotes(tranches: QuotedTranches, need: int) -> list[Quote]:
-    """The quotes that a bootstrap can reach, from the equity tranche to the first missing one."""
-    quotes = with_holes_filled(tranches.market.quotes)
-    reached = list(
-        takewhile(lambda q: q.running is not None and q.detach < 1 - SAME_STRIKE, quotes)
-    )
-    if len(reached) < need:
-        raise FitError(
-            f"Too few quotes: flatness needs {need} base correlations here, from the equity "
-            f"tranche up, and the market gives {len(reached)}."
-        )
-    return reached
+def unbroken_quotes(market: Market) -> list[Quote]:
+    """The quotes that give a base correlation, from the equity tranche to the first missing one."""
+    quoted = takewhile(lambda quote: quote.running is not None, with_holes_filled(market.quotes))
+    return [quote for quote in quoted if quote.detach < 1 - SAME_STRIKE]
 
 
 def _check_no_gap(curve: BaseCorrelationCurve) -> None:

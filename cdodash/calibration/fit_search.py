@@ -139,17 +139,26 @@ def _descend_range(values: Values, axes: Sequence[Axis], start: Point) -> tuple[
     """A range has corners, so take linear programming steps inside a trust region (Madsen 1975)."""
     lows, highs = np.transpose([axis.bounds for axis in axes])
     here, radius = start, 0.4
+
+    def moved(step: Array) -> Point:
+        return tuple(np.clip(here + step, lows, highs).tolist())
+
     for _ in range(_MOST_STEPS):
         x, now = floats(here), values(here)
+        slopes = _slopes(values, axes, x)
         box = np.maximum(lows - x, -radius), np.minimum(highs - x, radius)
-        step, promised = _narrowing_step(now, _slopes(values, axes, x), *box)
+        step, promised = _narrowing_step(now, slopes, *box)
         if promised < _RANGE_SETTLED:
             return here, True
-        there = tuple(np.clip(x + step, lows, highs).tolist())
+        there = moved(step)
+        if _range(now) - _range(values(there)) < promised / 2:
+            # In a curved valley a straight step climbs the wall. Aim again, allowing for that.
+            step, _ = _narrowing_step(values(there) - slopes @ step, slopes, *box)
+            there = min(there, moved(step), key=lambda point: _range(values(point)))
         gained = _range(now) - _range(values(there))
         here = there if gained > 0 else here
         if gained < promised / 4:
-            radius = np.abs(step).max() / 3
+            radius /= 3
         elif gained > promised / 2:
             radius = max(radius, 2 * np.abs(step).max())
     return here, False

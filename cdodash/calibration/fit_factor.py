@@ -1,0 +1,46 @@
+"""What a fit says about the economy: its common factor, and how the LGD follows that."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cdodash.arrays import Array, floats
+from cdodash.models.base import Model
+from cdodash.models.lgd import FactorBetaLGD
+from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.states import Economy
+
+_FINE_EDGES = np.linspace(STATE_EDGES[0], STATE_EDGES[-1], 301)[None]
+
+
+def factor_density(model: Model, rho: float, edges: Array) -> Array:
+    """The common factor's mean density between `edges`, in standard deviations from its mean.
+
+    A mean stays finite where gamma's density does not. At ρ = 0 there is no factor, and it is NaN.
+    """
+    if rho == 0:
+        return np.full(len(edges) - 1, math.nan)
+    law = model.factors(rho).common
+    return floats(np.diff(law.cdf(law.mean + edges * math.sqrt(rho))) / np.diff(edges))
+
+
+def lgd_factor_correlation(model: Model, rho: float, lgd: FactorBetaLGD) -> float:
+    """The LGD is a function of the factor's rank, but not a straight line, so this is above −1."""
+    if rho == 0 or lgd.vol == 0:
+        return math.nan
+    law = model.factors(rho).common
+    [states], [weights] = normal_nodes(STATE_EDGES, _FINE_EDGES)
+    covariance = weights @ ((law.quantile(states) - law.mean) * (lgd.in_state(states) - lgd.mean))
+    return float(covariance / (math.sqrt(rho) * lgd.vol))
+
+
+def pool_as_calibrated(pool: Pool, model: Model, rho: float, horizon: float) -> Pool:
+    """The pool whose names default by `horizon` as often as calibration has them do.
+
+    Under a beta LGD that is not the index's own rate: it is solved again to keep the expected loss.
+    """
+    states = Economy(pool, model, floats([horizon]), hold_loss=True).states(rho)
+    survival = max(1 - float(states.weight[0] @ states.default[0, 0]), 1e-300)
+    return replace(pool, hazard=-math.log(survival) / horizon)

@@ -1,0 +1,143 @@
+"""`cdodash fit`: which model explains each market in a quote file."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from cdodash import checks
+from cdodash.calibration.fit import Fit, in_words
+from cdodash.calibration.fit_batch import Recipe, attempts
+from cdodash.calibration.fit_space import Space
+from cdodash.calibration.fit_verdict import verdict
+from cdodash.calibration.market import Market, Quote
+from cdodash.cli.groups import with_flag_groups
+from cdodash.cli.model_flags import LgdFlags, ModelFlags
+from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
+from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
+from cdodash.models.catalog import MODELS
+from cdodash.storage.export import Table, Value
+
+_SHAPES = ("a", "alpha", "beta", "nu")
+COLUMNS = (
+    *("date", "index", "tenor", "model", "rho_pct", *_SHAPES, "rms_error_pct", "flatness_pct"),
+    *("attach_pct", "detach_pct", "unit", "market", "fitted", "error_pct", "note"),
+)
+
+_Attempts = Mapping[str, Fit | str]
+
+
+class Objective(StrEnum):
+    RMS = "rms"
+    EQUITY = "equity"
+    FLATNESS = "flatness"
+
+
+def _held(what: str) -> Any:
+    return typer.Option(help=f"Hold {what} here.", rich_help_panel="Models", show_default=False)
+
+
+@dataclass(frozen=True)
+class HeldFlags(ModelFlags):
+    gamma_a: Annotated[float | None, _held("the gamma model's a")] = None
+    nig_alpha: Annotated[float | None, _held("NIG's α")] = None
+    nig_beta: Annotated[float | None, _held("NIG's β")] = None
+    t_nu: Annotated[float | None, _held("the double t's degrees of freedom")] = None
+    rho_pct: Annotated[float | None, _held("the correlation")] = None
+
+    def fixed(self, key: str) -> dict[str, float]:
+        """Checked here, so that a bad flag is bad input and not one model's failure to fit."""
+        held = self.shape(key)
+        if self.rho_pct is not None:
+            held["rho"] = checks.number("--rho-pct", self.rho_pct, 0, 100) / 100
+        return Space(MODELS[key], held).held
+
+
+@with_flag_groups
+def command(
+    file: QuoteFile,
+    models: HeldFlags,
+    losses: LgdFlags,
+    quotes: QuoteFlags,
+    objective: Annotated[
+        Objective,
+        typer.Option(help="Smallest errors; equity exact; or flattest base correlation."),
+    ] = Objective.RMS,
+    form: FormatFlag = Format.TABLE,
+) -> None:
+    """Fit one correlation and a shape to each market: Gaussian, gamma and NIG unless you choose."""
+    keys = models.keys()
+    recipes = [Recipe(key, losses.law(), str(objective), models.fixed(key)) for key in keys]
+    markets = quotes.read(file)
+    results: list[tuple[Market, _Attempts]] = []
+    with progress_bar("Fitting") as advance:
+        advance(0, len(markets))
+        for market, found in zip(markets, attempts(markets, recipes), strict=True):
+            results.append((market, dict(zip(keys, found, strict=True))))
+            advance(len(results), len(markets))
+    _report_failures(results)
+    if form is Format.TABLE:
+        print("\n\n".join(_readable(market, found, str(objective)) for market, found in results))
+    else:
+        emit(Table(COLUMNS, [row for result in results for row in _rows(*result)]), form)
+
+
+def _report_failures(results: list[tuple[Market, _Attempts]]) -> None:
+    reasons = [each for _, found in results for each in found.values() if isinstance(each, str)]
+    total = sum(len(found) for _, found in results)
+    if len(reasons) == total:
+        raise ValueError(" ".join(list(dict.fromkeys(reasons))[:3]))
+    if reasons:
+        tell(f"{len(reasons):,} of {total:,} fits could not be made. Their notes say why.")
+
+
+def _rows(market: Market, found: _Attempts) -> Iterator[list[Value]]:
+    """A row for each tranche of a fit; or one that holds only the reason."""
+    for key, best in found.items():
+        where: list[Value] = [market.date, market.index, market.tenor, key]
+        if isinstance(best, str):
+            yield [*where, *[None] * (len(COLUMNS) - len(where) - 1), best]
+            continue
+        shape = [best.parameters.get(name) for name in _SHAPES]
+        whole = [*where, 100 * best.rho, *shape, 100 * best.rms_error, 100 * best.flatness]
+        for quote, level, error in zip(market.quotes, best.levels, best.errors, strict=True):
+            strikes = [round(100 * strike, 10) for strike in (quote.attach, quote.detach)]
+            unit = "upfront_pct" if quote.is_upfront else "running_bp"
+            prices = [_as_quoted(quote, quote.level), _as_quoted(quote, level)]
+            yield [*whole, *strikes, unit, *prices, 100 * float(error), " ".join(best.notes)]
+
+
+def _readable(market: Market, found: _Attempts, objective: str) -> str:
+    fits = {key: best for key, best in found.items() if isinstance(best, Fit)}
+    scores = {MODELS[key].name: fits[key].score if key in fits else None for key in found}
+    figures = ["market", *(name for key in fits for name in (key, f"{key} error %"))]
+    rows = [_tranche_row(at, quote, fits) for at, quote in enumerate(market.quotes)]
+    table = aligned(Table(["tranche", "unit", *figures], rows), dict.fromkeys(figures, 2))
+    title = f"{market.label!r}"[1:-1]
+    summaries = "\n".join(f"{key}: {_summary(best)}" for key, best in found.items())
+    return "\n\n".join([f"{title}\n{verdict(scores, objective)}", table, summaries])
+
+
+def _tranche_row(at: int, quote: Quote, fits: Mapping[str, Fit]) -> list[Value]:
+    row: list[Value] = [quote.label, "upfront %" if quote.is_upfront else "bp"]
+    row.append(_as_quoted(quote, quote.level))
+    for best in fits.values():
+        row += [_as_quoted(quote, best.levels[at]), 100 * float(best.errors[at])]
+    return row
+
+
+def _summary(best: Fit | str) -> str:
+    if isinstance(best, str):
+        return f"no fit. {best}"
+    parameters = ", ".join(in_words(*pair) for pair in best.parameters.items())
+    flatness = "base correlation has a gap"
+    if not math.isnan(best.flatness):
+        flatness = f"flatness {100 * best.flatness:.1f} points"
+    return "\n  ".join([f"{parameters}; error {best.rms_error:.1%}; {flatness}.", *best.notes])
+
+
+def _as_quoted(quote: Quote, level: float | None) -> float | None:
+    return None if level is None else round(float(level) * (100 if quote.is_upfront else 1e4), 10)

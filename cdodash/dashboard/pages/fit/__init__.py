@@ -1,0 +1,1 @@
+"""The Fit page: which model explains this market?"""

@@ -1,0 +1,123 @@
+"""What the fitted models get wrong, and what they believe."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cdodash.calibration.market import Market
+from cdodash.dashboard import formats
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.pages.explore.loss_chart import loss_chart
+from cdodash.dashboard.pages.fit.results import FACTOR_EDGES, Copula, Fitted
+from cdodash.dashboard.pages.fit.tables import COPULA_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS
+
+Fits = Mapping[str, Fitted]
+
+# Bars and markers have no line style, so these tell the models apart without colour.
+_PATTERNS = {"gaussian": "", "gamma": "/", "nig": ".", "double_t": "x"}
+SYMBOLS = {"gaussian": "circle", "gamma": "square", "nig": "diamond", "double_t": "triangle-up"}
+
+
+def errors_chart(market: Market, fits: Fits) -> base.Figure:
+    labels = [quote.label for quote in market.quotes]
+    bars = [
+        {
+            "type": "bar",
+            "name": MODEL_LABELS[key],
+            "x": labels,
+            "y": [None if error is None else 100 * error for error in best["errors"]],
+            "marker": {
+                "color": base.model_line(key)["color"],
+                "pattern": {
+                    "shape": _PATTERNS[key],
+                    "fillmode": "overlay",
+                    "fgcolor": base.PANEL,
+                    "size": 7,
+                    "solidity": 0.2,
+                },
+            },
+            "hovertemplate": "%{y:+.1f}%",
+        }
+        for key, best in fits.items()
+    ]
+    y = base.axis("Model above market (%)", zeroline=True, zerolinecolor=base.TEXT)
+    return base.figure(bars, tranche_axis(), y, hovermode="x unified", bargap=0.25)
+
+
+def tranche_axis() -> dict[str, Any]:
+    return base.axis("Tranche", type="category", showgrid=False)
+
+
+def base_correlation_chart(market: Market, fits: Fits) -> base.Figure:
+    traces, notes = [], []
+    for place, (key, best) in enumerate(fits.items()):
+        curve, name = best["curve"], MODEL_LABELS[key]
+        strikes, correlations = curve["strikes"], curve["correlations"]
+        style = {"mode": "lines+markers", "hovertemplate": "%{y:.2f}%"}
+        traces.append(base.model_trace(key, name, strikes, correlations, **style))
+        if gaps := [(k, note) for k, note in zip(strikes, curve["notes"], strict=True) if note]:
+            where, reasons = zip(*gaps, strict=True)
+            colour = base.model_line(key)["color"]
+            traces.append(base.gap_trace(where, [4 + 5 * place] * len(gaps), reasons, colour))
+            notes.append(f"× {name}, {where[0]:g}%: {reasons[0]}")
+    x = base.axis("Detachment (%)", tickvals=traces[0]["x"], rangemode="tozero")
+    y = base.axis("Base correlation (%)", range=[0, 101], dtick=20)
+    return base.figure(traces, x, y, notes=notes[:1], hovermode="x unified")
+
+
+def losses_chart(market: Market, fits: Fits) -> base.Figure:
+    losses = {key: best["losses"] for key, best in fits.items()}
+    figure = loss_chart(losses, market.quotes, "loss", market.schedule.maturity, log=True)
+    figure["notes"] = [
+        f"{MODEL_LABELS[key]} has no curve: at ρ = 100% either no name defaults or all do."
+        for key, best in fits.items()
+        if best["parameters"]["rho"] == 1
+    ]
+    return figure
+
+
+def factor_chart(market: Market, fits: Fits) -> base.Figure:
+    middles = base.values(np.round((FACTOR_EDGES[1:] + FACTOR_EDGES[:-1]) / 2, 6))
+    traces = [
+        base.model_trace(key, MODEL_LABELS[key], middles, best["factor"], hovertemplate="%{y:.3~g}")
+        for key, best in fits.items()
+    ]
+    ticks = [10.0**power for power in range(-5, 2)]
+    y = base.axis("Density (per standard deviation)", type="log", range=[-5, 1.3], tickvals=ticks)
+    y["ticktext"] = [f"{tick:.5f}".rstrip("0").rstrip(".") for tick in ticks]
+    x = base.axis("Common factor (standard deviations; bad times on the left)", range=[-8, 4])
+    notes = [
+        f"{MODEL_LABELS[key]} has no common factor at ρ = 0."
+        for key, best in fits.items()
+        if best["parameters"]["rho"] == 0
+    ]
+    figure = base.figure(traces, x, y, notes=notes, hovermode="x unified", margin={"l": 68})
+    figure["narrow"] = {"xaxis": x | base.axis("Common factor (standard deviations)")}
+    driven = {MODEL_LABELS[key]: best["lgd_correlation"] for key, best in fits.items()}
+    if any(value is not None for value in driven.values()):
+        shown = {name: formats.percent(value) for name, value in driven.items()}
+        figure["readout"] = [["Correlation with the LGD", shown]]
+    return figure
+
+
+def hazard_chart(market: Market, answers: Mapping[str, Copula | str]) -> base.Figure:
+    """Each grid is even in the logarithm, so dividing by its step makes them comparable."""
+    traces = []
+    for place, (key, found) in enumerate(answers.items()):
+        if isinstance(found, dict):
+            decades = math.log10(found["hazards"][1] / found["hazards"][0])
+            inner = slice(1, -1) if key == "log_t" else slice(None)  # Its ends hold whole tails.
+            x = base.values(found["hazards"][inner], 100)
+            y = base.values(found["probabilities"][inner], 100 / decades)
+            line = {"color": base.series_colour(place + 4), "width": 2.2}
+            line["dash"] = "7px,3px" if place else "solid"
+            hover = "%{x:.3~g}% a year: %{y:.3~g}%"
+            traces.append(base.line(COPULA_LABELS[key], x, y, line=line, hovertemplate=hover))
+    if not traces:
+        return base.message("Neither implied copula could be fitted to this market.")
+    lowest = math.floor(math.log10(100 * market.hazard)) - 2
+    rates = base.axis("Hazard rate (% a year)", type="log", range=[lowest, 2.3], dtick=1)
+    return base.figure(traces, rates, base.axis("Chance (% per tenfold)", rangemode="tozero"))

@@ -1,0 +1,146 @@
+"""Fits through time, and how well each one priced the date after it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import Any
+
+from dash.development.base_component import Component
+
+from cdodash.calibration.fit import SYMBOLS
+from cdodash.calibration.market import Market
+from cdodash.dashboard import components, formats
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.timeline import date_axis, timeline
+from cdodash.dashboard.pages.fit.results import Day
+from cdodash.dashboard.shared import MODEL_LABELS, SHAPES
+
+_FEW_DATES = 60
+_HOVER = "%{fullData.name}: %{y:.4~g}<br>%{x}, %{text}<extra></extra>"
+
+
+@dataclass(frozen=True)
+class Series:
+    """Each model's days, which stop short of the `markets` while the job runs."""
+
+    markets: Sequence[Market]
+    days: Mapping[str, Sequence[Day]]
+
+    def trace(
+        self, key: str, value: Callable[[Day], float | None], parameter: str = "", **props: Any
+    ) -> base.Trace:
+        """A point is open where its `parameter` ended on a bound."""
+        days = self.days[key]
+        line = timeline([market.date for market in self.markets[: len(days)]])
+        bound = [parameter in day["at_bound"] for day in days]
+        texts = [
+            market.origin + (", on a bound" if on else "")
+            for market, on in zip(self.markets, bound, strict=False)
+        ]
+        marker = {
+            "color": base.model_line(key)["color"],
+            "size": line.spread(
+                [8 if on else 6 if len(days) < _FEW_DATES else 2 for on in bound], 0
+            ),
+            "symbol": line.spread(["circle-open" if on else "circle" for on in bound], "circle"),
+            "line": {"width": line.spread([2 * on for on in bound], 0)},
+            "opacity": 1,
+        }
+        style = {"mode": "lines+markers", "marker": marker, "hovertemplate": _HOVER}
+        trace = base.model_trace(
+            key, MODEL_LABELS[key], line.dates, line.spread([*map(value, days)])
+        )
+        return trace | style | {"text": line.spread(texts, "")} | props
+
+    def gaps(self) -> list[base.Trace]:
+        failed = [
+            (str(market.date), f"{MODEL_LABELS[key]}, {market.date}: {day['note']}")
+            for key, days in self.days.items()
+            for market, day in zip(self.markets, days, strict=False)
+            if day["note"]
+        ]
+        dates, reasons = [date for date, _ in failed], [reason for _, reason in failed]
+        return [base.gap_trace(dates, [0] * len(dates), reasons)] if failed else []
+
+    def figure(self, traces: list[base.Trace], y: dict[str, Any], **layout: Any) -> base.Figure:
+        return base.figure(traces, date_axis([market.date for market in self.markets]), y, **layout)
+
+
+def error_chart(series: Series) -> base.Figure:
+    traces = [series.trace(key, lambda day: _percent(day["error"])) for key in series.days]
+    return series.figure(traces + series.gaps(), base.axis("RMS error (%)", rangemode="tozero"))
+
+
+def carried_chart(series: Series) -> base.Figure:
+    if len(series.markets) < 2:
+        return base.message("This history has one date, so there is no next date to price.")
+    traces = [series.trace(key, lambda day: _percent(day["carried"])) for key in series.days]
+    y = base.axis("RMS error of the fit before (%)", rangemode="tozero")
+    return series.figure(traces, y)
+
+
+def correlation_chart(series: Series) -> base.Figure:
+    traces = [
+        series.trace(key, lambda day: _percent(day["parameters"].get("rho")), "rho")
+        for key in series.days
+    ]
+    return series.figure(traces, base.axis("Correlation (%)", range=[0, 104], dtick=20))
+
+
+def shape_chart(series: Series) -> base.Figure:
+    """The tail parameters on a log scale, above NIG's skew."""
+
+    def trace(key: str, name: str) -> base.Trace:
+        label = f"{MODEL_LABELS[key]} {SYMBOLS.get(name, name)}"
+        return series.trace(key, lambda day: day["parameters"].get(name), name, name=label)
+
+    traces = [trace(key, SHAPES[key][0]) for key in series.days if SHAPES[key]]
+    if not traces:
+        return base.message("The Gaussian model has no shape to fit.")
+    tails = base.axis("Tail parameter", type="log", tickvals=[0.1, 0.3, 1, 3, 10, 30, 100])
+    if "nig" not in series.days:
+        return series.figure(traces, tails)
+    traces.append(series.trace("nig", _skew, "beta", name="NIG β/α", yaxis="y2"))
+    skew = base.axis("β/α", domain=[0, 0.28], range=[-1.2, 1.2], tickvals=[-1, 0, 1])
+    figure = series.figure(traces, tails | {"domain": [0.36, 1]}, yaxis2=skew)
+    figure["layout"]["xaxis"]["anchor"] = "y2"
+    return figure
+
+
+def summary(series: Series) -> list[Component]:
+    rows = [
+        [
+            components.model_label(key, MODEL_LABELS[key]),
+            _mean([day["error"] for day in days]),
+            _mean([day["carried"] for day in days]),
+            f"{sum(bool(day['at_bound']) for day in days):,}",
+            f"{sum(bool(day['note']) for day in days):,}",
+        ]
+        for key, days in series.days.items()
+    ]
+    header = ["Model", "Mean error", "Mean error on the next date", "On a bound", "No fit"]
+    done = series.markets[: len(next(iter(series.days.values())))]
+    rebuilt = sum(market.origin == "rebuilt" for market in done)
+    basis = f"{len(done):,} of {len(series.markets):,} dates, {done[0].date} to {done[-1].date}."
+    if rebuilt:
+        basis += f" {rebuilt:,} are rebuilt from published correlations, not quoted."
+    return [
+        components.table(header, rows, label="Fits through time"),
+        components.footnote(f"{basis} An open mark is a parameter on a bound."),
+    ]
+
+
+def _skew(day: Day) -> float | None:
+    found = day["parameters"]
+    return found["beta"] / found["alpha"] if found else None
+
+
+def _percent(value: float | None) -> float | None:
+    return None if value is None else 100 * value
+
+
+def _mean(errors: Sequence[float | None]) -> str:
+    known = [error for error in errors if error is not None]
+    if not known:
+        return formats.MISSING
+    return f"{formats.percent(fmean(known))} over {len(known):,} date{'s' * (len(known) > 1)}"

@@ -1,0 +1,174 @@
+"""Fits as plain data, for the cache, the browser and long jobs. Nothing here loads Dash."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, TypedDict
+
+import numpy as np
+
+from cdodash.calibration import fit_factor
+from cdodash.calibration.compound import compound_correlation, price_curves
+from cdodash.calibration.fit import Fit
+from cdodash.calibration.fit_batch import Recipe, attempts, next_date_error
+from cdodash.calibration.implied_copula import ImpliedCopula, implied_copula, log_t_copula
+from cdodash.calibration.market import Market
+from cdodash.dashboard.figures.base import values
+from cdodash.dashboard.jobs.runner import Progress
+from cdodash.dashboard.pages.explore import results as explore
+from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
+from cdodash.models.lgd import FactorBetaLGD
+from cdodash.storage import catalog
+from cdodash.storage.cache import cached
+
+FACTOR_EDGES = np.linspace(-8.025, 4.025, 242)
+COPULAS = {"smooth": implied_copula, "log_t": log_t_copula}
+
+
+class Priced(TypedDict):
+    """Fractions, with None for what is missing."""
+
+    parameters: dict[str, float]
+    at_bound: list[str]
+    levels: list[float | None]
+    errors: list[float | None]
+    rms_error: float
+    notes: list[str]
+
+
+class Fitted(Priced):
+    """All that the page shows of one model. `prices` has a row for each quote, along `rhos`."""
+
+    score: float
+    flatness: float | None
+    curve: explore.Curve
+    losses: explore.Outcomes
+    factor: list[float | None]
+    lgd_correlation: float | None
+    roots: list[list[float]]
+    root_notes: list[str]
+    rhos: list[float]
+    prices: list[list[float]]
+
+
+class Copula(Priced):
+    hazards: list[float]
+    probabilities: list[float]
+
+
+class Day(TypedDict):
+    """One model on one date. `carried` is the error there of the date before's fit."""
+
+    parameters: dict[str, float]
+    at_bound: list[str]
+    error: float | None
+    carried: float | None
+    note: str
+
+
+def signature(*inputs: object) -> str:
+    """Names a result by what it answers, so that a late one is never shown for other settings."""
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
+
+
+@cached
+def fitted(market: Market, recipe: Recipe) -> Fitted | str:
+    """A model's fit, or why there is none."""
+    best = recipe.attempt(market)
+    if isinstance(best, str):
+        return best
+    model, rho, lgd, maturity = best.model, best.rho, best.lgd, market.schedule.maturity
+    pool = fit_factor.pool_as_calibrated(market.pool(lgd), model, rho, maturity)
+    roots, (rhos, prices) = (
+        compound_correlation(market, model, lgd),
+        price_curves(market, model, lgd),
+    )
+    return {
+        **_priced(best),
+        "score": best.score,
+        "flatness": _finite(best.flatness),
+        "curve": explore.market_curve(market, model, lgd),
+        "losses": explore.outcomes(pool, model, rho, maturity, "loss"),
+        "factor": values(fit_factor.factor_density(model, rho, FACTOR_EDGES)),
+        "lgd_correlation": _finite(fit_factor.lgd_factor_correlation(model, rho, lgd))
+        if isinstance(lgd, FactorBetaLGD)
+        else None,
+        "roots": [list(each) for each in roots],
+        "root_notes": list(roots.notes),
+        "rhos": values(rhos),
+        "prices": values(prices.T),
+    }
+
+
+@cached
+def copula(market: Market, key: str) -> Copula | str:
+    try:
+        found = COPULAS[key](market)
+    except ValueError as error:
+        return str(error)
+    hazards, probabilities = values(found.hazards), values(found.probabilities)
+    return {**_priced(found), "hazards": hazards, "probabilities": probabilities}
+
+
+def order(recipe: Recipe) -> dict[str, Any]:
+    """A recipe as JSON, for a job."""
+    return {**vars(recipe), "lgd": to_spec(recipe.lgd)}
+
+
+def fit_models(
+    progress: Progress, market: str, orders: dict[str, dict[str, Any]]
+) -> dict[str, Fitted | str]:
+    """Orders and results are both by signature. Each model is passed on as it finishes."""
+    found: dict[str, Fitted | str] = {}
+    for name, recipe in zip(orders, _recipes(orders.values()), strict=True):
+        message = f"Fitting {MODELS[recipe.key].name}, {len(found) + 1} of {len(orders)}"
+        progress(len(found), len(orders), message, found or None)
+        found[name] = fitted(catalog.market(market), recipe)
+    return found
+
+
+def fit_dates(
+    progress: Progress, history: str, orders: list[dict[str, Any]], name: str
+) -> dict[str, list[list[Day]]]:
+    """Under the signature `name`, a row for each date with a `Day` for each order."""
+    markets, recipes = catalog.markets(history), _recipes(orders)
+    rows: list[list[Day]] = []
+    before: Sequence[Fit | str | None] = [None] * len(recipes)
+    progress(0, len(markets), f"Fitting {len(markets):,} dates")
+    for market, found in zip(markets, attempts(markets, recipes), strict=True):
+        rows.append([_day(market, *pair) for pair in zip(found, before, strict=True)])
+        before = found
+        progress(len(rows), len(markets), f"{len(rows):,} of {len(markets):,} dates", {name: rows})
+    return {name: rows}
+
+
+def _recipes(orders: Iterable[dict[str, Any]]) -> list[Recipe]:
+    return [Recipe(**{**each, "lgd": lgd_from_spec(each["lgd"])}) for each in orders]
+
+
+def _priced(best: Fit | ImpliedCopula) -> Priced:
+    return {
+        "parameters": best.parameters,
+        "at_bound": list(best.at_bound),
+        "levels": [_finite(level) for level in best.levels],
+        "errors": [_finite(error) for error in best.errors],
+        "rms_error": best.rms_error,
+        "notes": list(best.notes),
+    }
+
+
+def _day(market: Market, best: Fit | str, before: Fit | str | None) -> Day:
+    carried = _finite(next_date_error(before, market))
+    if isinstance(best, str):
+        return Day(parameters={}, at_bound=[], error=None, carried=carried, note=best)
+    return Day(
+        parameters=best.parameters,
+        at_bound=list(best.at_bound),
+        error=best.rms_error,
+        carried=carried,
+        note="",
+    )
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None

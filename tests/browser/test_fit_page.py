@@ -1,0 +1,74 @@
+import pytest
+from playwright.sync_api import expect
+
+import cdodash as cdo
+from cdodash.calibration.fit import fit
+from cdodash.storage import catalog
+from tests.browser.driving import PATIENCE_SECONDS
+from tests.calibration.model_markets import CRISIS, itraxx
+
+
+def shows(tab, selector, text):
+    expect(tab.page.locator(selector)).to_contain_text(text, timeout=1000 * PATIENCE_SECONDS)
+    return tab.settle()
+
+
+def plotted(tab, chart, name):
+    return next(trace for trace in tab.traces(chart) if trace["name"] == name)
+
+
+def test_verdict_charts_and_roots_follow_the_market(tab):
+    tab.open("/fit")
+    shows(tab, "#fit-verdict", "Gamma explains this market best, missing its quotes by 20.3%")
+    best = fit(CRISIS, cdo.ShiftedGamma)
+    assert plotted(tab, "fit-errors", "Gamma")["y"] == pytest.approx(100 * best.errors, abs=1e-3)
+    curve = 100 * best.curve.correlations
+    assert plotted(tab, "fit-base", "Gamma")["y"] == pytest.approx(curve, abs=1e-3)
+    shows(tab, "#fit-notes", "α = 50.00 is on a bound")
+    shows(tab, "#fit-price", "4.6%, 96.9%")
+    assert tab.accessibility_faults() == []
+
+    tab.choose("tranche", "1")
+    shows(tab, "#fit-price", "47.4%")
+    assert plotted(tab, "fit-price", "Market")["y"] == pytest.approx([31.48, 31.48])
+
+    tab.choose("market", "quoted.itraxx-5y.2005-04-29")
+    shows(tab, "#fit-verdict", "NIG explains this market best, missing its quotes by 10.4%")
+    shows(tab, "#fit-copulas", "161.5 bp")
+
+
+def test_one_click_puts_a_fit_on_explores_sliders(tab):
+    tab.open("/fit?models=nig")
+    best = fit(CRISIS, cdo.NIG)
+    tab.page.click("#fit-explore-nig")
+    shows(tab, "#explore-prices", f"{1e4 * best.levels[1]:.1f} bp")
+    assert float(tab.box("rho").input_value()) == pytest.approx(100 * best.rho, abs=0.5)
+
+
+def test_holding_a_parameter_and_a_slow_objective_with_its_progress(new_tab):
+    tab = new_tab(width=390, height=844, color_scheme="dark")
+    tab.open("/fit?models=gamma&hold_a=true").set("a", 3)
+    shows(tab, "#fit-verdict", f"{fit(CRISIS, cdo.ShiftedGamma(3)).rms_error:.1%}")
+
+    tab.choose("objective", "flatness")
+    tab.page.wait_for_selector("#fit-progress progress")
+    flatness = cdo.base_correlation(CRISIS, cdo.ShiftedGamma(3)).flatness
+    shows(tab, "#fit-verdict", f"base correlations that span {100 * flatness:.1f} points")
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.accessibility_faults() == []
+
+
+def test_every_date_of_a_history(tab):
+    tab.open("/fit?models=gaussian&history=quoted.itraxx-5y").page.click("#fit-dates-start")
+    shows(tab, "#fit-dates-summary", "6 of 6 dates")
+    tab.page.wait_for_selector("#fit-dates-carried .js-plotly-plot")
+    tab.settle()
+    rhos = [100 * fit(day, cdo.Gaussian).rho for day in catalog.markets("quoted.itraxx-5y")]
+    drawn = plotted(tab, "fit-dates-correlation", "Gaussian")["y"]
+    assert [rho for rho in drawn if rho is not None] == pytest.approx(rhos)
+    carried = plotted(tab, "fit-dates-carried", "Gaussian")
+    expected = fit(CRISIS, cdo.Gaussian).reprice(itraxx("2009-01-30")).rms_error
+    assert carried["y"][carried["x"].index("2009-01-30")] == pytest.approx(100 * expected)
+
+    tab.choose("objective", "equity")
+    shows(tab, "#fit-dates-summary", "Not yet fitted with these settings")
