@@ -68,7 +68,7 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
             "domain": {"x": share}
         }
         stacked = _share(len(sheets) - 1 - position, len(sheets))
-        narrow[name] = _scene(sheet, scale, 1.1) | {"domain": {"y": stacked}}
+        narrow[name] = _scene(sheet, scale, 1.2) | {"domain": {"y": stacked}}
     if len(sheets) > 1:
         layout["annotations"] = _titles(sheets, across=True)
         narrow["annotations"] = _titles(sheets, across=False)

@@ -108,7 +108,9 @@ def register(page: Page[HistoryState]) -> None:
 def _obstacle(state: HistoryState) -> str:
     if not state.chosen_history().has_quotes:
         return _NO_QUOTES
-    return catalog.problem() or ("" if access.may_write() else access.READ_ONLY)
+    if catalog.problem():
+        return "The store cannot be read, so nothing can be added to it."
+    return "" if access.may_write() else access.READ_ONLY
 
 
 def _missing(state: HistoryState) -> list[Method]:
