@@ -4,6 +4,7 @@
 correlations are fractions (0.03, not 3 or 300), and times are years.
 """
 
+from cdodash.calibration.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.batch import calibrate_history
 from cdodash.calibration.compound import compound_correlation
@@ -50,6 +51,7 @@ __all__ = [
     "ShiftedGamma",
     "StudentT",
     "Tranche",
+    "backtest",
     "base_correlation",
     "bootstrap_hazard_curve",
     "calibrate_history",
