@@ -1,11 +1,11 @@
 """Readers for tranche quotes and lists of names, in the layouts that people keep them in.
 
-A file becomes rows of cells (`notation`), then tables (`layout`, `columns`), then figures filed by
-market and tranche (`collecting`), and last markets (`assembling`). Each step logs what it assumed.
+A file becomes rows of cells (`notation`), then figures filed by market and tranche (`tables`),
+and last markets (`markets`). Each step logs what it assumed.
 """
 
 from cdodash.storage.reading.findings import Assumption, Findings, Flag, Question, QuoteWarning
-from cdodash.storage.reading.names import NameList, NameReading, examine_names
+from cdodash.storage.reading.names.lists import NameList, NameReading, examine_names
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.quotes import Reading, examine_quotes, read_quotes
 from cdodash.storage.reading.sheets import Upload

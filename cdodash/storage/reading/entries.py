@@ -32,6 +32,7 @@ class Key(NamedTuple):
 
     date: dt.date | None
     tenor: float | None
+    maturity: dt.date | None
     index: str | None  # type: ignore[assignment]  # hides tuple.index
     series: str | None
 

@@ -42,6 +42,7 @@ _PHRASES = {
     r"(?<![a-z])k_?2(?!\d)": "detach",
     r"(?:pool|index|portfolio)[ _]size": "names",
     r"end[ _]date": "maturity",
+    r"(?:start|settle(?:ment)?)[ _]date": "effective",
     r"px[ _](?=last|mid|bid|ask)|(?<=last)[ _]price|(?<=mid)[ _]price": " ",
 }
 
@@ -79,6 +80,8 @@ class Label(NamedTuple):
 
     def over(self, other: "Label") -> "Label":
         """This label, with the other filling its silences."""
+        if self is BLANK:
+            return other
         return Label._make([b if a is None else a for a, b in zip(self, other, strict=True)])
 
     def market(self) -> "Label":
@@ -92,6 +95,10 @@ class Label(NamedTuple):
     @property
     def names_value(self) -> bool:
         return bool(self.field or self.side or self.on_index)
+
+    @property
+    def is_tranche(self) -> bool:
+        return self.strikes is not None and not self.vague
 
     @property
     def understood(self) -> bool:

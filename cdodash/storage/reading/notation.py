@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from dataclasses import dataclass, field
 
-from cdodash.storage.reading.dates import Day, date_from_number, date_orders
+from cdodash.storage.reading.dates import Day, date_from_number, date_orders, find_date
 from cdodash.storage.reading.delimited import decode, text_sheet
 from cdodash.storage.reading.findings import Log, Question
 from cdodash.storage.reading.labels import BLANK, Label, parse_label
@@ -17,6 +17,7 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "compressed",
 }
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d*)?")
 
 
@@ -46,10 +47,16 @@ class Notation:
             self._labels[cell] = self._parse_label(cell)
         return self._labels[cell]
 
+    def is_figure(self, cell: Cell) -> bool:
+        """A number, and not one that spells a date."""
+        return self.number(cell) is not None and self.label(cell).day is None
+
     def is_blank(self, cell: Cell) -> bool:
         return isinstance(cell, str) and (not cell or (not self.number(cell) and is_missing(cell)))
 
     def _parse_label(self, text: str) -> Label:
+        if _ISO_DATE.fullmatch(text):
+            return Label(day=find_date(text)[0])
         number = self.number(text)
         if number and (day := date_from_number(number.value)):
             return Label(day=day)
@@ -58,15 +65,17 @@ class Notation:
         return parse_label(text, self.day_first)
 
 
+def _may_show_date_order(text: str) -> bool:
+    return not _ISO_DATE.fullmatch(text) and (text.isdigit() or not _PLAIN_NUMBER.fullmatch(text))
+
+
 def open_upload(upload: Upload, options: Options, log: Log) -> tuple[list[Sheet], Notation]:
     sheets = [sheet for sheet in _sheets(upload.content, options.encoding, log) if sheet.rows]
     if not sheets:
         raise ValueError("The file is empty.")
     cells = (cell for sheet in sheets for row in sheet.rows for cell in row.cells)
     texts = {cell for cell in cells if isinstance(cell, str)}
-    orders = date_orders(
-        text for text in texts if not _PLAIN_NUMBER.fullmatch(text) or len(text) == 8
-    )
+    orders = date_orders(filter(_may_show_date_order, texts))
     day_first = orders.pop() if len(orders) == 1 else None
     return sheets, Notation(
         options.decimal or _decimal(texts, sheets[0].separator),

@@ -56,9 +56,9 @@ def to_fraction(value: float, unit: str) -> float:
 
 def decimal_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks used by those numbers that can be read only one way."""
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
-        match = _match(text) if "," in text or "." in text else None
+        match = _match(text) if "," in text or ("." in text and "." not in marks) else None
         if match and not _GROUPED_OR_NOT.fullmatch(match["digits"]):
             possible = _possible_marks(match["digits"])
             if len(possible) == 1:

@@ -42,6 +42,10 @@ class Options:
         checks.settle(self, **{name: _checked(name, value, name) for name, value in given.items()})
 
 
+def in_words(option: str) -> str:
+    return "number of names" if option == "names" else option.replace("_", " ")
+
+
 class MarketUnit(NamedTuple):
     """An option as a screen or a command takes it: its name there, its scale and its range."""
 

@@ -10,15 +10,15 @@ from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.pricing.curves import Rate
 from cdodash.storage.reading import reporting
-from cdodash.storage.reading.assembling import assemble
-from cdodash.storage.reading.collecting import Collector
 from cdodash.storage.reading.findings import Findings, Log, QuoteWarning
-from cdodash.storage.reading.flags import flag_markets
-from cdodash.storage.reading.identity import Identifier, lift_titles
-from cdodash.storage.reading.layout import lay_out
+from cdodash.storage.reading.markets.assembling import assemble
+from cdodash.storage.reading.markets.flags import flag_markets
+from cdodash.storage.reading.markets.identity import Identifier, lift_titles
 from cdodash.storage.reading.notation import open_upload
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.sheets import Sheet, Upload, shown
+from cdodash.storage.reading.tables.collecting import Collector
+from cdodash.storage.reading.tables.layout import lay_out
 
 
 @dataclass(frozen=True, kw_only=True)

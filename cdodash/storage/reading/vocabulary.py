@@ -59,6 +59,8 @@ YES_OR_NO = {
     "n": False,
     "0": False,
 }
+LARGE_POOL = "large"
+MARKET_TERMS = ("rate", "recovery", "names")
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
 
 # Figures that stand beside quotes and must never be taken for them.
@@ -69,7 +71,7 @@ OTHER_FIGURES = frozenset(
     high low avg average mean median min max minimum maximum std sd total sum count volume
     notional width thickness hazard default probability loss el factor prev previous open
     return pnl weight skew basis vol volatility id version updated modified created exported
-    generated printed downloaded retrieved unnamed
+    generated printed downloaded retrieved unnamed effective roll
     """.split()  # noqa: SIM905
 )
 # Words that change nothing, so that a heading made of them and the above is fully understood.

@@ -1,28 +1,23 @@
 """Walks a table's cells and files each figure under its market and tranche."""
 
-import math
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cdodash.storage.reading.columns import Column, column_groups
+from cdodash.storage.reading.dates import Day
 from cdodash.storage.reading.entries import Entry, Facts, Key
 from cdodash.storage.reading.findings import Log
-from cdodash.storage.reading.labels import BLANK, Label
-from cdodash.storage.reading.layout import Layout, Statement, Table
+from cdodash.storage.reading.labels import Label
 from cdodash.storage.reading.notation import Notation, decimal_question
-from cdodash.storage.reading.numbers import Number, tidy
-from cdodash.storage.reading.options import Options
-from cdodash.storage.reading.rows import Described, described_rows
+from cdodash.storage.reading.options import Options, in_words
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
+from cdodash.storage.reading.tables.cells import cell_label, figures_in
+from cdodash.storage.reading.tables.columns import Column, column_groups
+from cdodash.storage.reading.tables.layout import Layout, Table
+from cdodash.storage.reading.tables.rows import Described, described_rows
+from cdodash.storage.reading.tables.titles import Statement
+from cdodash.storage.reading.vocabulary import MARKET_TERMS
 
-LARGE_POOL = "large"
-
-_MARKET_TERMS = ("rate", "recovery", "names")
-_UPFRONT_AND_COUPON = re.compile(r"(.+?) ?(?:uf|upfront)? ?(?:\+|plus) ?(.+?)(?: running)?")
-_BID_AND_ASK = re.compile(r"(.+?)(?: ?/ ?| - )(.+)")
-_MARKED_UPFRONT = re.compile(r"(.+?) ?\(?(?:uf|upf|up-?front)\)?")
 _NAMED_AT_MOST = 8
 
 
@@ -84,19 +79,18 @@ class Collector:
 
     def _add_row(self, row: Described, values: list[Column], sheet: Sheet, tranches: bool) -> None:
         if row.label.ignored or row.context.ignored:
-            self.unused[f"row {row.name!r}" if row.label.ignored else "rows of other figures"] = (
-                None
-            )
+            name = f"row {row.name!r}" if row.label.ignored else "rows of other figures"
+            self.unused[name] = None
             return
         for column in values:
-            label = _label_of(row, column.label, tranches)
+            label = cell_label(row.label, column.label, row.context, tranches)
             cell = row.row.cell(column.number)
-            placed = label.strikes or label.on_index or label.field in (*_MARKET_TERMS, "coupon")
+            placed = label.strikes or label.on_index or label.field in (*MARKET_TERMS, "coupon")
             if row.unplaced or not placed:
                 if self.notation.number(cell):
                     self._leave_out(row, column, sheet)
                 continue
-            facts = self._facts(label, sheet, row.row.line)
+            facts = self._facts(label, row.day or label.day, sheet, row.row.line)
             facts.errors += row.errors
             facts.source = facts.source or row.source
             if row.note and label.strikes:
@@ -115,18 +109,18 @@ class Collector:
         if in_sentence:
             if getattr(self.options, option) is not None:
                 return
-            name = option.replace("_", " ").replace("names", "number of names")
-            self.log.assume(f"The {name} is taken from the text around the table.", option)
-        self._add_cell(self._facts(label, sheet, line), label, cell, (sheet, line, None, ""))
+            text = f"The {in_words(option)} is taken from the text around the table."
+            self.log.assume(text, option)
+        facts = self._facts(label, label.day, sheet, line)
+        self._add_cell(facts, label, cell, (sheet, line, None, ""))
 
-    def _facts(self, label: Label, sheet: Sheet, line: int) -> Facts:
-        for day in (label.day, label.maturity):
-            if day and day.rival:
-                self.log.ask(day.question(f"in {sheet.place(line)}"))
-        key = Key(label.day and label.day.date, label.tenor, label.index, label.series)
-        if key.tenor is None and label.maturity:
-            # Until the date is known, the maturity stands in for the tenor and keeps markets apart.
-            key = key._replace(tenor=-float(label.maturity.date.toordinal()))
+    def _facts(self, label: Label, day: Day | None, sheet: Sheet, line: int) -> Facts:
+        for each in (day, label.maturity):
+            if each and each.rival:
+                self.log.ask(each.question(f"in {sheet.place(line)}"))
+        # A tenor can be worked out from a maturity only once the date is known.
+        maturity = label.maturity.date if label.maturity and not label.tenor else None
+        key = Key(day.date if day else None, label.tenor, maturity, label.index, label.series)
         facts = self.book.get(key) or self.book.setdefault(key, Facts(sheet, line))
         if label.maturity:
             facts.maturities.setdefault(label.maturity.date, line)
@@ -136,14 +130,14 @@ class Collector:
         self, facts: Facts, label: Label, cell: Cell, where: tuple[Sheet, int, int | None, str]
     ) -> None:
         entries = None
-        if label.field not in _MARKET_TERMS:
+        if label.field not in MARKET_TERMS:
             if label.on_index:
                 entries = facts.index
             elif label.strikes:
                 entries = facts.tranches.setdefault(label.strikes, [])
         if self.notation.is_blank(cell):
             return
-        parts = self._parts(cell, label)
+        parts = figures_in(cell, label, self.notation)
         if not parts:
             place = where[0].place(*where[1:])
             facts.errors.append(f"{place} holds {shown(cell)!r}, which is not a number")
@@ -158,64 +152,6 @@ class Collector:
                 facts.terms.setdefault((name, entry.value, unit), entry)
             else:
                 entries.append(entry)
-
-    def _parts(self, cell: Cell, label: Label) -> list[tuple[str, str | None, Number]]:
-        """The figures in a cell: one, a bid and an ask, or an upfront and its coupon."""
-        name, read = label.field or "quote", self.notation.number
-        coupon = (
-            [] if label.coupon is None else [("coupon", None, Number(label.coupon, "fraction"))]
-        )
-        if number := read(cell):
-            return [(name, label.side, number), *coupon]
-        text = tidy(str(cell))[:100]
-        if name == "names" and text in (LARGE_POOL, "inf", "∞"):
-            return [(name, None, Number(math.inf))]
-        if (match := _MARKED_UPFRONT.fullmatch(text)) and (number := read(match[1])):
-            return [("upfront", label.side, number), *coupon]
-        match = _UPFRONT_AND_COUPON.fullmatch(text)
-        if match and (first := read(match[1])) and (second := read(match[2])):
-            upfront, running = (
-                (second, first) if first.unit == "bp" and second.unit == "pct" else (first, second)
-            )
-            return [("upfront", label.side, upfront), ("coupon", None, running)]
-        match = _BID_AND_ASK.fullmatch(text)
-        if match and (bid := read(match[1])) and (ask := read(match[2])):
-            bid = bid._replace(unit=bid.unit or ask.unit)
-            return [(name, "bid", bid), (name, "ask", ask), *coupon]
-        return []
-
-
-def _label_of(row: Described, column: Label, table_has_tranches: bool) -> Label:
-    """What one cell is: its row's and its column's labels, and then the titles'."""
-    own = row.label
-    if column.on_index or column.field in _MARKET_TERMS:
-        label = column._replace(strikes=None).over(own.market())
-    elif own.on_index or (own.index and own.strikes is None and column.strikes is None):
-        # The column's field and unit are the tranches'; an "Upfront (%)" does not bind the index.
-        spread = own.field == "spread" or own.unit == "bp"
-        label = own.over(column._replace(strikes=None, unit=None if spread else column.unit))
-        label = label._replace(on_index=None if own.field in _MARKET_TERMS else True)
-    elif own.field in _MARKET_TERMS:
-        label = own.over(column.market())
-    else:
-        label = own.over(column)
-        if column.field and own.field in (None, "quote"):
-            label = label._replace(field=column.field, unit=column.unit or own.unit)
-        if (
-            label.index
-            and not label.strikes
-            and label.field != "coupon"
-            and not row.context.strikes
-        ):
-            label = label._replace(on_index=True)
-    context = row.context
-    if context == BLANK:
-        return label
-    if label.field not in (None, "quote") or label.on_index:
-        context = context._replace(field=None, unit=None)
-    elif context.field:
-        label = label._replace(field=None)
-    return label.over(context._replace(on_index=None) if table_has_tranches else context)
 
 
 def _width(table: Table, columns: list[Column], sheet: Sheet) -> int | None:

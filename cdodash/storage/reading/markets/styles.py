@@ -1,100 +1,12 @@
-"""Decides which quotes are upfronts, prices or running spreads, where a file does not say."""
+"""Decides which quotes are upfronts and which are running spreads, where a file does not say."""
 
-import datetime as dt
-from dataclasses import dataclass
-from itertools import pairwise
-
-from cdodash.pricing.contracts import strikes_label
-from cdodash.storage.reading import ladder
 from cdodash.storage.reading.entries import Entry
-from cdodash.storage.reading.families import STANDARD_COUPONS, Family, has_fixed_coupons
-from cdodash.storage.reading.findings import Log, Question
-from cdodash.storage.reading.numbers import rounded, to_fraction
-from cdodash.storage.reading.options import Options
-from cdodash.storage.reading.units import Units, coupon_of
-
-HIGHEST_PRICE = 150
-_LOWEST_SENIOR_PRICE = 80
-
-
-@dataclass
-class Figures:
-    """One tranche's figures by field. An unlabelled one stays a "quote" until it is settled."""
-
-    attach: float
-    detach: float
-    fields: dict[str, Entry]
-    note: str = ""
-
-    @property
-    def label(self) -> str:
-        return strikes_label(self.attach, self.detach)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The market that the quotes belong to. `given_coupon` is the file's or the user's, if any."""
-
-    label: str
-    date: dt.date
-    tenor: float
-    family: Family
-    given_coupon: float | None
-    spreads_are_coupons: bool
-    options: Options
-    units: Units
-    log: Log
-
-    @property
-    def coupon(self) -> float:
-        return self.family.coupon(self.date) if self.given_coupon is None else self.given_coupon
-
-    def default_coupon(self) -> float:
-        """For an upfront with no coupon beside it. A convention is stated as it is used."""
-        if self.given_coupon is None:
-            era = "since 2010" if has_fixed_coupons(self.date) else "before 2010"
-            usual = "for high yield" if self.family.high_yield else era
-            text = f"Upfronts go with a coupon of {1e4 * self.coupon:g} bp, as is usual {usual}."
-            self.log.assume(text, "coupon")
-        return self.coupon
-
-
-def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
-    """Turn prices into upfronts, and say whether there were any. "Price" can also mean "quote"."""
-    candidates = [
-        (tranche, entry)
-        for tranche in tranches
-        if (entry := tranche.fields.get("price") or tranche.fields.get("quote"))
-        and "upfront" not in tranche.fields
-        and entry.unit != "bp"
-    ]
-    priced = setting.options.prices
-    if priced is None:
-        priced = _look_like_prices([entry for _, entry in candidates], setting.family)
-    for tranche, entry in candidates if priced else ():
-        del tranche.fields[entry.field]
-        tranche.fields["upfront"] = as_upfront(entry)._replace(field="price")
-        setting.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
-    for tranche in tranches:
-        if "price" in tranche.fields:
-            tranche.fields.setdefault("quote", tranche.fields.pop("price"))
-    return priced and bool(candidates)
-
-
-def as_upfront(price: Entry) -> Entry:
-    return price._replace(field="upfront", value=rounded(round(100 - price.value, 12)), unit="pct")
-
-
-def _look_like_prices(entries: list[Entry], family: Family) -> bool:
-    """Prices rise with seniority towards par; upfronts and spreads fall."""
-    values = [entry.value for entry in entries]
-    if not values or not all(0 <= value <= HIGHEST_PRICE for value in values):
-        return False
-    labelled = entries[0].field == "price"
-    if family.high_yield:
-        return values[-1] > values[0] or (labelled and len(values) == 1)
-    rising = all(junior < senior for junior, senior in pairwise(values))
-    return rising and values[-1] >= _LOWEST_SENIOR_PRICE and len(values) >= (2 if labelled else 4)
+from cdodash.storage.reading.families import STANDARD_COUPONS, has_fixed_coupons
+from cdodash.storage.reading.findings import Question
+from cdodash.storage.reading.markets import ladder
+from cdodash.storage.reading.markets.setting import Figures, Setting
+from cdodash.storage.reading.numbers import to_fraction
+from cdodash.storage.reading.units import coupon_of
 
 
 def settle_upfronts(tranches: list[Figures], setting: Setting, index_spread: float) -> None:
@@ -123,9 +35,8 @@ def _settle_the_evident(tranches: list[Figures]) -> None:
         quote = fields.get("quote")
         if quote is None:
             continue
-        if ("upfront" in fields and fields["upfront"].value) or (
-            not coupon and fields.keys() & {"spread", "running"}
-        ):
+        has_spread = not coupon and fields.keys() & {"spread", "running"}
+        if has_spread or ("upfront" in fields and fields["upfront"].value):
             del fields["quote"]
         elif quote.unit == "bp" or "upfront" in fields:
             fields["spread"] = fields.pop("quote")
@@ -152,9 +63,8 @@ def _doubt_spreads(tranches: list[Figures], setting: Setting, index_spread: floa
         return
     rungs = [ladder.Rung(t.attach, t.detach, _as(e, "spread", setting)) for t, e in spreads]
     marked = first.unit == "pct" and any(entry.unit != "pct" for _, entry in spreads)
-    too_low = ladder.inversions(rungs[:2], setting.tenor) or not ladder.can_carry(
-        rungs, setting.tenor, index_spread
-    )
+    inverted = ladder.inversions(rungs[:2], setting.tenor)
+    too_low = inverted or not ladder.can_carry(rungs, setting.tenor, index_spread)
     if marked or setting.options.upfronts or (too_low and 1 <= first.value <= 100):
         for tranche, entry in spreads:
             unit = entry.unit if entry.unit_in_cell else None
@@ -171,6 +81,7 @@ def _as(entry: Entry, kind: str, setting: Setting) -> float:
 def _count_upfronts(
     tranches: list[Figures], free: list[Figures], setting: Setting, index_spread: float
 ) -> int:
+    """The fewest that make spreads fall with seniority; before 2010, the equity alone."""
     most = 0
     while most < len(free) and abs(_as(free[most].fields["quote"], "upfront", setting)) <= 1:
         most += 1
@@ -182,15 +93,9 @@ def _count_upfronts(
     faults = {k: ladder.inversions(rungs, setting.tenor) for k, rungs in ladders.items()}
     falling = [k for k in ladders if faults[k] == min(faults.values())]
     possible = [k for k in falling if ladder.can_carry(ladders[k], setting.tenor, index_spread)]
-    same_unit = (
-        len(
-            {
-                setting.units.quote_unit(free[-1].fields["quote"], kind)
-                for kind in ("upfront", "spread")
-            }
-        )
-        == 1
-    )
+    # Where upfronts and spreads would share a unit, their sizes cannot tell them apart.
+    units = {setting.units.quote_unit(free[-1].fields["quote"], k) for k in ("upfront", "spread")}
+    same_unit = len(units) == 1
     if len(possible) > 1 and (same_unit or possible[0] != falling[0]):
         setting.log.ask(_question(tranches, free, possible, setting))
     return (possible or falling)[0]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cdodash.calibration.market import Market, Quote
 from cdodash.storage.reading.findings import Log
-from cdodash.storage.reading.ladder import Rung, pays_more
+from cdodash.storage.reading.markets.ladder import Rung, pays_more
 
 _NEARBY_DAYS = 10
 _FARTHEST_DAYS = 45

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from cdodash.storage.reading.entries import Entry
 from cdodash.storage.reading.findings import Log
-from cdodash.storage.reading.name_columns import NameColumn, NameTable
+from cdodash.storage.reading.names.columns import NameColumn, NameTable
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.sheets import Row, shown
 

@@ -11,10 +11,12 @@ from cdodash.pricing.pool import Pool
 from cdodash.pricing.schedule import schedule_for
 from cdodash.storage.reading.entries import Entry
 from cdodash.storage.reading.families import STANDARD_COUPONS
+from cdodash.storage.reading.markets.prices import HIGHEST_PRICE, as_upfront
+from cdodash.storage.reading.markets.setting import Setting
 from cdodash.storage.reading.numbers import rounded
-from cdodash.storage.reading.styles import HIGHEST_PRICE, Setting, as_upfront
 from cdodash.storage.reading.units import coupon_of
 
+_LARGEST_UPFRONT = 12
 _LOWEST_PRICE = 40
 _HAZARDS = (1e-7, 2.0)
 
@@ -32,7 +34,7 @@ def spread_or_upfront(
     # A lone figure under "Upfront" is usually the index spread, put in the nearest column.
     quote = fields.get("price") or fields.get("quote")
     if upfront and not quote:
-        if "coupon" in fields or abs(upfront.value) < 10:
+        if abs(upfront.value) < _LARGEST_UPFRONT:
             return upfront if upfront.value or "coupon" in fields else None
         quote = upfront._replace(field="quote", unit=upfront.unit if upfront.unit_in_cell else None)
     if quote and quote.unit != "bp" and _LOWEST_PRICE <= quote.value <= HIGHEST_PRICE:

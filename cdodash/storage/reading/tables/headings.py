@@ -8,36 +8,37 @@ from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.sheets import Cell, Row, shown
 
 _LONGEST_TENOR = 30
+_USUAL_TENORS = frozenset([1, 2, 3, 5, 7, 10])
 _CORNER_KEYS = (None, "tranche", "tenor", "maturity", "date", "kind", "attach", "detach", "index")
 
 
 def is_heading(row: Row, notation: Notation) -> bool:
-    cells = [cell for _, cell in row.filled()]
     if _tenors_across(row, notation):
         return True
-    labels = [notation.label(cell) for cell in cells]
-    if any(
-        notation.number(cell) and not label.day for cell, label in zip(cells, labels, strict=True)
-    ):
+    cells = [cell for _, cell in row.filled()]
+    if any(map(notation.is_figure, cells)):
         return False
-    tranches = sum(bool(label.strikes) and not label.vague for label in labels)
+    labels = [notation.label(cell) for cell in cells]
     keys = sum(bool(label.key) for label in labels)
     values = sum(label.names_value for label in labels)
+    tranches = sum(label.is_tranche for label in labels)
     if _is_ladder(labels) or (keys and keys + values + tranches >= 2):
         return True
+    # A row of the table can lose its figures too, as in "3-6%, bid, n/a".
     if labels[0].strikes or (len(cells) > 1 and notation.is_blank(cells[-1])):
         return False
-    no_corner = row.cells[0] == "" or _alike(labels, BLANK)
-    across = labels if no_corner and len(cells) > 1 else labels[1:]
-    return values >= 2 or (
-        bool(across)
-        and all(
-            _is_bare(label) or notation.is_blank(cell)
-            for label, cell in zip(across, cells[-len(across) :], strict=True)
-        )
-        and (row.cells[0] == "" or not labels[0].on_index or bool(keys))
-        and _alike(across, labels[0] if across is not labels else BLANK)
-    )
+    return values >= 2 or _is_axis(labels, indented=row.cells[0] == "")
+
+
+def _is_axis(labels: list[Label], *, indented: bool) -> bool:
+    """Dates, tenors, indices or units across, with or without a word in the corner."""
+    corner, *across = labels
+    if corner.on_index and not (indented or corner.key):
+        return False
+    if across and (indented or _alike(labels)):
+        corner, across = BLANK, labels
+    named = [label for label in across if label != BLANK]
+    return all(map(_is_bare, named)) and _alike(named) and len(named) > (0 if corner.key else 1)
 
 
 def is_upper_heading(row: Row, notation: Notation) -> bool:
@@ -48,7 +49,7 @@ def is_upper_heading(row: Row, notation: Notation) -> bool:
     return (
         any(label.key or label.names_value or label.strikes for label in labels)
         and sum(bool(label.vague) for label in labels) <= len(labels) / 2
-    ) or _alike(labels[-2:], BLANK)
+    ) or _alike(labels[-2:])
 
 
 def heading_labels(headings: list[Row], notation: Notation) -> dict[int, Label]:
@@ -75,6 +76,7 @@ def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[La
 
 
 def _stacked(upper: Label, lower: Label, directly_above: bool) -> Label:
+    """A tranche's heading does not spread over the index's column, nor the other way."""
     if lower.on_index or (lower.strikes and not directly_above and upper.on_index):
         upper = upper._replace(strikes=None, on_index=None)
     if lower.on_index and not directly_above:
@@ -82,11 +84,8 @@ def _stacked(upper: Label, lower: Label, directly_above: bool) -> Label:
     if lower.field == "quote" or (upper.field and lower.field == "price"):
         lower = lower._replace(field=upper.field or lower.field)
     label = lower.over(upper)
-    return (
-        label._replace(key=None)
-        if lower.names_value or lower.strikes or (lower.names_market and not lower.key)
-        else label
-    )
+    holds_figures = lower.names_value or lower.strikes or (lower.names_market and not lower.key)
+    return label._replace(key=None) if holds_figures else label
 
 
 def _row_labels(row: Row, notation: Notation) -> dict[int, Label]:
@@ -106,38 +105,33 @@ def _heading(cell: Cell, corner: str | None, tenors: bool, notation: Notation) -
 
 
 def _tenors_across(row: Row, notation: Notation) -> bool:
-    """A row such as "Tranche / Year, 3, 5, 7, 10"."""
-    filled = [cell for _, cell in row.filled()]
-    numbers = [notation.number(cell) for cell in filled]
-    first = next((i for i, number in enumerate(numbers) if number), None)
-    if first is None or (first == 0 and row.cells[0] != ""):
+    """A row such as "Tranche / Year, 3, 5, 7, 10", or only the usual tenors, indented."""
+    cells = [cell for _, cell in row.filled()]
+    numbers = [number for cell in cells if (number := notation.number(cell))]
+    years = [number.value for number in numbers]
+    if not years or any(number.unit for number in numbers):
         return False
-    corners = [notation.label(cell) for cell in filled[:first]]
-    if any(
-        c.strikes or c.names_value or c.names_market or c.ignored or c.key not in _CORNER_KEYS
-        for c in corners
-    ):
+    if len(years) == len(cells):
+        return (
+            row.cells[0] == ""
+            and len(years) > 1
+            and years == sorted(_USUAL_TENORS.intersection(years))
+        )
+    if not all(0 < year <= _LONGEST_TENOR and (2 * year).is_integer() for year in years):
         return False
-    years = [n.value for n in numbers[first:] if n and not n.unit]
-    named = any(corner.key for corner in corners)
+    first = next(position for position, cell in enumerate(cells) if notation.number(cell))
+    labels = [notation.label(cell) for cell in cells]
+    corners, others = labels[:first], labels[first:]
     return (
-        (named or len(years) == len(filled) - first)
-        and not any(
-            notation.label(cell).strikes or notation.label(cell).key in ("date", "tenor")
-            for cell in filled[first:]
-        )
-        and len(years) == sum(map(bool, numbers))
-        and all(0 < year <= _LONGEST_TENOR and (2 * year).is_integer() for year in years)
-        and (
-            named
-            or (
-                not corners
-                and len(years) > 1
-                and years == sorted(set(years))
-                and set(years) <= {1, 2, 3, 5, 7, 10}
-            )
-        )
+        any(corner.key for corner in corners)
+        and all(map(_is_corner, corners))
+        and not any(label.strikes or label.key in ("date", "tenor") for label in others)
     )
+
+
+def _is_corner(label: Label) -> bool:
+    says_more = label.strikes or label.names_value or label.names_market or label.ignored
+    return label.key in _CORNER_KEYS and not says_more
 
 
 def _is_ladder(labels: list[Label]) -> bool:
@@ -150,9 +144,6 @@ def _is_bare(label: Label) -> bool:
     return label.understood and not label.vague
 
 
-def _alike(across: list[Label], corner: Label) -> bool:
-    """All dates, all tenors, all indices, all units or all kinds of value."""
-    for part in ("day", "tenor", "index", "unit", "field", "side"):
-        if all(getattr(label, part) for label in across if label != BLANK):
-            return len(across) > 1 or corner.key is not None
-    return False
+def _alike(labels: list[Label]) -> bool:
+    parts = ("day", "tenor", "index", "unit", "field", "side")
+    return bool(labels) and any(all(getattr(label, part) for label in labels) for part in parts)

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
-from cdodash.storage.reading.columns import Column
-from cdodash.storage.reading.dates import MONTHS, coupon_date
+from cdodash.storage.reading.dates import MONTHS, Day, coupon_date
 from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.labels import BLANK, Label, Strikes, words_of
-from cdodash.storage.reading.layout import Table
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.numbers import Number
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
+from cdodash.storage.reading.tables.columns import Column
+from cdodash.storage.reading.tables.layout import Table
 from cdodash.storage.reading.vocabulary import YES_OR_NO
 
 _KEY_ROLES = (
@@ -37,11 +38,15 @@ _EXPECTED = {
 
 @dataclass(slots=True)
 class Described:
-    """`errors` spoil the row's market. `unplaced` says why the row belongs to no market."""
+    """`errors` spoil the row's market. `unplaced` says why the row belongs to no market.
+
+    The date column's `day` stands apart from the `label`, which then repeats from day to day.
+    """
 
     row: Row
     context: Label
     label: Label = BLANK
+    day: Day | None = None
     naming: Column | None = None
     source: str = ""
     note: str = ""
@@ -71,15 +76,19 @@ def described_rows(
     naming = next((column for column in keys if column.role == "describe"), None)
     corner = next((column.label.market() for column in keys if column.label.names_market), BLANK)
     reader = _KeyReader(sheet, notation, log, {column.role for column in keys})
+    for column in keys:
+        if column.role == "hint":
+            log.assume(f"Column {column.heading!r} is read as labels for the quotes beside it.")
     for row, context in table.rows:
-        described = Described(
-            row, context if corner == BLANK else corner.over(context), naming=naming
-        )
+        described = Described(row, _merged(corner, context), naming=naming)
         reader.read(described, keys)
         for column in texts:
             cell = row.cell(column.number)
             setattr(described, column.role, cell if isinstance(cell, str) else shown(cell))
         yield described
+
+
+_merged = lru_cache(maxsize=1024)(Label.over)
 
 
 @dataclass
@@ -102,11 +111,13 @@ class _KeyReader:
             if column.role in ("attach", "detach") and (number := self.notation.number(cell)):
                 if number.doubt:
                     self.log.ask(decimal_question(number, self._place(described, column)))
-                strikes[column.role] = number._replace(unit=number.unit or column.label.unit)
-            elif (label := self._label(cell, column.role)) is not None:
-                described.label = described.label.over(label)
-            else:
+                strikes[column.role] = Number(number.value, number.unit or column.label.unit)
+            elif (label := self._label(cell, column.role)) is None:
                 self._refuse(described, column, cell)
+            elif column.role == "date":
+                described.day = label.day
+            else:
+                described.label = _merged(described.label, label)
         if strikes and blank_strikes and not described.label.strikes:
             described.errors.append(f"{self._place(described, blank_strikes[0])} is empty")
         if strikes:
@@ -142,14 +153,14 @@ class _KeyReader:
         label, number = self.notation.label(cell), self.notation.number(cell)
         match role:
             case "date":
-                return label.market() if label.day else None
+                return label if label.day else None
             case "tenor" | "maturity":
                 if maturity := label.day or (None if label.tenor else coupon_date(str(cell))):
                     return Label(maturity=maturity, tenor=label.tenor)
                 years = number.value if number and not number.unit else label.tenor
                 return Label(tenor=years) if years and years > 0 else None
             case "index":
-                tenor = None if self.roles & {"tenor"} else label.tenor
+                tenor = None if "tenor" in self.roles else label.tenor
                 return Label(index=cell if isinstance(cell, str) else shown(cell), tenor=tenor)
             case "series":
                 return Label(series=label.series or shown(cell))

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents, Name
-from cdodash.storage.reading.assembling import DEFAULT_RECOVERY
 from cdodash.storage.reading.entries import Entry
 from cdodash.storage.reading.findings import Findings, Log, Question
-from cdodash.storage.reading.identity import DEFAULT_TENOR
-from cdodash.storage.reading.layout import read_title
-from cdodash.storage.reading.name_columns import NameTable, name_table
-from cdodash.storage.reading.name_listings import Lister, Listing, Listings
+from cdodash.storage.reading.markets.identity import DEFAULT_TENOR
+from cdodash.storage.reading.markets.terms import DEFAULT_RECOVERY
+from cdodash.storage.reading.names.columns import NameTable, name_table
+from cdodash.storage.reading.names.listings import Lister, Listing, Listings
 from cdodash.storage.reading.notation import Notation, open_upload
 from cdodash.storage.reading.numbers import to_fraction
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.sheets import Upload, shown
 from cdodash.storage.reading.sides import by_field
+from cdodash.storage.reading.tables.titles import read_title, text_of
 from cdodash.storage.reading.units import Units, recovery_of, typical
 
 
@@ -71,7 +71,7 @@ def examine_names(source: str | Path | Upload, options: Options | None = None) -
 
 def _titled_date(table: NameTable, file_name: str, notation: Notation) -> dt.date | None:
     """Nothing is computed from a list's date, so one that is in doubt is left out."""
-    titles = [" ".join(str(cell) for _, cell in row.filled()) for row in table.titles]
+    titles = map(text_of, table.titles)
     days = [read_title(text, notation).day for text in (PurePath(file_name).stem, *titles)]
     return next((day.date for day in days if day and not day.rival), None)
 

@@ -7,11 +7,11 @@ from pathlib import PurePath
 from cdodash import checks
 from cdodash.storage.reading.dates import Day
 from cdodash.storage.reading.entries import Facts, Key
-from cdodash.storage.reading.families import CDX, CROSSOVER, ITRAXX, UNKNOWN, Family
+from cdodash.storage.reading.families import CROSSOVER, ITRAXX, UNKNOWN, Family
 from cdodash.storage.reading.findings import Log, Question
 from cdodash.storage.reading.labels import Label, parse_label
-from cdodash.storage.reading.layout import Layout
 from cdodash.storage.reading.options import Options
+from cdodash.storage.reading.tables.layout import Layout
 
 DEFAULT_TENOR = 5.0
 _ROLLS_WITHIN_YEARS = 0.3
@@ -68,7 +68,10 @@ class Identifier:
         options: Options,
         log: Log,
     ) -> "Identifier":
-        dated, has_tenors = any(key.date for key in keys), any(key.tenor for key in keys)
+        dated, has_tenors = (
+            any(key.date for key in keys),
+            any(key.tenor or key.maturity for key in keys),
+        )
         return cls(
             title, parse_label(PurePath(name).stem, day_first), dated, has_tenors, options, log
         )
@@ -78,7 +81,7 @@ class Identifier:
 
     def index(self, key: Key, family: Family) -> str:
         if given := key.index or self.options.index:
-            return family.name if given == CDX.name and key.index is None else given
+            return given
         if family == UNKNOWN:
             self.log.assume(f"The file names no index, so it is called {family.name!r}.", "index")
         else:
@@ -119,8 +122,8 @@ class Identifier:
         return day.date
 
     def tenor(self, key: Key, facts: Facts, date: dt.date) -> float:
-        if key.tenor and key.tenor > 0:
-            if key.tenor > checks.MAX_YEARS:
+        if key.tenor:
+            if not 0 < key.tenor <= checks.MAX_YEARS:
                 limit = f"the limit is {checks.MAX_YEARS:g}"
                 raise ValueError(f"{facts.place} has a tenor of {key.tenor:g} years; {limit}")
             return key.tenor

@@ -7,8 +7,8 @@ from cdodash.pricing.contracts import SAME_STRIKE
 from cdodash.storage.reading.entries import Entry, Facts
 from cdodash.storage.reading.families import STANDARD_COUPONS, has_fixed_coupons
 from cdodash.storage.reading.findings import Log
+from cdodash.storage.reading.markets.setting import Figures, Setting
 from cdodash.storage.reading.sides import by_field
-from cdodash.storage.reading.styles import Figures, Setting
 from cdodash.storage.reading.units import Units, coupon_of
 
 

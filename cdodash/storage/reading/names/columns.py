@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from cdodash.storage.reading.headings import is_upper_heading, read_headings
 from cdodash.storage.reading.labels import BLANK, Label, words_of
 from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.sheets import Row, Sheet, shown
+from cdodash.storage.reading.tables.headings import is_upper_heading, read_headings
 
 _NAME_WORDS = (
     {"name", "names", "company", "issuer", "entity", "obligor", "constituent", "borrower", "firm"},
@@ -15,6 +15,8 @@ _WEIGHT_WORDS = (
     {"weight", "weights", "weighting", "wgt", "wt"},
     {"notional", "exposure", "amount", "size"},
 )
+_ONLY_IN_NAME_HEADINGS = {"short", "cds"}.union(*_NAME_WORDS)
+_TENORS = (0.5, *range(1, 31))
 _SAMPLE = 30
 _HEADING_WITHIN = 50
 
@@ -40,21 +42,10 @@ class NameTable(NamedTuple):
 
 
 def name_table(sheet: Sheet, notation: Notation) -> NameTable | None:
-    start = next(
-        (i for i, row in enumerate(sheet.rows[:_HEADING_WITHIN]) if _is_heading(row, notation)),
-        None,
-    )
-    if start is None:
+    span = _heading_rows(sheet.rows[:_HEADING_WITHIN], notation)
+    if span is None:
         return _without_headings(sheet, notation)
-    end = start + 1
-    if sheet.rows[end:] and _is_lower_heading(sheet.rows[end], notation):
-        end += 1
-    elif (
-        start
-        and len(sheet.rows[start - 1].filled()) > 1
-        and is_upper_heading(sheet.rows[start - 1], notation)
-    ):
-        start -= 1
+    start, end = span
     headings, rows = sheet.rows[start:end], sheet.rows[end:]
     columns = [
         NameColumn(number, text, _with_bare_tenor(label, text, notation))
@@ -77,25 +68,29 @@ def name_table(sheet: Sheet, notation: Notation) -> NameTable | None:
     return NameTable(sheet, sheet.rows[:start], rows, keys, spreads, unused) if spreads else None
 
 
+def _heading_rows(rows: list[Row], notation: Notation) -> tuple[int, int] | None:
+    """Where the headings start and end. They can take two rows."""
+    at = next((i for i, row in enumerate(rows) if _is_heading(row, notation)), None)
+    if at is None:
+        return None
+    if rows[at + 1 :] and _is_lower_heading(rows[at + 1], notation):
+        return at, at + 2
+    has_upper = at and len(rows[at - 1].filled()) > 1 and is_upper_heading(rows[at - 1], notation)
+    return at - 1 if has_upper else at, at + 1
+
+
 def _is_heading(row: Row, notation: Notation) -> bool:
     cells = [cell for _, cell in row.filled()]
-    labels = [notation.label(cell) for cell in cells]
-    words = [set(words_of(str(cell)[:100])) for cell in cells]
-    names = any(
-        each <= _NAME_WORDS[0] | _NAME_WORDS[1] | {"short", "cds"} for each in words if each
-    )
-    if any(
-        notation.number(cell) and not label.day for cell, label in zip(cells, labels, strict=True)
-    ):
-        return names and all(
-            n.value.is_integer() and n.value <= 30 for n in map(notation.number, cells) if n
-        )
-    dates_down = labels[0].key == "date" and len(cells) > 2 and not labels[1].day
-    spreads = any(
-        _holds_spreads(NameColumn(0, shown(c), label._replace(day=None)))
-        for c, label in zip(cells[1:], labels[1:], strict=True)
-    )
-    return len(cells) > 1 and (names or dates_down or (spreads and not labels[0].index))
+    words = (set(words_of(str(cell)[:100])) for cell in cells)
+    heads_names = any(each and each <= _ONLY_IN_NAME_HEADINGS for each in words)
+    if figures := [notation.number(cell) for cell in cells if notation.is_figure(cell)]:
+        return heads_names and all(number and number.value in _TENORS for number in figures)
+    first, *others = (NameColumn(0, shown(cell), notation.label(cell)) for cell in cells)
+    if not others:
+        return False
+    dates_down = first.label.key == "date" and len(others) > 1 and not others[0].label.day
+    heads_spreads = any(_holds_spreads(column) and not column.label.day for column in others)
+    return heads_names or dates_down or (heads_spreads and not first.label.index)
 
 
 def _is_lower_heading(row: Row, notation: Notation) -> bool:
@@ -110,12 +105,8 @@ def _with_bare_tenor(label: Label, text: str, notation: Notation) -> Label:
 
 def _holds_spreads(column: NameColumn) -> bool:
     label = column.label
-    if (
-        label.ignored
-        or label.key
-        or label.strikes
-        or label.field not in (None, "spread", "quote", "price")
-    ):
+    other_field = label.field not in (None, "spread", "quote", "price")
+    if other_field or label.ignored or label.key or label.strikes:
         return False
     is_cds = "cds" in words_of(column.heading) and not label.vague
     return bool(
@@ -136,19 +127,14 @@ def _keys(
 
     numbers = {column.number for column in columns}
     unheaded = [NameColumn(n, "", BLANK) for n in range(max(numbers)) if n not in numbers]
+    unknown = [c for c in (*unheaded, *columns) if not (c.label.understood or c.label.ignored)]
+    named = [c for c in headed(_NAME_WORDS) if not c.label.names_value or is_text(c.number)]
+    terms = [c for c in columns if c.label.key in ("tenor", "maturity")]
     found = {
-        "name": [c for c in headed(_NAME_WORDS) if not c.label.names_value or is_text(c.number)]
-        + [
-            c
-            for c in (*unheaded, *columns)
-            if not c.label.understood and is_text(c.number) and not c.label.ignored
-        ],
+        "name": named + [column for column in unknown if is_text(column.number)],
         "date": [c for c in columns if c.label.key == "date"],
         "tenor": [
-            c
-            for c in columns
-            if c.label.key in ("tenor", "maturity")
-            and not any(notation.label(row.cell(c.number)).day for row in sample)
+            c for c in terms if not any(notation.label(r.cell(c.number)).day for r in sample)
         ],
         "recovery": [c for c in columns if c.label.field == "recovery"],
         "weight": headed(_WEIGHT_WORDS),

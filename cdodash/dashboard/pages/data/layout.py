@@ -1,0 +1,145 @@
+"""The Data page: ways in on the left; on the right, a draft under review or a saved data set."""
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from cdodash.dashboard import access, components, controls, shared
+from cdodash.dashboard.components import aria, button, panel, row
+from cdodash.dashboard.pages.data import grid
+from cdodash.dashboard.pages.data.calibrating import JOB, can_save
+from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
+from cdodash.dashboard.pages.data.saved import EXPORTS
+from cdodash.dashboard.pages.data.state import DataState
+from cdodash.dashboard.widgets import Widget
+from cdodash.storage.reading.sheets import MAX_BYTES
+
+_EXAMPLE = "Date\t2022-12-05\nIndex\t87.5\n0-3%\t43.9\n3-6%\t11.7\n6-12%\t191"
+
+
+def layout(state: DataState) -> Component:
+    stores = [dcc.Store(id=name) for name in (DRAFT, "data-edits", "data-submitted")]
+    content = [
+        None if access.may_write() else components.notice(access.READ_ONLY),
+        html.Div(JOB.bar(), className="data-job"),
+        html.Div(_review(), id="data-review", className="content", hidden=True),
+        html.Div(_saved(), id="data-saved", className="content"),
+        *stores,
+        dcc.Download(id="data-download"),
+    ]
+    return components.workspace(_sidebar(), content)
+
+
+def _sidebar() -> list[Component]:
+    templates = [{"key": key, "label": label} for key, (label, *_) in grid.TEMPLATES.items()]
+    return [
+        html.H2("Add your quotes", className="data-heading"),
+        Widget("QuoteSources", limit=MAX_BYTES, templates=templates, example=_EXAMPLE),
+        html.Hr(),
+        shared.model_toggles(),
+        html.Hr(),
+        html.H2("Data sets", className="data-heading"),
+        html.Ul(id="data-sets", className="data-sets"),
+    ]
+
+
+def _review() -> list[Component]:
+    name = dcc.Input(id="data-name", list="data-names", debounce=0.3, className="data-input")
+    submit = "Save and calibrate" if can_save() else "Calibrate without saving"
+    return [
+        panel(
+            "Check the quotes",
+            html.Div(id="data-summary", className="data-summary", **aria(live="polite")),
+            html.Div(id="data-skipped"),
+            Widget("ReadingSettings", id=SETTINGS, value={}, questions=[], rows=[]),
+            help="Whatever the file does not say is listed here, with a control to change it.",
+        ),
+        html.Div(
+            panel(
+                "Quotes",
+                html.Div(id="data-flags", className="data-stack"),
+                grid.grid(),
+                Widget("GridTools", id="data-marks", grid=grid.ID, rows=[]),
+                help="Double-click a cell, or just type over it. A change to the date, index, "
+                "tenor or conventions applies to all of that market's tranches.",
+            ),
+            id="data-editor",
+            hidden=True,
+        ),
+        html.Div(
+            [
+                html.Label("Data set", htmlFor="data-name", hidden=not can_save()),
+                html.Div([name, html.Datalist(id="data-names")], hidden=not can_save()),
+                button(submit, "data-submit", "primary", disabled=True),
+                button("Discard", "data-discard"),
+                html.P(id="data-destination", className="footnote"),
+            ],
+            className="panel data-actions",
+        ),
+        html.Div(id="data-unsaved"),
+    ]
+
+
+def _saved() -> list[Component]:
+    pending = [html.Span(id="data-pending-text"), button("Calibrate", "data-calibrate", "primary")]
+    return [
+        html.Section(
+            [
+                html.Div(id="data-title", className="data-title"),
+                row(
+                    components.link_button("Open in Explore", "", id="data-explore"),
+                    components.link_button("See its history", "", id="data-history"),
+                    button("Edit quotes", "data-edit"),
+                    *_exports(),
+                ),
+                html.Div(_manage(), id="data-manage", hidden=True),
+            ],
+            className="panel data-head",
+        ),
+        html.Div(pending, id="data-pending", className="notice warning row", hidden=True),
+        components.grid(
+            components.chart_panel(
+                "data-skew",
+                "Base correlation",
+                help="One market's stored base correlations, with the LGD fixed at 1 − recovery. "
+                "The History page calibrates with other settings.",
+                term="base-correlation",
+                tools=[controls.select("market", compact=True)],
+            ),
+            components.chart_panel(
+                "data-surface",
+                "Skew over time",
+                help="Base correlation by strike and date, in the first model that is switched on.",
+            ),
+        ),
+        panel(
+            "Base correlations (%), by detachment",
+            html.Div(id="data-table"),
+            help="The chosen index and tenor, newest first. Flatness is highest minus lowest.",
+        ),
+    ]
+
+
+def _exports() -> list[Component]:
+    groups: dict[str, list[Component]] = {}
+    for choice in EXPORTS:
+        kind, extension = choice.split(".")
+        text = "CSV" if extension == "csv" else "xlsx"
+        label = aria(label=f"Export {kind} as {text}")
+        groups.setdefault(kind, []).append(button(text, {"data-export": choice}, **label))
+    return [
+        html.Div([html.Span(f"Export {kind}"), *buttons], className="data-export")
+        for kind, buttons in groups.items()
+    ]
+
+
+def _manage() -> Component:
+    return components.more(
+        "Rename or delete",
+        row(
+            html.Label("Name", htmlFor="data-new-name"),
+            dcc.Input(id="data-new-name", className="data-input"),
+            button("Rename", "data-rename"),
+            button("Delete this data set", "data-delete", "danger"),
+        ),
+        dcc.ConfirmDialog(id="data-confirm"),
+    )

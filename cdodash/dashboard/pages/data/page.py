@@ -1,0 +1,27 @@
+"""Joins the Data page's parts."""
+
+from dash import Input, Output
+
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.data import calibrating, grid, review, saved
+from cdodash.dashboard.pages.data.layout import layout
+from cdodash.dashboard.pages.data.state import DataState
+
+page = Page("data", DataState, layout)
+page.live_hints()
+review.register(page)
+calibrating.register(page)
+saved.register(page)
+
+page.clientside_callback(
+    f"() => window.cdodash.gridRows('{grid.ID}')",
+    Output("data-submitted", "data"),
+    Input("data-submit", "n_clicks"),
+    prevent_initial_call=True,
+)
+page.clientside_callback(
+    "() => null",
+    Output(review.DRAFT, "data"),
+    Input("data-discard", "n_clicks"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,170 @@
+"""Shows how a draft was read, and checks the grid as it is edited."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash
+from dash import Input, Output, State, html
+from dash.development.base_component import Component
+
+from cdodash import checks
+from cdodash.calibration.market import Market
+from cdodash.dashboard import access, components
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.data import grid, settings
+from cdodash.dashboard.pages.data.draft import Draft, faults_of
+from cdodash.dashboard.pages.data.grid import GridRow
+from cdodash.dashboard.pages.data.state import DataState
+from cdodash.dashboard.pages.data.wording import counted, extent
+from cdodash.storage import catalog
+from cdodash.storage.reading import Findings, Reading, reporting
+
+DRAFT = "data-draft"
+SETTINGS = "data-settings"
+
+_LISTED = 200
+_SHOWN_OPEN = 4
+_TEMPLATE_HELP = (
+    "Type the index spread, and each tranche's upfront or running spread. "
+    "An upfront with no running spread beside it gets the usual coupon."
+)
+
+
+def register(page: Page[DataState]) -> None:
+    @page.callback(
+        Input(DRAFT, "data"),
+        Input(SETTINGS, "value"),
+        State(grid.ID, "rowData"),
+        prevent_initial_call=True,
+    )
+    def read(sent: object, answers: object, old_rows: object) -> None:
+        dash.set_props("data-review", {"hidden": sent is None})
+        dash.set_props("data-saved", {"hidden": sent is not None})
+        if sent is None:
+            dash.set_props(grid.ID, {"rowData": []})
+            return
+        is_new = f"{DRAFT}.data" in dash.ctx.triggered_prop_ids
+        given = checks.instance("options", answers or {}, dict, "a table of options")
+        _show(Draft.of(sent), given, None if is_new else grid.checked_rows(old_rows))
+
+    @page.callback(Input("data-edits", "data"), State(DRAFT, "data"), prevent_initial_call=True)
+    def check(edits: object, sent: object) -> None:
+        _check(Draft.of(sent), grid.snapshot_rows(edits))
+
+    @page.callback(
+        Output("data-destination", "children"),
+        Input("data-name", "value"),
+        State(DRAFT, "data"),
+        prevent_initial_call=True,
+    )
+    def destination(name: object, sent: object) -> str:
+        return _destination(" ".join(str(name or "").split()), Draft.of(sent)) if sent else ""
+
+
+def _show(draft: Draft, answers: dict[str, object], old_rows: list[GridRow] | None) -> None:
+    """`old_rows` are the grid's, if this draft is being read again with other options."""
+    if old_rows is None:
+        _set("data-name", value=draft.title)
+        _set("data-unsaved", children=None)
+    try:
+        reading = draft.read(answers)
+    except ValueError as error:
+        _refuse(error, keep=old_rows is not None)
+        return
+    rows, lost = grid.with_edits(draft.rows(reading), old_rows or [])
+    if lost:
+        components.notify(
+            f"Read this way, your edits to {counted(lost, 'row')} no longer apply.", "warning"
+        )
+    _set(
+        SETTINGS, questions=settings.questions(reading), rows=settings.assumptions(reading, answers)
+    )
+    _set(grid.ID, rowData=rows, style={"height": None, "--rows": len(rows)})
+    _set("data-editor", hidden=not rows)
+    _set("data-summary", children=_summary(draft, reading))
+    # While a question is open, the days that it holds up are not lost.
+    skipped = () if reading.blocked else reading.problems
+    _set("data-skipped", children=findings_list("Left out", skipped, "error"))
+    _set("data-submit", disabled=not reading.markets)
+    _show_flags(reading, rows, [])
+    if any("edited" in row for row in rows):
+        _check(draft, rows)
+
+
+def _refuse(error: ValueError, *, keep: bool) -> None:
+    """After a bad option the last good reading stays, so that the option can be put right."""
+    _set("data-summary", children=components.notice(str(error), "error"))
+    _set("data-submit", disabled=True)
+    if not keep:
+        _set(SETTINGS, questions=[], rows=[])
+        _set(grid.ID, rowData=[])
+        _set("data-editor", hidden=True)
+        _set("data-skipped", children=None)
+
+
+def _check(draft: Draft, rows: list[GridRow]) -> None:
+    try:
+        edited = grid.read_rows(rows)
+    except ValueError:
+        edited = Reading(problems=("The grid holds no quotes yet.",))
+    faults = faults_of(edited)
+    _set("data-submit", disabled=bool(faults))
+    _show_flags(edited, rows, faults)
+    if draft.kind in ("template", "data_set"):
+        texts = [each.text for each in edited.assumptions if each.option != "on_the_run"]
+        _set(SETTINGS, rows=[{"text": text} for text in texts])
+
+
+def _show_flags(findings: Findings, rows: list[GridRow], faults: list[str]) -> None:
+    flags = findings_list("Looks wrong, and is kept", findings.flags, "warning")
+    _set("data-flags", children=[findings_list("To put right", faults, "error"), flags])
+    _set("data-marks", rows=grid.flagged_rows(rows, findings.flags))
+
+
+def _summary(draft: Draft, reading: Reading) -> Component:
+    markets = reading.markets
+    if draft.kind == "template":
+        return html.P(_TEMPLATE_HELP)
+    source = {"file": draft.name, "text": "The pasted text"}.get(draft.kind, "This data set")
+    if reading.blocked:
+        return html.P([html.B(source), " needs an answer before it can be read."])
+    if not markets:
+        return components.notice([html.B(source), " holds no market that can be used."], "error")
+    return html.P([html.B(source), f" holds {extent(markets)}.", _overflow(markets)])
+
+
+def _overflow(markets: Sequence[Market]) -> str:
+    shown = grid.fitting(markets)
+    return f" The grid shows the first {shown:,}; all are saved." if shown < len(markets) else ""
+
+
+def findings_list(title: str, lines: Sequence[object], tone: str) -> Component | None:
+    if not lines:
+        return None
+    items = html.Ul([html.Li(line) for line in reporting.shortened(lines, _LISTED)], tabIndex=0)
+    return html.Details(
+        [html.Summary(f"{title} ({len(lines):,})"), items],
+        className=f"notice data-findings {tone}",
+        open=tone == "error" or len(lines) <= _SHOWN_OPEN,
+    )
+
+
+def _destination(name: str, draft: Draft) -> str:
+    if not access.may_write() or catalog.problem():
+        return "Nothing can be saved here, so the results are shown and not kept."
+    existing = next((d for d in catalog.data_sets() if d.name == name and not d.bundled), None)
+    if existing is None:
+        return "A new data set. To build a history, give each day's file the same name here."
+    if draft.kind == "data_set" and draft.content == existing.id:
+        return "The grid takes the place of this data set's quotes."
+    held = counted(len(catalog.market_entries(existing.id)), "market")
+    return (
+        f"Adds to this data set's {held}. Quotes for the same date, index and tenor are replaced."
+    )
+
+
+def _set(id: str, **props: Any) -> None:
+    dash.set_props(id, props)
+
+
+_list = findings_list

@@ -1,0 +1,219 @@
+"""The data set on show: its results, and renaming, exporting and deleting it."""
+
+import re
+from typing import Any
+
+import dash
+from dash import ALL, Input, Output, State, dcc, html
+from dash.development.base_component import Component
+
+from cdodash import checks
+from cdodash.dashboard import access, addresses, components
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.data import results
+from cdodash.dashboard.pages.data.calibrating import can_save
+from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
+from cdodash.dashboard.pages.data.state import DataState, first_to_show
+from cdodash.dashboard.pages.data.wording import counted, extent
+from cdodash.dashboard.pages.data.work import Curve, curve_of
+from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.models.catalog import MODELS
+from cdodash.storage import catalog, store
+from cdodash.storage.entries import DataSet
+from cdodash.storage.export import to_csv, to_xlsx
+from cdodash.storage.export_tables import quotes_table, stored_calibrations_table
+from cdodash.storage.methods import Method
+
+EXPORTS = ("quotes.csv", "quotes.xlsx", "calibrations.csv", "calibrations.xlsx")
+
+_LISTED_MARKETS = 12
+_NOT_CALIBRATED = "Not calibrated yet in these models."
+
+
+def register(page: Page[DataState]) -> None:
+    _register_views(page)
+    _register_changes(page)
+
+    @page.callback(Input({"data-set": ALL}, "n_clicks"), prevent_initial_call=True)
+    def choose(_: object) -> None:
+        if data_set := _clicked("data-set"):
+            dash.set_props(DRAFT, {"data": None})
+            page.change(market=first_to_show(data_set))
+
+    @page.callback(Input({"data-export": ALL}, "n_clicks"), page.state, prevent_initial_call=True)
+    def export(_: object, now: object) -> None:
+        if chosen := _clicked("data-export"):
+            file = _export(page.read(now).data_set(), checks.one_of("export", chosen, EXPORTS))
+            dash.set_props("data-download", {"data": file})
+
+    @page.callback(Input("data-edit", "n_clicks"), page.state, prevent_initial_call=True)
+    def edit(_: int, now: object) -> None:
+        dash.set_props(SETTINGS, {"value": {}})
+        dash.set_props(
+            DRAFT, {"data": {"kind": "data_set", "content": page.read(now).data_set().id}}
+        )
+
+
+def _register_views(page: Page[DataState]) -> None:
+    @page.live(
+        Output("data-sets", "children"),
+        Output("data-title", "children"),
+        Output("data-explore", "href"),
+        Output("data-history", "href"),
+        Output("data-manage", "hidden"),
+        Output("data-new-name", "value"),
+        Output("data-confirm", "message"),
+        Output("data-names", "children"),
+    )
+    def describe(state: DataState) -> list[Any]:
+        chosen = state.data_set()
+        entries = catalog.market_entries(chosen.id)
+        own = [each for each in catalog.data_sets() if not each.bundled]
+        about = chosen.description if chosen.bundled else f"{extent(entries)}."
+        return [
+            _data_sets(chosen),
+            [html.H2(chosen.name), html.P(about)],
+            addresses.link("explore", state),
+            addresses.link("history", state),
+            chosen.bundled or not can_save(),
+            chosen.name,
+            f"Delete {chosen.name}, with its {counted(len(entries), 'market')} and their "
+            "calibrations?",
+            [html.Option(value=each.name) for each in own],
+        ]
+
+    @page.live(
+        Output("data-skew", "figure"),
+        Output("data-table", "children"),
+        Output("data-pending", "hidden"),
+        Output("data-pending-text", "children"),
+        only=("market", "models"),
+    )
+    def curves(state: DataState) -> list[Any]:
+        found, pending = _curves(state)
+        label = state.chosen_market().label
+        shown = [curve for curve in found if curve["market"] == label]
+        chart = results.skew_chart(shown) if shown else base.message(_NOT_CALIBRATED)
+        text = f"{counted(pending, 'calibration')} missing or out of date."
+        return [chart, _table(found, label), not (pending and can_save()), text]
+
+    @page.live(Output("data-surface", "figure"), only=("market", "models"))
+    def surface(state: DataState) -> base.Figure:
+        entry = catalog.market_entry(state.market)
+        if len(catalog.history(entry.history).dates) < 2:
+            return base.message(
+                "A surface needs a second date. Save another day's quotes under this data set's "
+                "name."
+            )
+        stored = {each.method: each.id for each in catalog.surface_entries(entry.history)}
+        wanted = [stored[method] for method in _methods(state) if method in stored]
+        if not wanted:
+            return base.message(_NOT_CALIBRATED)
+        sheet = sheet_of(catalog.surface(wanted[0]))
+        figure = surface_figure([sheet], entry.date)
+        return figure | {"notes": [f"{sheet.label}, {entry.index} {entry.tenor:g}Y."]}
+
+
+def _register_changes(page: Page[DataState]) -> None:
+    @page.callback(
+        Input("data-rename", "n_clicks"),
+        Input("data-new-name", "n_submit"),
+        State("data-new-name", "value"),
+        page.state,
+        prevent_initial_call=True,
+    )
+    def rename(_: int, __: int, name: str, now: object) -> None:
+        access.require_write()
+        store.rename(page.read(now).data_set().id, name)
+        page.refresh()
+
+    page.clientside_callback(
+        "() => true",
+        Output("data-confirm", "displayed"),
+        Input("data-delete", "n_clicks"),
+        prevent_initial_call=True,
+    )
+
+    @page.callback(Input("data-confirm", "submit_n_clicks"), page.state, prevent_initial_call=True)
+    def delete(_: int, now: object) -> None:
+        access.require_write()
+        data_set = page.read(now).data_set()
+        store.delete(data_set.id)
+        page.change(market=catalog.DEFAULT_MARKET)
+        components.notify(f"Deleted {data_set.name}.")
+
+
+def _clicked(kind: str) -> str | None:
+    """The button that was pressed. Drawing the buttons afresh triggers a callback too."""
+    pressed = dash.ctx.triggered_id if any(each["value"] for each in dash.ctx.triggered) else None
+    return str(pressed[kind]) if pressed else None
+
+
+def _data_sets(chosen: DataSet) -> list[Component]:
+    items: list[Component] = []
+    for each in sorted(catalog.data_sets(), key=lambda data_set: data_set.bundled):
+        if count := len(catalog.market_entries(each.id)):
+            about = f"{counted(count, 'market')}, {'bundled' if each.bundled else 'yours'}"
+            current = components.aria(current="true") if each == chosen else {}
+            label = [html.Span(each.name), html.Small(about)]
+            items.append(
+                html.Li(html.Button(label, id={"data-set": each.id}, type="button", **current))
+            )
+    return items
+
+
+def _methods(state: DataState) -> list[str]:
+    return [Method(MODELS[key](), None, ()).id for key in state.models]
+
+
+def _curves(state: DataState) -> tuple[list[Curve], int]:
+    """The chosen index and tenor's curves, newest first, and how many the data set lacks."""
+    entry = catalog.market_entry(state.market)
+    standard = [MODELS[key]() for key in state.models]
+    current = set(catalog.markets(entry.data_set))
+    stored = [
+        each
+        for each in catalog.calibrations(entry.data_set)
+        if each.model in standard and each.lgd is None and not each.conventions
+    ]
+    pending = len(current) * len(standard) - sum(each.market in current for each in stored)
+    own = [c for c in stored if (c.market.index, c.market.tenor) == (entry.index, entry.tenor)]
+    own.sort(key=lambda c: (-c.market.date.toordinal(), list(MODEL_LABELS).index(c.model.key)))
+    return [curve_of(each) for each in own], pending
+
+
+def _table(curves: list[Curve], chosen: str) -> list[Component]:
+    """The chosen market and the dates before it."""
+    markets = list(dict.fromkeys(curve["market"] for curve in curves))
+    start = (
+        min(markets.index(chosen), max(0, len(markets) - _LISTED_MARKETS))
+        if chosen in markets
+        else 0
+    )
+    shown = set(markets[start : start + _LISTED_MARKETS])
+    if not shown:
+        return [components.footnote(_NOT_CALIBRATED)]
+    table = results.table([curve for curve in curves if curve["market"] in shown])
+    rest = f"{len(shown)} of {len(markets):,} dates. The export has them all."
+    return [table, components.footnote(rest)] if len(shown) < len(markets) else [table]
+
+
+def _export(data_set: DataSet, choice: str) -> Any:
+    kind, extension = choice.split(".")
+    if kind == "quotes":
+        table = quotes_table(catalog.markets(data_set.id))
+    else:
+        table = stored_calibrations_table(catalog.calibrations(data_set.id))
+    if not table.rows:
+        raise ValueError(f"{data_set.name} has no calibrations yet")
+    # Without a byte-order mark, Excel misreads accents in a CSV file.
+    text = to_csv(table) if extension == "csv" else None
+    content = (
+        to_xlsx(table, kind)
+        if text is None
+        else text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    )
+    stem = re.sub(r"[^\w.-]+", "-", data_set.name).strip("-.")
+    return dcc.send_bytes(content, f"{stem}-{choice}")  # type: ignore[attr-defined,no-untyped-call]

@@ -1,0 +1,1 @@
+"""From filed figures to markets, by the conventions of the day."""

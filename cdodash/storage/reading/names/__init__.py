@@ -1,0 +1,1 @@
+"""Lists of names, read from the same cells and headings as quotes."""

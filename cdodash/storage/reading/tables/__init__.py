@@ -1,0 +1,1 @@
+"""From rows of cells to figures, filed by market and tranche."""
