@@ -148,21 +148,18 @@
       "Reset",
     );
 
-  /** Each preset starts from the defaults, so it always gives the same picture. */
+  /** Each preset starts from the defaults, and keeps the market unless it names one. */
   cdo.Presets = function ({ presets }) {
-    function apply(event) {
-      const preset = presets[event.target.value];
-      const defaults = Object.entries(page.get().fields).map(([name, field]) => [
-        name,
-        field.default,
-      ]);
-      change({ ...Object.fromEntries(defaults), ...preset.values });
-    }
-    const [all, fields] = [values.use(), Object.entries(page.use().fields)];
+    const [current, { fields }] = [values.use(), page.use()];
+    const defaults = Object.fromEntries(
+      Object.entries(fields).map(([name, field]) => [name, field.default]),
+    );
+    const settings = (preset) => ({ ...defaults, market: current.market, ...preset.values });
     const holds = (preset) =>
-      fields.every(([name, field]) =>
-        cdo.state.same(all[name], preset.values[name] ?? field.default),
+      Object.entries(settings(preset)).every(([name, value]) =>
+        cdo.state.same(current[name], value),
       );
+    const apply = (event) => change(settings(presets[event.target.value]));
     const props = {
       className: "presets",
       "aria-label": "Presets",

@@ -76,13 +76,18 @@ def table(
 ) -> Component:
     """Formatted cells, aligned as numbers except in `text_columns`. It can be copied or saved."""
 
-    def cells(tag: Any, values: Sequence[Any]) -> Component:
-        return html.Tr(
-            [tag(v, className="text" if i in text_columns else None) for i, v in enumerate(values)]
-        )
+    def cells(tag: str, values: Sequence[Any]) -> dict[str, Any]:
+        kinds = ["text" if i in text_columns else None for i in range(len(values))]
+        return _tag("Tr", [_tag(tag, v, className=k) for v, k in zip(values, kinds, strict=True)])
 
-    parts = [html.Thead(cells(html.Th, header)), html.Tbody([cells(html.Td, r) for r in rows])]
-    return Widget("TableFrame", label=label, children=html.Table(parts))
+    parts = [_tag("Thead", cells("Th", header)), _tag("Tbody", [cells("Td", r) for r in rows])]
+    return Widget("TableFrame", label=label, children=_tag("Table", parts))
+
+
+def _tag(name: str, children: Any, **props: Any) -> dict[str, Any]:
+    """An HTML component as Dash sends it. A table's worth of objects costs more than its prices."""
+    props["children"] = children
+    return {"namespace": "dash_html_components", "type": name, "props": props}
 
 
 def button(

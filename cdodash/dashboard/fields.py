@@ -50,7 +50,7 @@ class Field(ABC):
         return {**shared, "default": None if self.default is None else self.write(self.default)}
 
     def refuse(self, name: str, sent: object) -> NoReturn:
-        raise ValueError(f"{self.label} ({name}) must be {self.allowed}, not {reprlib.repr(sent)}")
+        raise ValueError(f"{self.label} ({name}) must be {self.allowed}, not {shortened(sent)}")
 
 
 @dataclass(frozen=True)
@@ -173,6 +173,13 @@ class Reference(Field):
         except ValueError:
             self.refuse(name, sent)
         return sent
+
+
+def shortened(sent: object) -> str:
+    """A repr that is short enough for a message, yet long enough to hold a whole id."""
+    brief = reprlib.Repr()
+    brief.maxstring = 70
+    return brief.repr(sent)
 
 
 def field(kind: Field) -> Any:

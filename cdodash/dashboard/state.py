@@ -1,13 +1,12 @@
 """Moving a page's state between Python, the browser and the address."""
 
 import dataclasses
-import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from cdodash.dashboard.fields import Field
+from cdodash.dashboard.fields import Field, shortened
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ def fields_of(table: type[State]) -> dict[str, Field]:
 def read(table: type[S], sent: object) -> S:
     """The state that a browser sent. A ValueError names the field at fault and its range."""
     if not isinstance(sent, dict):
-        raise ValueError(f"The settings must be a table of fields, not {reprlib.repr(sent)}")
+        raise ValueError(f"The settings must be a table of fields, not {shortened(sent)}")
     fields = fields_of(table)
     return table(**{name: _read_one(fields, name, value) for name, value in sent.items()})
 
@@ -47,7 +46,7 @@ def from_query(table: type[S], query: str) -> tuple[S, list[str]]:
     notices = []
     for name, text in parse_qsl(query.removeprefix("?"), keep_blank_values=True):
         if name not in fields:
-            notices.append(f"This page has no setting {reprlib.repr(name)}, so it is ignored.")
+            notices.append(f"This page has no setting {shortened(name)}, so it is ignored.")
             continue
         try:
             values[name] = fields[name].read(name, fields[name].parse(text))
@@ -69,7 +68,7 @@ def to_query(state: State) -> str:
 
 def _read_one(fields: Mapping[str, Field], name: str, sent: object) -> Any:
     if name not in fields:
-        raise ValueError(f"There is no setting {reprlib.repr(name)}; there are {', '.join(fields)}")
+        raise ValueError(f"There is no setting {shortened(name)}; there are {', '.join(fields)}")
     if sent is None and fields[name].default is None:
         return None
     return fields[name].read(name, sent)

@@ -13,7 +13,7 @@ from cdodash.dashboard.widgets import Widget
 from cdodash.storage import catalog
 
 PRESETS: dict[str, dict[str, object]] = {
-    "Gamma fits the skew": {"rho": 0.63},
+    "Gamma fits the skew": {"market": catalog.DEFAULT_MARKET, "rho": 0.63},
     "Independent names": {"rho": 0.0},
     "All or nothing": {"rho": 0.95},
     "Before the crisis": {"market": "quoted.itraxx-5y.2007-01-31", "rho": 0.18},
