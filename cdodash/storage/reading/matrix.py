@@ -1,5 +1,7 @@
 """A correlation matrix, as a file or a block pasted from a spreadsheet."""
 
+import re
+
 from cdodash import checks
 from cdodash.models.copulas import loadings_for
 from cdodash.storage.reading.findings import Log
@@ -8,14 +10,21 @@ from cdodash.storage.reading.numbers import to_fraction
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, Upload, shown
 
+_SPACED_NUMBERS = re.compile(r"[-+.\deE% \r\n]+")
+
 
 def read_matrix(upload: Upload) -> list[list[float]]:
     """Fractions, or percents with their sign. Names above and to the left are passed over."""
+    if isinstance(upload.content, str) and _SPACED_NUMBERS.fullmatch(upload.content):
+        upload = Upload("\n".join("\t".join(line.split()) for line in upload.content.splitlines()))
     sheets, notation = open_upload(upload, Options(), Log())
     sheet = sheets[0]
     rows = _from_first_number(sheet.rows, notation)
     checks.whole("the number of rows in the matrix", len(rows), 1, checks.MAX_NAMES)
-    left = next(column for column, cell in rows[0].filled() if notation.number(cell))
+    above = sheet.rows[: len(sheet.rows) - len(rows)]
+    has_row_names = bool(above) and above[-1].cell(0) == ""
+    numbered = (column for column, cell in rows[0].filled() if notation.number(cell))
+    left = max(next(numbered), int(has_row_names))
     right = max(row.filled()[-1][0] for row in rows)
     matrix = [
         [_entry(sheet, row, column, notation) for column in range(left, right + 1)] for row in rows
@@ -29,7 +38,9 @@ def read_matrix(upload: Upload) -> list[list[float]]:
 
 def _from_first_number(rows: list[Row], notation: Notation) -> list[Row]:
     for position, row in enumerate(rows):
-        if any(notation.number(cell) for _, cell in row.filled()):
+        # Numbered names leave the corner empty, where a row of the matrix has its own number.
+        is_heading = row.cell(0) == "" and rows[-1].cell(0) != ""
+        if not is_heading and any(notation.number(cell) for _, cell in row.filled()):
             return rows[position:]
     raise ValueError("No numbers were found. Separate them by tabs, commas or semicolons")
 

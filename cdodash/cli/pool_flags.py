@@ -1,0 +1,106 @@
+"""The flags that give lists of names: a bespoke pool, or the index's constituents."""
+
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from cdodash.calibration.constituents import Constituents
+from cdodash.cli.deal_flags import given_flags, option
+from cdodash.cli.output import tell
+from cdodash.cli.quote_flags import Unit, as_flag, upload_of
+from cdodash.storage import catalog
+from cdodash.storage.reading import NameList, examine_names, reporting
+from cdodash.storage.reading.findings import Answer
+from cdodash.storage.reading.options import from_market_units
+
+
+def _names(text: str, metavar: str | None = None) -> Any:
+    return option("Lists of names", text, metavar)
+
+
+@dataclass(frozen=True)
+class Lists:
+    """What one source holds: a single list, or one for each of several dates."""
+
+    title: str
+    lists: tuple[NameList, ...]
+    date: dt.date | None = None
+
+    def on(self, market_date: dt.date) -> Constituents:
+        if len(self.lists) == 1 and not (self.date and self.lists[0].date):
+            return self.lists[0].constituents
+        wanted = self.date or market_date
+        for each in self.lists:
+            if each.date == wanted:
+                return each.constituents
+        raise ValueError(
+            f"{self.title} has no list for {wanted}. Its dates run from {self.lists[0].date} to "
+            f"{self.lists[-1].date}: choose one with --pool-date"
+        )
+
+
+@dataclass(frozen=True)
+class PoolFlags:
+    pool: Annotated[
+        str | None, _names("A bespoke pool: a file, a saved list, itraxx-s8 or cdx-ig9.", "LIST")
+    ] = None
+    constituents: Annotated[
+        str | None, _names("Calibrate the index on these, scaled to its spread.", "LIST")
+    ] = None
+    pool_date: Annotated[
+        str | None, _names("Which date's list, if not the market's.", "YYYY-MM-DD")
+    ] = None
+    pool_tenor: Annotated[float | None, _names("The spreads' tenor, if not given or 5.")] = None
+    pool_recovery_pct: Annotated[float | None, _names("Where a name has none, if not 40.")] = None
+    pool_spread_unit: Annotated[Unit | None, _names("For spreads with no unit.")] = None
+    pool_day_first: Annotated[bool | None, _names("Whether 01/02 is 1 February.")] = None
+    pool_decimal: Annotated[str | None, _names("The decimal mark: . or ,")] = None
+    pool_encoding: Annotated[str | None, _names("The text encoding, such as cp1250.")] = None
+
+    def __post_init__(self) -> None:
+        given = given_flags(self, *(name for name in vars(self) if name.startswith("pool_")))
+        if given and not (_is_file(self.pool) or _is_file(self.constituents)):
+            raise ValueError(f"{given[0]} needs a file as --pool or --constituents")
+
+    def read(self, source: str | None) -> Lists | None:
+        """What was assumed, flagged or skipped goes to standard error."""
+        if source is None:
+            return None
+        if _is_file(source):
+            return self._from_file(Path(source))
+        for entry in catalog.pool_entries():
+            if source.casefold() in (entry.id, entry.name.casefold()):
+                names = catalog.pool(entry.id)
+                if entry.source:
+                    tell(f"{entry.name}: {entry.source}.")
+                for name in names.duplicates:
+                    tell(f"{entry.name}: {name} is listed more than once; each listing counts.")
+                return Lists(entry.name, (NameList(None, names),))
+        known = ", ".join(repr(e.id if e.bundled else e.name) for e in catalog.pool_entries())
+        raise ValueError(f"{source} is neither a file nor one of the lists {known}")
+
+    def _from_file(self, file: Path) -> Lists:
+        given = {
+            name.removeprefix("pool_"): value.value if isinstance(value, Unit) else value
+            for name, value in vars(self).items()
+            if name.startswith("pool_")
+        }
+        options = from_market_units(given, lambda name: "--pool-" + name.replace("_", "-"))
+        try:
+            reading = examine_names(upload_of(file), options)
+            if not reading.lists:
+                raise reporting.refusal(reading, _as_pool_flag)
+        except ValueError as error:
+            raise ValueError(f"{file.name}: {error}") from None
+        for heading, lines in reporting.sections(reading, _as_pool_flag):
+            tell("\n  ".join([f"{heading}, in {file.name}:", *lines]))
+        return Lists(file.name, reading.lists, options.date)
+
+
+def _is_file(source: str | None) -> bool:
+    return source is not None and (source == "-" or Path(source).exists())
+
+
+def _as_pool_flag(name: str, value: Answer | None) -> str:
+    return as_flag(name, value).replace("--", "--pool-").replace("pool-month", "no-pool-day")

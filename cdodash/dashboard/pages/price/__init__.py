@@ -1,0 +1,1 @@
+"""Price: what a tranche or a basket is worth, and its risk."""

@@ -1,0 +1,135 @@
+"""Nth-to-default baskets, and how their spreads move with correlation."""
+
+from dataclasses import replace
+
+from dash import html
+from dash.development.base_component import Component
+
+from cdodash.calibration.deal import USUAL_BASKET, Deal
+from cdodash.dashboard import components, controls, formats
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.pages.price import effort, pools, words
+from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
+from cdodash.dashboard.pages.price.state import Price
+from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.models.base import Model
+from cdodash.pricing.contracts import NthToDefault
+from cdodash.pricing.pool import Pool
+from cdodash.pricing.pricer import price
+
+# Closer together near the ends, where spreads bend most.
+_CORRELATIONS = (0, 0.03, 0.07, *(step / 20 for step in range(3, 20, 2)), 0.9, 0.98, 0.995, 1)
+_SHOWN = 4
+_SKEW_ONLY = ("mapping", "interpolation", "constituents", "dispersed", *STRIKES, *POSITION)
+
+
+def section() -> list[Component]:
+    chart = components.chart_panel(
+        "price-baskets",
+        "Basket spreads against correlation",
+        help="Correlation makes it likelier that no name defaults, and that many do. So the first "
+        "default gets cheaper to insure and late ones dearer.",
+        term="nth-to-default",
+        tools=[controls.slider("size", compact=True), controls.slider("nth", compact=True)],
+    )
+    table = components.panel(
+        "At one correlation",
+        html.Div(id="price-basket-spreads"),
+        help="Fair spreads in each model. Baskets take one correlation, not the index's skew.",
+        tools=[controls.slider("rho", compact=True)],
+    )
+    return [html.Div([chart, table], className="grid price-split reversed")]
+
+
+def draw_chart(state: Price) -> list[object]:
+    deal = _deal(state)
+    pool, rhos = deal.basket(state.size), sorted(_CORRELATIONS)
+    traces = [
+        base.line(
+            f"{words.ordinal(n)} to default",
+            base.values(rhos, 100),
+            base.values([_spread(deal, pool, deal.model, n, rho) for rho in rhos], 1e4),
+            line={"color": base.series_colour(position), "width": 3.6 if n == state.nth else 1.8},
+            hovertemplate="%{x}%: %{y:,.1f} bp",
+        )
+        for position, n in enumerate(_defaults(state, pool))
+    ]
+    x, y = (
+        base.axis("Correlation (%)", range=[0, 100]),
+        base.axis("Fair spread (bp)", rangemode="tozero"),
+    )
+    return [
+        base.figure(
+            traces, x, y, notes=[f"{MODEL_LABELS[state.curve]} model. {_names(state, deal, pool)}"]
+        )
+    ]
+
+
+def draw_table(state: Price) -> list[object]:
+    deal = _deal(state)
+    pool, models = deal.basket(state.size), [state.model(key) for key in state.compared()]
+    rows = []
+    for n in _defaults(state, pool, 10):
+        spreads = (_spread(deal, pool, model, n, state.rho) for model in models)
+        cells = [words.ordinal(n), *(formats.number(1e4 * spread) for spread in spreads)]
+        rows.append([html.B(cell) for cell in cells] if n == state.nth else cells)
+    header = ["Default", *words.model_labels(state.compared())]
+    table = components.table(header, rows, label="Basket spreads in bp")
+    return [
+        [
+            table,
+            components.footnote(f"Fair spreads in bp, for {deal.tranche.schedule.maturity:.3g}Y."),
+        ]
+    ]
+
+
+def _deal(state: Price) -> Deal:
+    """A basket has no strikes, so crossed ones need not stop it."""
+    return replace(state, attach=0.0, detach=1.0).deal()
+
+
+def _defaults(state: Price, pool: Pool, shown: int = _SHOWN) -> list[int]:
+    size = pool.size or 0
+    if state.nth > size:
+        raise ValueError(f"A basket of {size} has no {words.ordinal(state.nth)} default to pay on")
+    return sorted({*range(1, min(shown, size) + 1), state.nth})
+
+
+def _spread(deal: Deal, pool: Pool, model: Model, n: int, rho: float) -> float:
+    basket = NthToDefault(n, deal.tranche.schedule)
+    return price(basket, pool, model, rho, deal.market.rate).fair_spread
+
+
+def _names(state: Price, deal: Deal, pool: Pool) -> str:
+    if deal.names and pools.is_list(state.pool):
+        first = [name.name for name in deal.names.names[: pool.size]]
+        more = f" and {len(first) - USUAL_BASKET} more" if len(first) > USUAL_BASKET else ""
+        return f"Equal weights on {', '.join(first[:USUAL_BASKET])}{more}."
+    spread = state.spread if deal.names else deal.market.index_spread
+    return f"{pool.size} like names at {formats.basis_points(spread)}."
+
+
+def _seconds(state: Price, count: int) -> float:
+    return effort.baskets(_deal(state), state.size or USUAL_BASKET, count)
+
+
+PARTS = [
+    Part(
+        "baskets",
+        {"price-baskets": "figure"},
+        draw_chart,
+        lambda state: _seconds(state, (_SHOWN + 1) * len(_CORRELATIONS)),
+        view="baskets",
+        own=("size", "nth"),
+        ignore=("models", *_SKEW_ONLY),
+    ),
+    Part(
+        "basket-spreads",
+        {"price-basket-spreads": "children"},
+        draw_table,
+        lambda state: _seconds(state, 10 * len(state.compared())),
+        view="baskets",
+        own=("size", "nth", "rho"),
+        ignore=_SKEW_ONLY,
+    ),
+]

@@ -1,0 +1,135 @@
+"""Bespoke pools: the three mappings side by side, and what dispersion does to the skew."""
+
+from dataclasses import replace
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from cdodash.calibration.deal import Deal
+from cdodash.calibration.offmarket import SkewValuation
+from cdodash.dashboard import components, controls, formats
+from cdodash.dashboard.errors import message_for
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.pages.price import effort, pools, skew_chart, upload, words
+from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
+from cdodash.dashboard.pages.price.state import Price
+from cdodash.dashboard.pages.price.terms import MAPPING_LABELS
+
+# Rings of three sizes stay apart where the mappings agree.
+_RINGS = {
+    "none": (base.series_colour(7), 21),
+    "atm": (base.series_colour(4), 16),
+    "tlp": (base.series_colour(2), 11),
+}
+
+
+def section() -> list[Component]:
+    mappings = components.panel(
+        "The three mappings",
+        components.chart("price-strikes", "Equivalent strikes", height=280),
+        html.Div(id="price-mappings"),
+        help="Each mapping picks the index strikes whose correlations price your tranche. None "
+        "keeps the strikes, ATM scales them by expected loss, and TLP matches the share of "
+        "expected loss that lies below them.",
+        term="mapping",
+    )
+    dispersion = components.chart_panel(
+        "price-dispersion",
+        "What dispersion does to the skew",
+        help="The same quotes, calibrated on names that are all alike and on a list of unlike "
+        "names scaled to the index spread.",
+        term="base-correlation",
+        tools=[controls.select("constituents", compact=True), controls.switch("dispersed")],
+        height=190,
+    )
+    return [components.grid(html.Div([upload.panel(), dispersion], className="content"), mappings)]
+
+
+def draw_mappings(state: Price) -> list[object]:
+    deal, notes = state.deal(), []
+    values: dict[str, SkewValuation] = {}
+    for key, label in MAPPING_LABELS.items():
+        try:
+            values[key] = replace(deal, mapping=key).price()
+        except ValueError as error:
+            notes.append(f"{label}: {message_for(error)}")
+        else:
+            notes += [f"{label}: {text}" for text in values[key].warnings]
+    if not deal.names:
+        notes = ["On the index itself the three agree. Choose another pool to see them part."]
+    reach = skew_chart.reach_of(deal.curve, list(values.values()))
+    rings = [skew_chart.strike_trace(MAPPING_LABELS[k], v, *_RINGS[k]) for k, v in values.items()]
+    rows = [[label, *_cells(values.get(key))] for key, label in MAPPING_LABELS.items()]
+    header = ["Mapping", "Index strikes", "Correlations", "Fair spread"]
+    return [
+        skew_chart.skew_figure([*skew_chart.curve_traces(deal.curve, reach), *rings], reach),
+        [components.table(header, rows, label="Mappings"), *words.footnotes(notes)],
+    ]
+
+
+def _cells(value: SkewValuation | None) -> list[str]:
+    if value is None:
+        return [formats.MISSING] * 3
+    return [
+        "-".join(formats.number(100 * strike) for strike in value.index_strikes) + "%",
+        ", ".join(map(formats.percent, value.correlations)),
+        formats.basis_points(value.fair_spread),
+    ]
+
+
+def draw_dispersion(state: Price) -> list[object]:
+    deal, entry, key = _dispersed(state), pools.entry_of(state.constituents), state.curve
+    alike, unlike = replace(deal, constituents=None).curve, deal.curve
+    x = base.values(alike.detachments, 100)
+    looks = {"mode": "lines+markers", "hovertemplate": "%{x}%: %{y:.2f}%"}
+    plain = {
+        "line": {"color": base.MUTED, "width": 1.6},
+        "marker": {"color": base.MUTED, "size": 5},
+    }
+    traces = [
+        base.line("Like names", x, base.values(alike.correlations, 100), **looks | plain),
+        base.model_trace(key, entry.name, x, base.values(unlike.correlations, 100), **looks),
+        *skew_chart.gap_traces(alike),
+        *skew_chart.gap_traces(unlike),
+    ]
+    moves = [
+        f"{formats.number(100 * move, 1, signed=True)} at {strike:g}%"
+        for strike, move in zip(x, unlike.correlations - alike.correlations, strict=True)
+        if not np.isnan(move)
+    ]
+    notes = (
+        [f"Dispersion moves base correlation, in points, by {', '.join(moves)}."] if moves else []
+    )
+    if entry.bundled:
+        notes.append(f"Source of the list: {entry.source}.")
+    return [skew_chart.skew_figure(traces, skew_chart.reach_of(alike, []), notes=notes)]
+
+
+def _dispersed(state: Price) -> Deal:
+    return replace(
+        state, attach=0.0, detach=1.0, maturity=None, pool=pools.INDEX, dispersed=True
+    ).deal()
+
+
+PARTS = [
+    Part(
+        "mappings",
+        {"price-strikes": "figure", "price-mappings": "children"},
+        draw_mappings,
+        lambda state: effort.prices(state.deal(), 10),
+        view="bespoke",
+        ignore=("models", "mapping", *POSITION),
+    ),
+    Part(
+        "dispersion",
+        {"price-dispersion": "figure"},
+        draw_dispersion,
+        lambda state: effort.prices(_dispersed(state), 0),
+        view="bespoke",
+        ignore=(
+            *("models", "pool", "spread", "names", "mapping", "interpolation", "maturity"),
+            *("dispersed", *STRIKES, *POSITION),
+        ),
+    ),
+]

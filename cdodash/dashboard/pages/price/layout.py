@@ -1,0 +1,55 @@
+"""Where the Price page's controls and sections go."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from cdodash.dashboard import components, controls, shared
+from cdodash.dashboard.pages.price import sections, ticket
+from cdodash.dashboard.pages.price.state import VIEWS, Price
+
+_MORE = ("a", "alpha", "beta", "nu", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
+
+
+def layout(state: Price) -> Component:
+    waiting = html.Div(
+        [
+            html.Span("Some figures are long work on these names, so they wait until you ask."),
+            components.button("Work it out", "price-work", "primary"),
+        ],
+        id="price-waiting",
+        className="notice row",
+        hidden=True,
+    )
+    job = html.Div([waiting, sections.JOB.bar()], className="price-job")
+    views = [
+        html.Div(sections.section(view), id=f"price-view-{view}", className="content price-view")
+        for view in VIEWS
+    ]
+    content = [ticket.section(), job, controls.segmented("view", compact=True), *views]
+    return html.Div(components.workspace(_sidebar(state), content), className="price-page")
+
+
+def _sidebar(state: Price) -> list[Any]:
+    more = [(controls.select if name == "lgd" else controls.slider)(name) for name in _MORE]
+    in_use = any(getattr(state, name) != getattr(Price, name) for name in _MORE)
+    return [
+        shared.market_picker(),
+        controls.select("pool"),
+        controls.slider("spread"),
+        controls.number_box("names"),
+        html.Hr(),
+        controls.slider("attach"),
+        controls.slider("detach"),
+        controls.number_box("maturity"),
+        controls.segmented("side", compact=True),
+        controls.number_box("notional"),
+        controls.number_box("coupon"),
+        html.Hr(),
+        controls.segmented("curve"),
+        controls.segmented("interpolation"),
+        controls.segmented("mapping"),
+        components.more("More", shared.model_toggles(), *more, open=in_use),
+        components.row(components.reset_button()),
+    ]

@@ -1,0 +1,70 @@
+"""The page's sections in order, and the job that works out their slow parts."""
+
+from dash.development.base_component import Component
+
+from cdodash.dashboard import state as states
+from cdodash.dashboard.jobs.bar import LongJob
+from cdodash.dashboard.jobs.runner import Progress
+from cdodash.dashboard.pages.price import (
+    baskets,
+    bespoke,
+    by_name,
+    overview,
+    risk,
+    simulation,
+    thin,
+    ticket,
+)
+from cdodash.dashboard.pages.price.parts import Part
+from cdodash.dashboard.pages.price.state import Price
+
+_SECTIONS = {
+    "overview": overview,
+    "thin": thin,
+    "bespoke": bespoke,
+    "risk": risk,
+    "names": by_name,
+    "baskets": baskets,
+    "simulation": simulation,
+}
+PARTS: list[Part] = [part for each in (ticket, *_SECTIONS.values()) for part in each.PARTS]
+
+
+def section(view: str) -> list[Component]:
+    panels: list[Component] = _SECTIONS[view].section()
+    return panels
+
+
+def waiting(state: Price) -> list[Part]:
+    """The parts in sight that are too slow for a request, and that the cache does not have."""
+    return [part for part in PARTS if part.is_open(state) and part.needs_job(state)]
+
+
+def work_out(progress: Progress, settings: dict[str, object], names: list[str]) -> list[object]:
+    """Each part's outputs, with the settings that they hold for."""
+    state = states.read(Price, settings)
+    parts = [part for part in PARTS if part.name in names]
+    seconds = [part.seconds(state) for part in parts]
+    done: list[object] = []
+    for part in parts:
+        message = f"Working out {len(done) + 1} of {len(parts)}"
+        progress(sum(seconds[: len(done)]), sum(seconds), message, done)
+        values = part.worked_out(state)
+        done.append(
+            {
+                "settings": part.settings(state),
+                "outputs": [
+                    [*output, value]
+                    for output, value in zip(part.outputs.items(), values, strict=True)
+                ],
+            }
+        )
+    return done
+
+
+JOB = LongJob("price", work_out)
+
+
+def start_job(state: Price) -> None:
+    if names := [part.name for part in waiting(state)]:
+        JOB.start(settings=states.write(Price, vars(state)), names=names)

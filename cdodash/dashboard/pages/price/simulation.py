@@ -1,0 +1,153 @@
+"""The check by simulation, and the copulas that have no formula."""
+
+import math
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from cdodash.calibration.deal import USUAL_BASKET
+from cdodash.calibration.simulation_checks import Check, check_basket, check_tranche
+from cdodash.dashboard import components, controls, formats
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.base import Figure
+from cdodash.dashboard.pages.price import effort, words
+from cdodash.dashboard.pages.price.parts import POSITION, Part
+from cdodash.dashboard.pages.price.state import COPULA_LABELS, Price
+
+_OWN = ("contract", "copula", "size", "nth", "rho", "between", "dof", "matrix", "paths", "seed")
+_SURPRISING_ERRORS = 3
+
+
+def section() -> list[Component]:
+    """price.css shows only the controls that the contract and the copula use."""
+    matrix = html.Div(
+        [
+            html.Label("Correlation matrix", htmlFor="price-matrix-text"),
+            dcc.Textarea(
+                id="price-matrix-text",
+                rows=4,
+                placeholder="Paste it from a spreadsheet, a row for each name",
+            ),
+            components.button("Use this matrix", "price-matrix-use"),
+            html.Div(id="price-matrix-status"),
+        ],
+        className="price-form price-matrix",
+    )
+    settings = [
+        controls.segmented("contract"),
+        controls.number_box("size"),
+        controls.number_box("nth"),
+        controls.select("copula"),
+        *map(controls.slider, ("rho", "between", "dof")),
+        matrix,
+        controls.slider("paths"),
+        controls.number_box("seed"),
+        components.button("Check by simulation", "price-simulate", "primary"),
+    ]
+    result = components.panel(
+        "The estimate as paths are added",
+        html.Div(id="price-estimate"),
+        components.chart("price-paths", "Simulated fair spread"),
+        help="Default times are drawn for every name, and both legs are averaged over the paths. "
+        "The band is two standard errors either side.",
+        term="simulation",
+    )
+    form = components.panel("What to simulate", html.Div(settings, className="price-form"))
+    return [html.Div([form, result], className="grid price-split")]
+
+
+def draw(state: Price) -> list[object]:
+    if state.seed is None:
+        return [base.message("Press “Check by simulation” to draw the paths."), None]
+    deal, run = state.deal(), (state.dependence(), state.paths, state.seed)
+    if state.contract == "basket":
+        check = check_basket(deal, state.nth, state.size, *run)
+        subject = f"the {words.ordinal(state.nth)} to default of {deal.basket(state.size).size}"
+    else:
+        check, subject = check_tranche(deal, *run), deal.tranche.label
+    return [
+        _figure(state, check),
+        html.P(_verdict(state, check, subject), className="price-verdict"),
+    ]
+
+
+def _verdict(state: Price, check: Check, subject: str) -> list[str | Component]:
+    found = check.simulation
+    formula = html.B(formats.basis_points(check.formula))
+    if not found.standard_error:
+        same = f"All {state.paths:,} paths gave {subject} the same outcome: too few to estimate it."
+        return [same, " The formula gives ", formula, "."]
+    digits = 1 if found.standard_error >= 1e-4 else 2
+    error = formats.basis_points(found.standard_error, digits)
+    estimate = f"{formats.number(1e4 * found.fair_spread, digits)} ± {error}"
+    opening: list[str | Component] = [
+        f"{state.paths:,} paths price {subject} at ",
+        html.B(estimate),
+    ]
+    if math.isnan(check.formula):
+        return [*opening, "."]
+    if not check.is_exact:
+        return [*opening, ". One Gaussian factor gives ", formula, "."]
+    errors = abs(found.fair_spread - check.formula) / found.standard_error
+    reading = "they agree" if errors < _SURPRISING_ERRORS else "that is far, so try more paths"
+    return [
+        *opening,
+        ". The formula gives ",
+        formula,
+        f", {errors:.1f} standard errors away: {reading}.",
+    ]
+
+
+def _figure(state: Price, check: Check) -> Figure:
+    found = check.simulation
+    x, margin = found.path_counts.tolist(), 2 * found.standard_errors
+    low, high = (base.values(found.spreads + way * margin, 1e4) for way in (-1, 1))
+    edge = {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
+    colour = base.model_line(state.curve)["color"] if check.is_exact else base.series_colour(5)
+    name = "Simulation" if check.is_exact else COPULA_LABELS[state.copula]
+    traces = [
+        base.line("Two standard errors below", x, low, **edge),
+        base.line(
+            "Two standard errors above", x, high, **edge, fill="tonexty", fillcolor="var(--grid)"
+        ),
+        base.line(
+            name,
+            x,
+            base.values(found.spreads, 1e4),
+            line={"color": colour, "width": 2.2},
+            hovertemplate="%{x:,} paths: %{y:,.2f} bp",
+        ),
+    ]
+    if not math.isnan(check.formula):
+        traces.append(
+            base.line(
+                "Formula" if check.is_exact else "One Gaussian factor, by formula",
+                x,
+                base.values([check.formula] * len(x), 1e4),
+                line={"color": base.TEXT, "width": 1.5, "dash": "dash"},
+                hovertemplate="%{y:,.2f} bp",
+            )
+        )
+    across = base.axis("Paths (log scale)", type="log", dtick=1, tickformat=",d")
+    note = f"± is one standard error, and the band is two. {check.note}"
+    return base.figure(traces, across, base.axis("Fair spread (bp)"), notes=[note])
+
+
+def _seconds(state: Price) -> float:
+    if state.seed is None:
+        return 0.0
+    size = (state.size or USUAL_BASKET) if state.contract == "basket" else None
+    return effort.paths(state.deal(), state.paths, size, state.copula == "matrix")
+
+
+PARTS = [
+    Part(
+        "paths",
+        {"price-paths": "figure", "price-estimate": "children"},
+        draw,
+        _seconds,
+        view="simulation",
+        own=_OWN,
+        ignore=("models", *POSITION),
+    )
+]

@@ -1,0 +1,217 @@
+"""The settings that define the deal, which every section of the page follows."""
+
+from dataclasses import dataclass
+
+from cdodash import checks
+from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.deal import Deal, like_names
+from cdodash.dashboard.controls import Hint
+from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.pages.price import pools
+from cdodash.dashboard.shared import MODEL_LABELS, SHAPES, Shared
+from cdodash.pricing.contracts import Tranche
+
+MILLION = 1e6
+MAPPING_LABELS = {"none": "None", "atm": "ATM", "tlp": "TLP"}
+INTERPOLATION_LABELS = {"linear": "Linear", "expected_loss": "Expected loss"}
+
+
+def _strike(label: str, default: float, help: str) -> Number:
+    return Number(
+        label,
+        default,
+        0,
+        1,
+        unit="%",
+        digits=1,
+        reach=(0, 0.35),
+        step=0.005,
+        help=help,
+        term="tranche",
+    )
+
+
+@dataclass(frozen=True)
+class Terms(Shared):
+    attach: float = field(
+        _strike("Attachment", 0.04, "The pool's loss at which the tranche starts to lose.")
+    )
+    detach: float = field(
+        _strike("Detachment", 0.08, "The pool's loss at which the tranche is wiped out.")
+    )
+    maturity: float | None = field(
+        Number(
+            "Maturity",
+            None,
+            0.01,
+            checks.MAX_YEARS,
+            unit="Y",
+            digits=2,
+            auto="index's",
+            resets=("market",),
+            help="Years to run, on the textbook schedule. Left empty, it is the index's schedule.",
+        )
+    )
+    side: str = field(
+        Choice(
+            "Side",
+            "buy",
+            {"buy": "Buy protection", "sell": "Sell protection"},
+            help="The protection buyer pays the coupon and receives the tranche's losses.",
+        )
+    )
+    notional: float = field(
+        Number(
+            "Notional",
+            10,
+            0.001,
+            100_000,
+            unit="m",
+            help="The size of the position, in millions of any currency.",
+        )
+    )
+    coupon: float | None = field(
+        Number(
+            "Coupon",
+            None,
+            0,
+            1,
+            unit="bp",
+            auto="par or quoted",
+            help="The running spread. Left empty, it is the tranche's quoted coupon if it trades "
+            "upfront, and otherwise its fair spread.",
+        )
+    )
+    pool: str = field(
+        Reference(
+            "Pool",
+            pools.INDEX,
+            pools.find,
+            term="bespoke",
+            help="The names that the tranche is written on. Add your own under Bespoke pool.",
+        )
+    )
+    spread: float = field(
+        Number(
+            "Each name's spread",
+            0.015,
+            0.0001,
+            0.5,
+            unit="bp",
+            log=True,
+            reach=(0.001, 0.1),
+            help="The default-swap spread of every name in the pool.",
+        )
+    )
+    names: int = field(
+        Number("Names", 125, 1, checks.MAX_NAMES, whole=True, help="How many names the pool has.")
+    )
+    curve: str = field(
+        Choice(
+            "Model of the skew",
+            "gaussian",
+            MODEL_LABELS,
+            term="base-correlation",
+            help="The model in which the quotes are turned into base correlations, and the "
+            "tranche is priced.",
+        )
+    )
+    interpolation: str = field(
+        Choice(
+            "Interpolation",
+            "linear",
+            INTERPOLATION_LABELS,
+            term="interpolation",
+            help="Between quoted strikes, desks draw a straight line through base correlation, "
+            "which can give arbitrage. Interpolating expected loss adds none.",
+        )
+    )
+    mapping: str = field(
+        Choice(
+            "Mapping",
+            "tlp",
+            MAPPING_LABELS,
+            term="mapping",
+            help="Which index strike lends its correlation to a bespoke strike: the same one, the "
+            "same multiple of expected loss (ATM), or the same share of it (TLP).",
+        )
+    )
+    constituents: str = field(
+        Reference(
+            "Index's names",
+            "itraxx-s8",
+            pools.names_of,
+            help="A list to stand for the index's constituents. It is scaled to the index spread.",
+        )
+    )
+    dispersed: bool = field(
+        Flag(
+            "Price off this skew",
+            False,
+            help="Calibrate the index on these names, and not on names that are all alike, for "
+            "every price on this page.",
+        )
+    )
+
+    def deal(self) -> Deal:
+        if self.detach <= self.attach:
+            raise ValueError(self._crossed())
+        market = self.chosen_market()
+        return Deal(
+            market,
+            self.model(self.curve),
+            Tranche(self.attach, self.detach, self.maturity or market.schedule),
+            lgd=self.chosen_lgd(),
+            names=self.bespoke_names(),
+            constituents=pools.names_of(self.constituents) if self.dispersed else None,
+            mapping=self.mapping,
+            interpolation=self.interpolation,
+            notional=self.notional * MILLION,
+            coupon=self.coupon,
+            side=self.side,
+        )
+
+    def bespoke_names(self) -> Constituents | None:
+        if self.pool == pools.ALIKE:
+            return like_names(self.chosen_market(), self.spread, self.names)
+        return pools.names_of(self.pool) if pools.is_list(self.pool) else None
+
+    def pool_label(self) -> str:
+        if self.pool == pools.ALIKE:
+            return f"{self.names:,} like name{'s' * (self.names > 1)} at {1e4 * self.spread:,g} bp"
+        market = self.chosen_market()
+        return pools.entry_of(self.pool).name if pools.is_list(self.pool) else market.index
+
+    def compared(self) -> list[str]:
+        """The models to show side by side, which include the one that prices."""
+        return [key for key in MODEL_LABELS if key in (*self.models, self.curve)]
+
+    def conflicts(self) -> dict[str, str]:
+        found = super().conflicts()
+        if self.detach <= self.attach:
+            if self.detach != Terms.detach:
+                found["detach"] = self._crossed()
+            if self.attach >= Terms.detach:
+                found["attach"] = "Attachment (attach) must be below the detachment"
+        return found
+
+    def hints(self) -> dict[str, Hint]:
+        found = super().hints()
+        for name in SHAPES[self.curve]:
+            found[name] = Hint(reach=found[name].reach)
+        not_alike = "" if self.pool == pools.ALIKE else "Only a pool of like names uses this"
+        in_use = self.pool, self.constituents
+        return found | {
+            "maturity": Hint(value=self.chosen_market().schedule.maturity),
+            "pool": Hint(options=pools.options(*in_use)),
+            "constituents": Hint(options=pools.list_options(*in_use)),
+            "spread": Hint(dim=not_alike),
+            "names": Hint(dim=not_alike),
+            "mapping": Hint(dim="The index needs no mapping" if self.pool == pools.INDEX else ""),
+        }
+
+    def _crossed(self) -> str:
+        return (
+            f"The strikes are crossed: the detachment, {100 * self.detach:g}%, must be above the "
+            f"attachment, {100 * self.attach:g}%"
+        )
