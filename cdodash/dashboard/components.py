@@ -25,8 +25,9 @@ def workspace(sidebar: Sequence[Any], content: Sequence[Any]) -> Component:
     )
 
 
-def grid(*panels: Any, columns: Literal[2, 3] = 2) -> Component:
-    return html.Div(list(panels), className=f"grid columns-{columns}")
+def grid(*panels: Any) -> Component:
+    """Panels in two columns, or one where that is all that fits."""
+    return html.Div(list(panels), className="grid columns-2")
 
 
 def row(*children: Any) -> Component:

@@ -1,5 +1,6 @@
 """Builds the Dash app."""
 
+import gc
 from importlib import metadata
 
 import flask
@@ -72,6 +73,8 @@ def create_app(settings: access.Settings | None = None) -> Dash:
         server.add_url_rule("/", "to_prefix", lambda: flask.redirect(settings.prefix))
     # The arrays are small and the requests are many: BLAS threads would only fight each other.
     threadpool_limits(1)
+    # Otherwise the collector now and then walks every imported object, in the middle of a drag.
+    gc.freeze()
     return app
 
 

@@ -27,6 +27,7 @@ def surface_chart(entry: SurfaceEntry | None, date: dt.date) -> base.Figure:
         scene.update(_VIEW)
         # Seen from the equity side, this makes time run from left to right.
         scene["yaxis"]["autorange"] = "reversed"
+        scene["yaxis"]["title"]["text"] = " <br>Date"  # Clear of the long date labels.
         scene["xaxis"]["title"]["text"] = "Strike (%)"
         scene["zaxis"] |= base.axis("Correlation (%)", nticks=4)
         figure["sceneRoom"] = {"aspect": 1.3, "labels": 125}
