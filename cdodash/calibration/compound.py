@@ -27,6 +27,8 @@ _SAME_ROOT = 1e-7
 _WIDEST_ROOT = 0.01
 
 _Curve = Callable[[float], float]
+_Pricer = Callable[[float], TrancheLegs]
+_Roots = tuple[tuple[float, ...], str]  # With a note, if there are none.
 
 
 class CompoundCorrelations(tuple[tuple[float, ...], ...]):
@@ -53,33 +55,44 @@ def compound_correlation(
 
     A mezzanine tranche can have none, one or two.
     """
-    tranches = QuotedTranches(market, lgd)
     try:
-        legs_at = _pricer(tranches, checked_model(model))
+        return roots_and_prices(market, model, lgd)[0]
     except LGDTooLowError as error:
-        found: list[tuple[tuple[float, ...], str]] = [((), str(error))] * len(market.quotes)
-    else:
-        found = [_solved(tranches, legs_at, at) for at in range(len(market.quotes))]
-    result = CompoundCorrelations(roots for roots, _ in found)
-    result.market, result.notes = market, tuple(note for _, note in found)
-    return result
+        return _collected(market, [((), str(error))] * len(market.quotes))
+
+
+def roots_and_prices(
+    market: Market, model: Model, lgd: LGD | None = None
+) -> tuple[CompoundCorrelations, Array, Array]:
+    """The roots and the `price_curves`, for little more than the cost of one."""
+    tranches = QuotedTranches(market, lgd)
+    legs_at = _pricer(tranches, model)
+    found = [_solved(tranches, legs_at, at) for at in range(len(market.quotes))]
+    return _collected(market, found), _RHOS, _levels(tranches, legs_at)
 
 
 def price_curves(market: Market, model: Model, lgd: LGD | None = None) -> tuple[Array, Array]:
     """Correlations from 0 to 1, and a row at each of every tranche's price, as it is quoted."""
     tranches = QuotedTranches(market, lgd)
-    legs_at = _pricer(tranches, checked_model(model))
-    return _RHOS, floats([tranches.levels(legs_at(rho)) for rho in _RHOS])
+    return _RHOS, _levels(tranches, _pricer(tranches, model))
 
 
-def _pricer(tranches: QuotedTranches, model: Model) -> Callable[[float], TrancheLegs]:
-    bases = tranches.bases(model)
+def _pricer(tranches: QuotedTranches, model: Model) -> _Pricer:
+    bases = tranches.bases(checked_model(model))
     return cache(lambda rho: tranches.legs_at(bases, float(rho)))
 
 
-def _solved(
-    tranches: QuotedTranches, legs_at: Callable[[float], TrancheLegs], at: int
-) -> tuple[tuple[float, ...], str]:
+def _levels(tranches: QuotedTranches, legs_at: _Pricer) -> Array:
+    return floats([tranches.levels(legs_at(rho)) for rho in _RHOS.tolist()])
+
+
+def _collected(market: Market, found: list[_Roots]) -> CompoundCorrelations:
+    result = CompoundCorrelations(roots for roots, _ in found)
+    result.market, result.notes = market, tuple(note for _, note in found)
+    return result
+
+
+def _solved(tranches: QuotedTranches, legs_at: _Pricer, at: int) -> _Roots:
     quote = tranches.market.quotes[at]
     if quote.running is None:
         return (), f"The {quote.label} quote is missing."
@@ -103,7 +116,7 @@ def _solved(
 
 def _turning_points(curve: _Curve) -> Iterator[float]:
     """Where the curve turns back from zero. A close pair of roots lies on both sides of one."""
-    values = floats([curve(rho) for rho in _RHOS])
+    values = floats([curve(rho) for rho in _RHOS.tolist()])
     for at in range(1, len(_RHOS) - 1):
         sign = float(np.sign(values[at]))
         before, here, after = sign * values[at - 1 : at + 2]

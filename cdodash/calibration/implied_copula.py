@@ -2,7 +2,8 @@
 
 The models are Hull and White's (2006, 2008), as Ding and Sherris (2009) give them in sections
 3.1.5 and 3.1.6 and Appendix B. In each scenario names default independently at one flat hazard
-rate, and recovery falls as that rate rises (Hamilton et al. 2005).
+rate, and recovery falls as that rate rises (Hamilton et al. 2005). That rule does not suit every
+market, so `fixed_recovery` puts the market's own recovery in its place.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq, nnls
 
+from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
 from cdodash.calibration.fit import bound_notes, check_enough_quotes
 from cdodash.calibration.fit_search import FitError, Point, smallest_errors
@@ -21,7 +23,6 @@ from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
 from cdodash.pricing import binomial
 from cdodash.pricing.base_tranches import Amounts
-from cdodash.pricing.legs import Legs
 
 _SCENARIOS = 100
 _LEAST_SHARE_OF_INDEX_HAZARD = 0.005
@@ -29,13 +30,49 @@ _ALL_DEFAULT = 7.0  # Hazard rate × years at which 99.9% of names are gone.
 # Weights of the rows of the least squares, against a tranche's relative error.
 _SMOOTHING = 3e-3
 _EXACT = 1e3
-_REWEIGHTINGS = 4
+_REWEIGHTINGS = 8
 _LOG_HAZARDS = frozen(np.arange(-14.0, 4.0, 0.04))
 _LOG_T_AXES = (
     log_axis("sigma", 0.08, 6, (0.15, 0.3, 0.6, 1.2, 2.5)),
     log_axis("nu", 0.5, 100, (0.8, 1.5, 2.5, 5, 20)),
 )
 _WIDEST_SHIFT = 30.0
+
+
+class _Scenarios(QuotedTranches):
+    """A market's tranches and its index, priced with a row for each flat hazard rate."""
+
+    def __init__(self, market: Market, fixed_recovery: bool) -> None:
+        super().__init__(market)
+        self.fixed_recovery = checks.instance("fixed_recovery", fixed_recovery, bool)
+
+    def index_gains(self, hazards: Array) -> Array:
+        """What a buyer of protection on the index gains, at its quoted spread."""
+        default = self._defaults(hazards)
+        protection = self._lgds(hazards) * self.legs.protection(default)
+        return protection - self.market.index_spread * self.legs.annuity(1 - default)
+
+    def legs_given(self, hazards: Array) -> TrancheLegs:
+        size, strikes = self.market.names, floats(self.strikes)
+        default, lgd = self._defaults(hazards), self._lgds(hazards)[:, None]
+
+        def beyond(severity: Array, strike: float) -> Array:
+            if size is None or strike == 0:
+                return np.maximum(severity * default - strike, 0.0)
+            return binomial.stop_loss(size, default, severity, np.ones(1), strike)
+
+        loss = np.stack([lgd * default - beyond(lgd, strike) for strike in strikes], axis=1)
+        retired = np.stack([beyond(1 - lgd, 1 - strike) for strike in strikes], axis=1)
+        return self.legs_of(Amounts(loss, strikes[:, None] - loss - retired))
+
+    def _defaults(self, hazards: Array) -> Array:
+        return floats(-np.expm1(-np.outer(hazards, self.legs.times)))
+
+    def _lgds(self, hazards: Array) -> Array:
+        if self.fixed_recovery:
+            return np.full_like(hazards, 1 - self.market.recovery)
+        within_a_year = -np.expm1(-hazards)
+        return 1 - np.maximum(0.52 - 6.9 * within_a_year, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,52 +84,55 @@ class ImpliedCopula(Repricing):
 
     hazards: Array
     probabilities: Array
+    fixed_recovery: bool
     parameters: dict[str, float]
     at_bound: tuple[str, ...]
     notes: tuple[str, ...]
 
     def reprice(self, market: Market) -> Repricing:
         """Another market's tranches, with every hazard rate scaled alike to match its index."""
-        tranches = QuotedTranches(market)
+        tranches = _Scenarios(market, self.fixed_recovery)
 
         def index_error(shift: float) -> float:
             hazards = self.hazards * math.exp(shift)
-            return float(self.probabilities @ _index_gains(market, tranches.legs, hazards))
+            return float(self.probabilities @ tranches.index_gains(hazards))
 
         hazards = self.hazards * math.exp(_matching_shift(market, index_error))
-        return tranches.repricing(_mixed(self.probabilities, _scenario_legs(tranches, hazards)))
+        return tranches.repricing(_mixed(self.probabilities, tranches.legs_given(hazards)))
 
 
-def implied_copula(market: Market) -> ImpliedCopula:
+def implied_copula(market: Market, *, fixed_recovery: bool = False) -> ImpliedCopula:
     """The smoothest distribution that reprices the index and, if any can, every quote."""
-    tranches = QuotedTranches(market)
+    tranches = _Scenarios(market, fixed_recovery)
     check_enough_quotes(tranches, (), "the implied copula")
     highest = max(_ALL_DEFAULT / market.schedule.maturity, 10 * market.hazard)
     hazards = np.geomspace(_LEAST_SHARE_OF_INDEX_HAZARD * market.hazard, highest, _SCENARIOS)
-    legs = _scenario_legs(tranches, hazards)
+    legs = tranches.legs_given(hazards)
     premiums = tranches.premiums(legs)[:, tranches.usable]
     gains = legs.protection[:, tranches.usable] - premiums
-    index = _index_gains(market, tranches.legs, hazards) / (market.index_spread * market.tenor)
+    index = tranches.index_gains(hazards) / (market.index_spread * market.tenor)
     always = np.vstack(
         [_SMOOTHING * _roughness(hazards), _EXACT * index, np.full_like(index, _EXACT)]
     )
 
     # An error is a gain over a premium. Both are linear in the probabilities, but their ratio is
-    # not, so each pass divides by the last one's premiums.
-    scales = premiums.max(axis=0)
+    # not, so each pass divides by the last one's premiums; or by less, where one was not positive.
+    scales, passes = premiums.max(axis=0), []
     for _ in range(_REWEIGHTINGS):
-        probabilities = _adding_to_one(np.vstack([(gains / scales).T, always]))
-        scales = np.where(probabilities @ premiums > 0, probabilities @ premiums, scales)
-    return _copula(tranches, legs, hazards, probabilities, {}, ())
+        passes.append(_adding_to_one(np.vstack([(gains / scales).T, always])))
+        paid = passes[-1] @ premiums
+        scales = np.where(paid > 0, paid, scales / 10)
+    best = min(passes, key=lambda each: tranches.repricing(_mixed(each, legs)).rms_error)
+    return _copula(tranches, legs, hazards, best, {}, ())
 
 
-def log_t_copula(market: Market) -> ImpliedCopula:
+def log_t_copula(market: Market, *, fixed_recovery: bool = False) -> ImpliedCopula:
     """The hazard rate's logarithm is Student t: its centre matches the index, and the rest fit."""
-    tranches = QuotedTranches(market)
+    tranches = _Scenarios(market, fixed_recovery)
     check_enough_quotes(tranches, [axis.name for axis in _LOG_T_AXES], "the log-t copula")
     hazards = np.exp(_LOG_HAZARDS)
-    legs = _scenario_legs(tranches, hazards)
-    index = _index_gains(market, tranches.legs, hazards)
+    legs = tranches.legs_given(hazards)
+    index = tranches.index_gains(hazards)
 
     def parameters(point: Point) -> dict[str, float]:
         shape = {axis.name: axis.value(x, {}) for axis, x in zip(_LOG_T_AXES, point, strict=True)}
@@ -113,13 +153,8 @@ def log_t_copula(market: Market) -> ImpliedCopula:
     return _copula(tranches, legs, hazards, _log_t(**best), best, at_bound)
 
 
-def scenario_lgds(hazards: Array) -> Array:
-    """One minus max(52% − 6.9 × the one-year default probability, 0)."""
-    return 1 - np.maximum(0.52 + 6.9 * np.expm1(-hazards), 0.0)
-
-
 def _copula(
-    tranches: QuotedTranches,
+    tranches: _Scenarios,
     legs: TrancheLegs,
     hazards: Array,
     probabilities: Array,
@@ -136,35 +171,11 @@ def _copula(
         errors=prices.errors,
         hazards=frozen(hazards),
         probabilities=frozen(probabilities),
+        fixed_recovery=tranches.fixed_recovery,
         parameters=parameters,
         at_bound=at_bound,
         notes=notes,
     )
-
-
-def _defaults(legs: Legs, hazards: Array) -> Array:
-    return floats(-np.expm1(-np.outer(hazards, legs.times)))
-
-
-def _index_gains(market: Market, legs: Legs, hazards: Array) -> Array:
-    """What a buyer of protection on the index gains in each scenario, at its quoted spread."""
-    default = _defaults(legs, hazards)
-    protection = scenario_lgds(hazards) * legs.protection(default)
-    return protection - market.index_spread * legs.annuity(1 - default)
-
-
-def _scenario_legs(tranches: QuotedTranches, hazards: Array) -> TrancheLegs:
-    size, strikes = tranches.market.names, floats(tranches.strikes)
-    default, lgd = _defaults(tranches.legs, hazards), scenario_lgds(hazards)[:, None]
-
-    def beyond(severity: Array, strike: float) -> Array:
-        if size is None or strike == 0:
-            return np.maximum(severity * default - strike, 0.0)
-        return binomial.stop_loss(size, default, severity, np.ones(1), strike)
-
-    loss = np.stack([lgd * default - beyond(lgd, strike) for strike in strikes], axis=1)
-    retired = np.stack([beyond(1 - lgd, 1 - strike) for strike in strikes], axis=1)
-    return tranches.legs_of(Amounts(loss, strikes[:, None] - loss - retired))
 
 
 def _mixed(probabilities: Array, legs: TrancheLegs) -> TrancheLegs:

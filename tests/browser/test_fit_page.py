@@ -72,3 +72,18 @@ def test_every_date_of_a_history(tab):
 
     tab.choose("objective", "equity")
     shows(tab, "#fit-dates-summary", "Not yet fitted with these settings")
+
+
+def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(tab):
+    tab.open("/fit?models=nig&objective=flatness&lgd_vol=20")
+    tab.page.get_by_role("button", name="Cancel").press("Enter")
+    shows(tab, "#fit-progress", "Cancelled.")
+    shows(tab, "#fit-verdict", "Still to be fitted: NIG.")
+    tab.page.get_by_role("button", name="Fit now").press("Enter")
+    tab.page.get_by_role("button", name="Cancel").press("Enter")
+    shows(tab, "#fit-progress", "Cancelled.")
+
+    tab.open("/fit?models=gamma&objective=flatness").page.wait_for_selector("#fit-progress .job")
+    tab.choose("market", "quoted.itraxx-5y.2005-04-29")
+    best = fit(itraxx("2005-04-29"), cdo.ShiftedGamma, objective="flatness")
+    shows(tab, "#fit-verdict", f"span {100 * best.flatness:.1f} points")

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from scipy import stats
 import cdodash as cdo
 from cdodash.calibration.implied_copula import implied_copula, log_t_copula
 from cdodash.storage import catalog
-from tests.calibration.model_markets import CRISIS, itraxx, with_quote
+from tests.calibration.model_markets import CRISIS, itraxx, priced_by, with_quote
 
 BOTH = pytest.mark.parametrize("fitter", [implied_copula, log_t_copula])
 
@@ -49,6 +50,16 @@ def test_smoothing_spreads_the_weight_beyond_the_few_points_that_would_fit():
 
 def test_quotes_that_no_distribution_allows_leave_errors():
     assert implied_copula(with_quote(CRISIS, 4, running=0.08)).rms_error > 0.1
+
+
+def test_a_fixed_recovery_fits_where_the_falling_one_cannot():
+    strikes = [0, 0.03, 0.07, 0.15, 1]
+    quotes = [cdo.Quote(low, high, 0.01, 0.1) for low, high in pairwise(strikes)]
+    like = replace(CRISIS, quotes=quotes, index_spread=0.018, tenor=10, recovery=0.6)
+    market = priced_by(cdo.NIG(2, 0.2), 0.07, like=like)
+    copula = implied_copula(market, fixed_recovery=True)
+    assert copula.rms_error < 0.002 < 0.02 < implied_copula(market).rms_error
+    assert copula.reprice(market).levels == pytest.approx(copula.levels, abs=1e-6)
 
 
 def test_log_t_recovers_the_law_that_priced_the_market():

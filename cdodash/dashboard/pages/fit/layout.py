@@ -68,7 +68,7 @@ def _first_screen() -> Component:
         "For a running quote that is the model's spread over the market's, less one.",
         term="fit-error",
     )
-    return html.Div([table, errors], className="fit-first")
+    return html.Div([table, errors], className="fit-pair")
 
 
 def _shapes() -> Component:
@@ -120,13 +120,13 @@ def _roots() -> Component:
 
 
 def _copulas() -> Component:
-    return components.grid(
+    panels = [
         components.panel(
             "How well can any one-factor model do?",
             html.Div(id="fit-copulas"),
             help="An implied copula fits the distribution of the pool's hazard rate directly: "
-            "freely but smoothly, or as a log-t. Recovery falls as that rate rises, whatever the "
-            "LGD law, and the index is matched exactly.",
+            "freely but smoothly, or as a log-t. Whatever the LGD law, recovery falls as that "
+            "rate rises, unless a fixed one fits better. The index is matched exactly.",
             term="implied-copula",
         ),
         components.chart_panel(
@@ -136,4 +136,5 @@ def _copulas() -> Component:
             "weight far to the right.",
             term="implied-copula",
         ),
-    )
+    ]
+    return html.Div(panels, className="fit-pair")

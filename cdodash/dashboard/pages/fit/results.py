@@ -3,12 +3,14 @@
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 
 from cdodash.calibration import fit_factor
-from cdodash.calibration.compound import compound_correlation, price_curves
+from cdodash.calibration.compound import roots_and_prices
 from cdodash.calibration.fit import Fit
 from cdodash.calibration.fit_batch import Recipe, attempts, next_date_error
 from cdodash.calibration.implied_copula import ImpliedCopula, implied_copula, log_t_copula
@@ -16,13 +18,15 @@ from cdodash.calibration.market import Market
 from cdodash.dashboard.figures.base import values
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.explore import results as explore
+from cdodash.models.base import Model
 from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
-from cdodash.models.lgd import FactorBetaLGD
+from cdodash.models.lgd import LGD, FactorBetaLGD
 from cdodash.storage import catalog
 from cdodash.storage.cache import cached
 
 FACTOR_EDGES = np.linspace(-8.025, 4.025, 242)
 COPULAS = {"smooth": implied_copula, "log_t": log_t_copula}
+_CLEARLY_BETTER = 0.005
 
 
 class Priced(TypedDict):
@@ -36,8 +40,17 @@ class Priced(TypedDict):
     notes: list[str]
 
 
-class Fitted(Priced):
-    """All that the page shows of one model. `prices` has a row for each quote, along `rhos`."""
+class Roots(TypedDict):
+    """Each quote's compound correlations, and its `prices` along `rhos`."""
+
+    roots: list[list[float]]
+    root_notes: list[str]
+    rhos: list[float]
+    prices: list[list[float]]
+
+
+class Fitted(Priced, Roots):
+    """All that the page shows of one model."""
 
     score: float
     flatness: float | None
@@ -45,10 +58,6 @@ class Fitted(Priced):
     losses: explore.Outcomes
     factor: list[float | None]
     lgd_correlation: float | None
-    roots: list[list[float]]
-    root_notes: list[str]
-    rhos: list[float]
-    prices: list[list[float]]
 
 
 class Copula(Priced):
@@ -79,12 +88,9 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         return best
     model, rho, lgd, maturity = best.model, best.rho, best.lgd, market.schedule.maturity
     pool = fit_factor.pool_as_calibrated(market.pool(lgd), model, rho, maturity)
-    roots, (rhos, prices) = (
-        compound_correlation(market, model, lgd),
-        price_curves(market, model, lgd),
-    )
     return {
         **_priced(best),
+        **roots(market, model, lgd),
         "score": best.score,
         "flatness": _finite(best.flatness),
         "curve": explore.market_curve(market, model, lgd),
@@ -93,8 +99,15 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         "lgd_correlation": _finite(fit_factor.lgd_factor_correlation(model, rho, lgd))
         if isinstance(lgd, FactorBetaLGD)
         else None,
-        "roots": [list(each) for each in roots],
-        "root_notes": list(roots.notes),
+    }
+
+
+@cached
+def roots(market: Market, model: Model, lgd: LGD | None) -> Roots:
+    found, rhos, prices = roots_and_prices(market, model, lgd)
+    return {
+        "roots": [list(each) for each in found],
+        "root_notes": list(found.notes),
         "rhos": values(rhos),
         "prices": values(prices.T),
     }
@@ -102,10 +115,19 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
 
 @cached
 def copula(market: Market, key: str) -> Copula | str:
+    """With the paper's recovery, unless the market's own does clearly better."""
     try:
         found = COPULAS[key](market)
     except ValueError as error:
         return str(error)
+    with suppress(ValueError):
+        other = COPULAS[key](market, fixed_recovery=True)
+        if other.rms_error < found.rms_error - _CLEARLY_BETTER:
+            note = (
+                f"Recovery is fixed at {market.recovery:.0%}. With one that falls as defaults "
+                f"rise, the error is {found.rms_error:.1%}."
+            )
+            found = replace(other, notes=(*other.notes, note))
     hazards, probabilities = values(found.hazards), values(found.probabilities)
     return {**_priced(found), "hazards": hazards, "probabilities": probabilities}
 

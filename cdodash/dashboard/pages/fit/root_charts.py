@@ -1,16 +1,18 @@
 """Compound correlation: the smile, and where one tranche's price crosses its quote."""
 
+from collections.abc import Mapping
+
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.fit.charts import SYMBOLS, Fits, tranche_axis
-from cdodash.dashboard.pages.fit.results import Fitted
+from cdodash.dashboard.pages.fit.charts import SYMBOLS, tranche_axis
+from cdodash.dashboard.pages.fit.results import Roots
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _HOVER = "%{fullData.name}, %{x}: %{y:.2f}%<extra></extra>"
 
 
-def smile_chart(market: Market, fits: Fits) -> base.Figure:
+def smile_chart(market: Market, fits: Mapping[str, Roots]) -> base.Figure:
     traces = [
         trace
         for place, (key, best) in enumerate(fits.items())
@@ -26,7 +28,7 @@ def smile_chart(market: Market, fits: Fits) -> base.Figure:
     return base.figure(traces, x, y, notes=notes)
 
 
-def _smile(market: Market, key: str, best: Fitted, gap_height: float) -> list[base.Trace]:
+def _smile(market: Market, key: str, best: Roots, gap_height: float) -> list[base.Trace]:
     name, colour = MODEL_LABELS[key], base.model_line(key)["color"]
     roots = {
         q.label: base.values(r, 100) for q, r in zip(market.quotes, best["roots"], strict=True)
@@ -46,7 +48,7 @@ def _smile(market: Market, key: str, best: Fitted, gap_height: float) -> list[ba
     return traces
 
 
-def roots_chart(market: Market, fits: Fits, at: int) -> base.Figure:
+def roots_chart(market: Market, fits: Mapping[str, Roots], at: int) -> base.Figure:
     quote = market.quotes[at]
     scale, unit = (100, "upfront (%)") if quote.is_upfront else (1e4, "spread (bp)")
     hover = "%{fullData.name}, ρ = %{x:.2f}%: %{y:,.2f}<extra></extra>"
