@@ -64,26 +64,13 @@ def compound_correlation(
 def roots_and_prices(
     market: Market, model: Model, lgd: LGD | None = None
 ) -> tuple[CompoundCorrelations, Array, Array]:
-    """The roots and the `price_curves`, for little more than the cost of one."""
+    """The roots; correlations from 0 to 1; and a row at each of every price, as it is quoted."""
     tranches = QuotedTranches(market, lgd)
-    legs_at = _pricer(tranches, model)
-    found = [_solved(tranches, legs_at, at) for at in range(len(market.quotes))]
-    return _collected(market, found), _RHOS, _levels(tranches, legs_at)
-
-
-def price_curves(market: Market, model: Model, lgd: LGD | None = None) -> tuple[Array, Array]:
-    """Correlations from 0 to 1, and a row at each of every tranche's price, as it is quoted."""
-    tranches = QuotedTranches(market, lgd)
-    return _RHOS, _levels(tranches, _pricer(tranches, model))
-
-
-def _pricer(tranches: QuotedTranches, model: Model) -> _Pricer:
     bases = tranches.bases(checked_model(model))
-    return cache(lambda rho: tranches.legs_at(bases, float(rho)))
-
-
-def _levels(tranches: QuotedTranches, legs_at: _Pricer) -> Array:
-    return floats([tranches.levels(legs_at(rho)) for rho in _RHOS.tolist()])
+    legs_at = cache(lambda rho: tranches.legs_at(bases, float(rho)))
+    found = [_solved(tranches, legs_at, at) for at in range(len(market.quotes))]
+    prices = floats([tranches.levels(legs_at(rho)) for rho in _RHOS.tolist()])
+    return _collected(market, found), _RHOS, prices
 
 
 def _collected(market: Market, found: list[_Roots]) -> CompoundCorrelations:

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize_scalar
 
 import cdodash as cdo
-from cdodash.calibration.compound import compound_correlation, price_curves
+from cdodash.calibration.compound import compound_correlation, roots_and_prices
 from tests.calibration.model_markets import (
     CRISIS,
     all_upfront,
@@ -92,6 +92,6 @@ def test_frame_has_a_row_for_each_root_and_survives_pickling():
 
 
 def test_price_curves_are_in_each_quotes_own_terms():
-    rhos, levels = price_curves(CRISIS, GAUSSIAN)
+    _, rhos, levels = roots_and_prices(CRISIS, GAUSSIAN)
     equity, mezzanine, *_ = valuations(CRISIS, GAUSSIAN, rhos[20])
     assert levels[20, :2] == pytest.approx([equity.upfront(0.05), mezzanine.fair_spread])
