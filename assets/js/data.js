@@ -226,6 +226,9 @@
           "cellValueChanged",
           (event) => (spreadEdit(ready, event), changed(ready)),
         );
+        // Tab leaves the grid, which may hold thousands of cells. The arrow keys move within it.
+        ready.setGridOption("tabToNextHeader", () => false);
+        ready.setGridOption("tabToNextCell", (move) => move.editing && move.nextCellPosition);
         setApi(ready);
       });
     }, []);
@@ -245,7 +248,7 @@
         { disabled: !api },
       ),
       button("Remove the row", change(remove), { disabled: !api }),
-      h("span", { className: "footnote" }, "Type over any cell to change it."),
+      h("span", { className: "footnote" }, "Type over a cell to change it. Arrow keys move."),
       marked && h("style", null, `${marked} { background: var(--flagged); }`),
     );
   };

@@ -24,9 +24,15 @@ QuoteFile = Annotated[
 _SWITCHES = {
     "day_first": ("--day-first", "--month-first"),
     "prices": ("--prices", "--no-prices"),
-    "on_the_run": ("--on-the-run", "--on-the-run"),
 }
 _LISTED = 20
+
+
+class Side(StrEnum):
+    MID = "mid"
+    BID = "bid"
+    ASK = "ask"
+    LAST = "last"
 
 
 class Unit(StrEnum):
@@ -60,6 +66,10 @@ class QuoteFlags:
     ] = False
     upfronts: Annotated[int | None, _unclear("How many junior quotes are upfronts.")] = None
     prices: Annotated[bool | None, _unclear("Quotes are 100 minus the upfront.")] = None
+    par_spreads: Annotated[
+        bool, _unclear("Use a par spread, not the upfront beside it.", "--par-spreads")
+    ] = False
+    quote_side: Annotated[Side | None, _unclear("The quote to take, if not the mid.")] = None
     day_first: Annotated[
         bool | None, _unclear("How to read 01/02/2024.", "--day-first/--month-first")
     ] = None
@@ -71,7 +81,7 @@ class QuoteFlags:
     encoding: Annotated[str | None, _unclear("The text encoding, such as cp1250.")] = None
 
     def options(self) -> Options:
-        given = {k: v.value if isinstance(v, Unit) else v for k, v in vars(self).items()}
+        given = {k: v.value if isinstance(v, StrEnum) else v for k, v in vars(self).items()}
         if self.tenor is not None:
             given["tenor"] = _years(self.tenor)
         return from_market_units(given, flag_name)
@@ -99,7 +109,7 @@ def report(findings: Findings) -> None:
 def as_flag(option: str, value: Answer | None) -> str:
     if option in _SWITCHES:
         yes, no = _SWITCHES[option]
-        return "/".join(dict.fromkeys((yes, no))) if value is None else yes if value else no
+        return f"{yes}/{no}" if value is None else yes if value else no
     flag = flag_name(MARKET_UNITS[option].name if option in MARKET_UNITS else option)
     return flag if value is None else f"{flag} {value}"
 

@@ -10,8 +10,9 @@ from cdodash import checks
 from cdodash.pricing.curves import HIGHEST_RATE, LOWEST_RATE, Rate, checked_rate
 from cdodash.storage.reading.numbers import rounded
 
+SIDES = ("mid", "bid", "ask", "last")
 UNITS = ("bp", "pct", "fraction")
-_MOST_TRANCHES = 100
+MOST_UPFRONTS = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,8 @@ class Options:
     on_the_run: bool = False
     upfronts: int | None = None
     prices: bool | None = None
+    par_spreads: bool = False
+    quote_side: str | None = None
     day_first: bool | None = None
     decimal: str | None = None
     upfront_unit: str | None = None
@@ -100,9 +103,11 @@ def _checked(option: str, value: object, name: str) -> object:
         case "names":
             return checks.whole(name, value, 1, checks.MAX_NAMES)
         case "upfronts":
-            return checks.whole(name, value, 0, _MOST_TRANCHES)
-        case "on_the_run" | "prices" | "day_first":
+            return checks.whole(name, value, 0, MOST_UPFRONTS)
+        case "on_the_run" | "par_spreads" | "prices" | "day_first":
             return checks.instance(name, value, bool, "True or False")
+        case "quote_side":
+            return checks.one_of(name, value, SIDES)
         case "decimal":
             return checks.one_of(name, value, (".", ","))
         case "encoding":

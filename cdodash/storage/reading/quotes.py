@@ -68,6 +68,8 @@ def read_quotes(
     on_the_run: bool = False,
     upfronts: int | None = None,
     prices: bool | None = None,
+    par_spreads: bool = False,
+    quote_side: str | None = None,
     day_first: bool | None = None,
     decimal: str | None = None,
     upfront_unit: str | None = None,
@@ -81,8 +83,8 @@ def read_quotes(
     `date` to `names` supply what the file omits, in fractions and years. `on_the_run` gives a
     tenor the maturity of the newest index series, in place of the textbook schedule. The rest
     settle what can be read in two ways: how many junior quotes are `upfronts`, whether quotes are
-    `prices`, the order of day and month, the `decimal` mark, and a unit ("bp", "pct" or
-    "fraction") for figures that have none.
+    `prices`, whether `par_spreads` win over upfronts, the `quote_side`, the order of day and
+    month, the `decimal` mark, and a unit ("bp", "pct" or "fraction") for figures that have none.
 
     Doubtful quotes, skipped days and assumptions beyond the format's defaults (a 3% rate, 40%
     recovery, 125 names, the textbook schedule) are reported as `QuoteWarning`s. A file that gives

@@ -12,7 +12,7 @@ _LISTED = 10
 
 def as_keyword(option: str, value: Answer | None) -> str:
     if value is None:
-        return "on_the_run=True" if option == "on_the_run" else f"{option}=…"
+        return f"{option}=True" if option in ("on_the_run", "par_spreads") else f"{option}=…"
     return f"{option}={value if isinstance(value, int) else str(value)!r}"
 
 

@@ -5,17 +5,21 @@ from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.numbers import PER_UNIT, rounded
 
 
-def by_field(entries: list[Entry], what: str, market: str, log: Log) -> dict[str, Entry]:
-    """Each field's figure. Raises ValueError where the file contradicts itself."""
+def by_field(
+    entries: list[Entry], what: str, market: str, log: Log, side: str | None = None
+) -> dict[str, Entry]:
+    """Each field's figure: that `side` if the file has it, or else the mid.
+
+    Raises ValueError where the file contradicts itself.
+    """
     fields: dict[str, list[Entry]] = {}
     for entry in entries:
         fields.setdefault(entry.field, []).append(entry)
-    return {
-        name: _mid(_by_side(group, what), what, market, log)
-        if group[1:] or group[0].side
-        else group[0]
-        for name, group in fields.items()
-    }
+    chosen = {}
+    for name, group in fields.items():
+        sides = _by_side(group, what) if group[1:] else {group[0].side: group[0]}
+        chosen[name] = sides[side] if side and side in sides else _mid(sides, what, market, log)
+    return chosen
 
 
 def _by_side(entries: list[Entry], what: str) -> dict[str | None, Entry]:
@@ -44,12 +48,12 @@ def _mid(sides: dict[str | None, Entry], what: str, market: str, log: Log) -> En
         log.flag(f"{what} has its bid, {bid.value:g}, above its ask, {ask.value:g}", market, what)
     best = sides.get("mid") or sides.get(None)
     if not best and bid and ask:
-        log.assume("A bid and an ask give their mid.")
+        log.assume("A bid and an ask give their mid.", "quote_side")
         middle = rounded((bid.value + _in_unit_of(bid, ask)) / 2)
         best = bid._replace(value=middle, unit=bid.unit or ask.unit)
     if best:
         if "last" in sides:
-            log.assume("Where there is both a mid and a last price, the mid is used.")
+            log.assume("Where there is both a mid and a last price, the mid is used.", "quote_side")
         return best
     only = sides.get("last") or next(iter(sides.values()))
     if only.side != "last":

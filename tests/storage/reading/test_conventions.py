@@ -70,6 +70,18 @@ def test_an_upfront_beats_a_par_spread_and_a_mid_beats_the_last_price():
     assert (second.index_spread, levels(second)) == (0.006, [(30.1, 100), (0, 230)])
 
 
+def test_the_other_quote_can_be_chosen():
+    text = "Date,Index bid,Index ask,0-3 upfront,0-3 spread\n2024-03-01,54,55,30.1,864"
+    assert {"quote_side", "par_spreads"} <= assumed(examine(text)).keys()
+    market = only_market(text, quote_side="ask", par_spreads=True)
+    assert (market.index_spread, levels(market)) == (0.0055, [(0, 864)])
+
+
+def test_a_heading_for_the_tranches_does_not_make_the_index_an_upfront():
+    market = only_market("2008-07-31\nTranche,Upfront (% + 500bp)\n0-3%,31.48\nIndex,43")
+    assert (market.index_spread, levels(market)) == (0.0043, [(31.48, 500)])
+
+
 def test_every_assumption_names_an_option_that_changes_it():
     text = "0-3%,31.48\n3-6%,355.7\nIndex,93"
     reading = examine(text, "20080731.csv")

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash
-from dash import Input, State
+from dash import Input, Output, State
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard import access, components
@@ -50,6 +50,7 @@ def register(page: Page[DataState]) -> None:
         State(SETTINGS, "value"),
         State("data-name", "value"),
         page.state,
+        running=[(Output("data-saving", "hidden"), False, True)],
         prevent_initial_call=True,
     )
     def submit(rows: object, sent: object, answers: object, name: str, now: object) -> None:
@@ -62,14 +63,14 @@ def register(page: Page[DataState]) -> None:
         dash.set_props(DRAFT, {"data": None})
         page.change(market=first_to_show(saved.id))
         page.refresh()
-        run(state, len(catalog.market_entries(saved.id)), data_set=saved.id)
+        run(state, len(work.pending(saved.id, state.models)), data_set=saved.id)
 
     @page.callback(Input("data-calibrate", "n_clicks"), page.state, prevent_initial_call=True)
     def calibrate_again(_: int, now: object) -> None:
         access.require_write()
         state = page.read(now)
         data_set = state.data_set().id
-        run(state, len(catalog.market_entries(data_set)), data_set=data_set)
+        run(state, len(work.pending(data_set, state.models)), data_set=data_set)
 
     page.callback(JOB.result, prevent_initial_call=True)(finish)
 

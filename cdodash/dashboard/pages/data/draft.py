@@ -75,8 +75,6 @@ class Draft:
         except (binascii.Error, ValueError):
             checks.refuse("content", self.content, "a file in base64")
 
-    _upload = upload
-
 
 def faults_of(edited: Reading) -> list[str]:
     """What must be put right in the grid before it can be saved."""

@@ -23,10 +23,15 @@ def layout(state: DataState) -> Component:
         html.Div(JOB.bar(), className="data-job"),
         html.Div(_review(), id="data-review", className="content", hidden=True),
         html.Div(_saved(), id="data-saved", className="content"),
+        *(_busy(f"data-{word.lower()}", f"{word}…") for word in ("Reading", "Saving")),
         *stores,
         dcc.Download(id="data-download"),
     ]
     return components.workspace(_sidebar(), content)
+
+
+def _busy(id: str, text: str) -> Component:
+    return html.Div(text, id=id, className="notice data-busy", role="status", hidden=True)
 
 
 def _sidebar() -> list[Component]:
@@ -56,9 +61,10 @@ def _review() -> list[Component]:
         html.Div(
             panel(
                 "Quotes",
-                html.Div(id="data-flags", className="data-stack"),
                 grid.grid(),
                 Widget("GridTools", id="data-marks", grid=grid.ID, rows=[]),
+                # Below the grid, so that cells stay put while they are typed in.
+                html.Div(id="data-flags", className="data-stack"),
                 help="Double-click a cell, or just type over it. A change to the date, index, "
                 "tenor or conventions applies to all of that market's tranches.",
             ),

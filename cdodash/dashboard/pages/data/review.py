@@ -35,6 +35,7 @@ def register(page: Page[DataState]) -> None:
         Input(DRAFT, "data"),
         Input(SETTINGS, "value"),
         State(grid.ID, "rowData"),
+        running=[(Output("data-reading", "hidden"), False, True)],
         prevent_initial_call=True,
     )
     def read(sent: object, answers: object, old_rows: object) -> None:
@@ -47,9 +48,9 @@ def register(page: Page[DataState]) -> None:
         given = checks.instance("options", answers or {}, dict, "a table of options")
         _show(Draft.of(sent), given, None if is_new else grid.checked_rows(old_rows))
 
-    @page.callback(Input("data-edits", "data"), State(DRAFT, "data"), prevent_initial_call=True)
-    def check(edits: object, sent: object) -> None:
-        _check(Draft.of(sent), grid.snapshot_rows(edits))
+    @page.callback(Input("data-edits", "data"), prevent_initial_call=True)
+    def check(edits: object) -> None:
+        _check(grid.snapshot_rows(edits))
 
     @page.callback(
         Output("data-destination", "children"),
@@ -86,9 +87,9 @@ def _show(draft: Draft, answers: dict[str, object], old_rows: list[GridRow] | No
     skipped = () if reading.blocked else reading.problems
     _set("data-skipped", children=findings_list("Left out", skipped, "error"))
     _set("data-submit", disabled=not reading.markets)
-    _show_flags(reading, rows, [])
-    if any("edited" in row for row in rows):
-        _check(draft, rows)
+    _show_flags(reading, rows)
+    if draft.kind == "data_set" or any("edited" in row for row in rows):
+        _check(rows)
 
 
 def _refuse(error: ValueError, *, keep: bool) -> None:
@@ -102,22 +103,26 @@ def _refuse(error: ValueError, *, keep: bool) -> None:
         _set("data-skipped", children=None)
 
 
-def _check(draft: Draft, rows: list[GridRow]) -> None:
+def _check(rows: list[GridRow]) -> None:
     try:
         edited = grid.read_rows(rows)
     except ValueError:
         edited = Reading(problems=("The grid holds no quotes yet.",))
     faults = faults_of(edited)
+    assumed = [each.text for each in edited.assumptions if each.option != "on_the_run"]
     _set("data-submit", disabled=bool(faults))
-    _show_flags(edited, rows, faults)
-    if draft.kind in ("template", "data_set"):
-        texts = [each.text for each in edited.assumptions if each.option != "on_the_run"]
-        _set(SETTINGS, rows=[{"text": text} for text in texts])
+    _show_flags(edited, rows, faults, assumed)
 
 
-def _show_flags(findings: Findings, rows: list[GridRow], faults: list[str]) -> None:
-    flags = findings_list("Looks wrong, and is kept", findings.flags, "warning")
-    _set("data-flags", children=[findings_list("To put right", faults, "error"), flags])
+def _show_flags(
+    findings: Findings, rows: list[GridRow], faults: Sequence[str] = (), assumed: Sequence[str] = ()
+) -> None:
+    lists = [
+        findings_list("To put right", faults, "error"),
+        findings_list("Looks wrong, and is kept", findings.flags, "warning"),
+        findings_list("Assumed for empty cells", assumed, "info"),
+    ]
+    _set("data-flags", children=lists)
     _set("data-marks", rows=grid.flagged_rows(rows, findings.flags))
 
 
@@ -130,7 +135,8 @@ def _summary(draft: Draft, reading: Reading) -> Component:
         return html.P([html.B(source), " needs an answer before it can be read."])
     if not markets:
         return components.notice([html.B(source), " holds no market that can be used."], "error")
-    return html.P([html.B(source), f" holds {extent(markets)}.", _overflow(markets)])
+    flags = f" See {counted(len(reading.flags), 'flag')} under the grid." if reading.flags else ""
+    return html.P([html.B(source), f" holds {extent(markets)}.{flags}{_overflow(markets)}"])
 
 
 def _overflow(markets: Sequence[Market]) -> str:
@@ -165,6 +171,3 @@ def _destination(name: str, draft: Draft) -> str:
 
 def _set(id: str, **props: Any) -> None:
     dash.set_props(id, props)
-
-
-_list = findings_list

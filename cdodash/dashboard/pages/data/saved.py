@@ -12,7 +12,7 @@ from cdodash.dashboard import access, addresses, components
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.data import results
+from cdodash.dashboard.pages.data import results, work
 from cdodash.dashboard.pages.data.calibrating import can_save
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
@@ -92,11 +92,11 @@ def _register_views(page: Page[DataState]) -> None:
         only=("market", "models"),
     )
     def curves(state: DataState) -> list[Any]:
-        found, pending = _curves(state)
+        found, pending = _curves(state), len(work.pending(state.data_set().id, state.models))
         label = state.chosen_market().label
         shown = [curve for curve in found if curve["market"] == label]
         chart = results.skew_chart(shown) if shown else base.message(_NOT_CALIBRATED)
-        text = f"{counted(pending, 'calibration')} missing or out of date."
+        text = f"Not calibrated in these models, or changed since: {counted(pending, 'market')}."
         return [chart, _table(found, label), not (pending and can_save()), text]
 
     @page.live(Output("data-surface", "figure"), only=("market", "models"))
@@ -168,20 +168,11 @@ def _methods(state: DataState) -> list[str]:
     return [Method(MODELS[key](), None, ()).id for key in state.models]
 
 
-def _curves(state: DataState) -> tuple[list[Curve], int]:
-    """The chosen index and tenor's curves, newest first, and how many the data set lacks."""
-    entry = catalog.market_entry(state.market)
-    standard = [MODELS[key]() for key in state.models]
-    current = set(catalog.markets(entry.data_set))
-    stored = [
-        each
-        for each in catalog.calibrations(entry.data_set)
-        if each.model in standard and each.lgd is None and not each.conventions
-    ]
-    pending = len(current) * len(standard) - sum(each.market in current for each in stored)
-    own = [c for c in stored if (c.market.index, c.market.tenor) == (entry.index, entry.tenor)]
-    own.sort(key=lambda c: (-c.market.date.toordinal(), list(MODEL_LABELS).index(c.model.key)))
-    return [curve_of(each) for each in own], pending
+def _curves(state: DataState) -> list[Curve]:
+    """The chosen index and tenor's, newest first."""
+    found = work.stored(catalog.market_entry(state.market).history, state.models)
+    found.sort(key=lambda c: (-c.market.date.toordinal(), list(MODEL_LABELS).index(c.model.key)))
+    return [curve_of(each) for each in found]
 
 
 def _table(curves: list[Curve], chosen: str) -> list[Component]:

@@ -8,7 +8,7 @@ from cdodash.storage.reading import Findings, Options, Question
 from cdodash.storage.reading.dates import find_date
 from cdodash.storage.reading.findings import Answer
 from cdodash.storage.reading.numbers import parse_number, tidy
-from cdodash.storage.reading.options import MARKET_UNITS, from_market_units
+from cdodash.storage.reading.options import MARKET_UNITS, SIDES, from_market_units
 
 
 class _Setting(NamedTuple):
@@ -34,13 +34,13 @@ _SETTINGS = {
         ),
     ),
     "prices": _Setting("Quotes are prices", choices=((True, "Prices"), (False, "Not prices"))),
+    "par_spreads": _Setting("Quote to use", choices=((False, "Upfront"), (True, "Par spread"))),
+    "quote_side": _Setting("Side", choices=tuple((side, side.capitalize()) for side in SIDES)),
     "coupon": _Setting("Coupon", "bp"),
     "rate": _Setting("Interest rate", "%"),
     "recovery": _Setting("Recovery", "%"),
     "names": _Setting("Number of names", "names"),
-    "on_the_run": _Setting(
-        "Schedule", choices=((False, "Textbook"), (True, "On-the-run maturity"))
-    ),
+    "on_the_run": _Setting("Schedule", choices=((False, "Textbook"), (True, "On the run"))),
     "upfront_unit": _Setting("Unit of upfronts", choices=_UNITS),
     "spread_unit": _Setting("Unit of spreads", choices=_UNITS),
     "index_unit": _Setting("Unit of the index", choices=_UNITS),

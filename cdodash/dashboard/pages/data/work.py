@@ -1,5 +1,6 @@
 """The page's calibrations. No Dash is imported here, so that a job's process starts quickly."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,13 +18,28 @@ Curve = dict[str, Any]
 def calibrate(
     progress: Progress, models: list[str], data_set: str = "", quotes: str = ""
 ) -> dict[str, Any]:
-    """Calibrate a data set and store the results; or a quote file's text, and return them."""
-    markets = catalog.markets(data_set) if data_set else examine_quotes(Upload(quotes)).markets
+    """Calibrate and store what a data set lacks; or a quote file's text, and return that."""
+    markets = pending(data_set, models) if data_set else examine_quotes(Upload(quotes)).markets
+    if not markets:
+        return {"stored": catalog.revision()}
     calibrations = _calibrations(markets, models, progress)
     if not data_set:
         return {"curves": [curve_of(each) for each in calibrations]}
     store.save_calibrations(data_set, calibrations)
-    return {"stored": len(calibrations)}
+    return {"stored": catalog.revision()}
+
+
+def stored(within: str, models: Sequence[str]) -> list[Calibration]:
+    """Those that this page makes: in each model's usual shape, with the LGD fixed."""
+    usual = [MODELS[key]() for key in models]
+    calibrations = catalog.calibrations(within)
+    return [c for c in calibrations if c.model in usual and c.lgd is None and not c.conventions]
+
+
+def pending(data_set: str, models: Sequence[str]) -> list[Market]:
+    """The markets that lack an up-to-date calibration in one of the models."""
+    done = Counter(calibration.market for calibration in stored(data_set, models))
+    return [market for market in catalog.markets(data_set) if done[market] < len(models)]
 
 
 def curve_of(calibration: Calibration) -> Curve:

@@ -91,6 +91,8 @@ class _Assembler:
         if self._lacks_index and not any_built:
             text = "The file has no index spread. What was it, in basis points?"
             self.log.ask(Question(text, "index_spread"))
+        elif self._lacks_index:
+            self.log.assume("Markets with no index spread are left out.", "index_spread")
         if (shared := max(self._borrowers.values(), default=0)) > 1:
             self.log.flag(f"One index spread is used for {shared} different markets")
         for option in ("date", "tenor", "index", "index_spread", *MARKET_TERMS):
@@ -157,4 +159,4 @@ class _Assembler:
             return {}
         if facts is not sources[0]:
             self._borrowers[id(facts)] += 1
-        return by_field(facts.index, "the index", label, self.log)
+        return by_field(facts.index, "the index", label, self.log, self.options.quote_side)

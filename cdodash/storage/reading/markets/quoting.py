@@ -27,7 +27,7 @@ def figures_of(facts: Facts, units: Units, market: str, log: Log) -> list[Figure
                 f"{place} has the tranche {tranche.label}, but a tranche must attach below "
                 "where it detaches, within 0-100%"
             )
-        tranche.fields = by_field(found, tranche.label, market, log)
+        tranche.fields = by_field(found, tranche.label, market, log, units.options.quote_side)
         tranches.append(tranche)
     return tranches
 
@@ -58,7 +58,8 @@ def without_overlaps(tranches: list[Figures]) -> list[Figures]:
 def quote_of(tranche: Figures, setting: Setting) -> Quote:
     fields, units = tranche.fields, setting.units
     upfront, spread = fields.get("upfront"), fields.get("spread") or fields.get("running")
-    if upfront and upfront.value:
+    has_par_spread = "spread" in fields and not setting.spreads_are_coupons
+    if upfront and upfront.value and not (setting.options.par_spreads and has_par_spread):
         paid = units.fraction(upfront, "upfront")
         if abs(paid) > 1:
             raise ValueError(f"{upfront.place} gives an upfront of {100 * paid:g}%, beyond ±100%")
@@ -113,7 +114,8 @@ def _coupon(tranche: Figures, setting: Setting) -> float:
         setting.log.assume("A round spread beside an upfront is the coupon that runs with it.")
         return coupon_of(spread)
     if spread and spread.value:
-        setting.log.assume("Where a tranche has an upfront and a par spread, the upfront is used.")
+        text = "Where a tranche has an upfront and a par spread, the upfront is used."
+        setting.log.assume(text, "par_spreads")
     return _not_negative(coupon_of(stated), stated) if stated else setting.default_coupon()
 
 

@@ -6,6 +6,7 @@ from cdodash.storage.reading.findings import Question
 from cdodash.storage.reading.markets import ladder
 from cdodash.storage.reading.markets.setting import Figures, Setting
 from cdodash.storage.reading.numbers import to_fraction
+from cdodash.storage.reading.options import MOST_UPFRONTS
 from cdodash.storage.reading.units import coupon_of
 
 
@@ -83,7 +84,10 @@ def _count_upfronts(
 ) -> int:
     """The fewest that make spreads fall with seniority; before 2010, the equity alone."""
     most = 0
-    while most < len(free) and abs(_as(free[most].fields["quote"], "upfront", setting)) <= 1:
+    while (
+        most < min(len(free), MOST_UPFRONTS)
+        and abs(_as(free[most].fields["quote"], "upfront", setting)) <= 1
+    ):
         most += 1
     # A spread cannot be negative.
     least = max((i + 1 for i in range(most) if free[i].fields["quote"].value < 0), default=0)

@@ -91,7 +91,7 @@ class Terms:
             return maturity
         if setting.options.on_the_run:
             return on_the_run_maturity(setting.date, setting.tenor)
-        text = "With no maturity date, a tenor uses the textbook schedule of whole quarters."
+        text = "With no maturity date, the schedule is the textbook one."
         setting.log.assume(text, "on_the_run", routine=True)
         return None
 

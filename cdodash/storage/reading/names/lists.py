@@ -38,8 +38,8 @@ class NameReading(Findings):
 def examine_names(source: str | Path | Upload, options: Options | None = None) -> NameReading:
     """Raises ValueError only for a file that is too large or holds no list of names.
 
-    Of the options, `date`, `tenor`, `recovery`, `spread_unit`, `day_first`, `decimal` and
-    `encoding` apply.
+    Of the options, `date`, `tenor`, `recovery`, `quote_side`, `spread_unit`, `day_first`,
+    `decimal` and `encoding` apply.
     """
     upload = source if isinstance(source, Upload) else Upload.from_path(source)
     options, log = options or Options(), Log()
@@ -149,7 +149,9 @@ class _Builder:
             self.log.assume(f"Where there is only the {entries[0].side}, it is used as the spread.")
             entry = entries[0]
         else:
-            entry = by_field(entries, shown(listing.name), date, self.log)["spread"]
+            entry = by_field(entries, shown(listing.name), date, self.log, self.options.quote_side)[
+                "spread"
+            ]
         if entry.value < 0:
             raise ValueError(
                 f"{entry.place} holds {entry.value:g}, but a spread cannot be negative"
