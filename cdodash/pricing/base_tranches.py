@@ -56,7 +56,7 @@ class BaseTranches:
 
         kinks = () if pool.size else tuple(strikes[(strikes > 0) & (strikes < 1)])
         states = self._states(rho, kinks)
-        severity = 1 - states.lgd if recoveries else states.lgd
+        severity = states.severity(recoveries)
         if pool.size is None:
             mean = np.tensordot(economy.shares, severity * states.default, 1)
             by_state = np.maximum(mean - strikes[:, None, None], 0.0)

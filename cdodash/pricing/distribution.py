@@ -1,7 +1,7 @@
 """The distribution of a pool's loss, or of its recoveries, at one horizon."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,19 +10,16 @@ from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
 from cdodash.frames import frame
 from cdodash.models.base import Model, checked_model, checked_rho
-from cdodash.pricing import binomial, lattice
-from cdodash.pricing.base_tranches import names_on_lattice, severity_law
-from cdodash.pricing.beta_sums import BetaSums
+from cdodash.pricing.levels import deposit, of_large_pool, of_like_names, of_unlike_names
 from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
-from cdodash.pricing.states import Economy, States
+from cdodash.pricing.states import Economy
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LATTICE_POINTS = 2000
-_LARGE_POOL_GRAIN = 1 / 400
-_BATCH = 128
+_LARGE_POOL_DRAWN_AS = 400
+_STATE_SPACING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +33,9 @@ class Distribution:
     probabilities: Array
     no_default: float
     all_default: float
-    _grain: float
-    _ends_in_atom: bool
+    _grain: float = field(repr=False)
+    _spacing: Array | None = field(repr=False)
+    _ends_in_atom: bool = field(repr=False)
 
     @property
     def mean(self) -> float:
@@ -61,9 +59,12 @@ class Distribution:
         masses = self.probabilities.copy()
         masses[0] -= self.no_default
         masses[-1] -= self.all_default if self._ends_in_atom else 0.0
+        masses = np.maximum(masses, 0.0)
+        if self._spacing is not None:
+            masses = _spread_out(self.levels, masses, self._spacing)
         cells = max(math.ceil(self.levels[-1] / self._grain - 1e-6), 1)
         points = self._grain * np.arange(cells + 1)
-        curve = _deposit(self.levels, np.maximum(masses, 0.0), points) / self._grain
+        curve = deposit(self.levels, masses, points) / self._grain
         inner = slice(1, -1 if cells > 1 else None)
         return points[inner], curve[inner]
 
@@ -115,29 +116,27 @@ def _distribution(economy: Economy, rho: float, recoveries: bool) -> Distributio
     pool = economy.pool
     states = economy.states(rho, resolution=_resolution(economy))
     weight, default = states.weight[0], states.default[:, 0]
-    severity = (1 - states.lgd if recoveries else states.lgd)[:, 0]
     typical = float(economy.shares @ (1 - economy.lgd if recoveries else economy.lgd).ravel())
-    is_fixed = not (economy.lgd_follows_factor or pool.independent_lgd)
-
+    grain = (typical if typical > 1e-3 else 1.0) / (pool.size or _LARGE_POOL_DRAWN_AS)
     if pool.size is None:
-        levels, where = np.unique(economy.shares @ (severity * default), return_inverse=True)
-        probabilities = floats(np.bincount(where, weight))
+        masses = of_large_pool(economy, states, recoveries)
         # Anything short of certainty leaves some of infinitely many names on the other side.
         none, every = (default < 1e-9).all(axis=0) * 1.0, (default > 1 - 1e-6).all(axis=0) * 1.0
-        grain = _LARGE_POOL_GRAIN * (typical or 1.0)
     else:
+        if pool.is_homogeneous:
+            masses = of_like_names(economy, states, recoveries, grain)
+        else:
+            masses = of_unlike_names(economy, states, recoveries)
         copies = pool.size // len(default)
         none, every = (1 - default).prod(axis=0) ** copies, default.prod(axis=0) ** copies
-        grain = (typical or 1.0) / pool.size
-        build = _of_like_names if pool.is_homogeneous else _of_unlike_names
-        levels, probabilities = build(economy, states, recoveries, grain)
     return Distribution(
-        frozen(levels),
-        frozen(probabilities / probabilities.sum()),
-        min(float(weight @ none), 1.0),
-        min(float(weight @ every), 1.0),
-        grain,
-        is_fixed,
+        levels=frozen(masses.levels),
+        probabilities=frozen(masses.probabilities / masses.probabilities.sum()),
+        no_default=min(float(weight @ none), 1.0),
+        all_default=min(float(weight @ every), 1.0),
+        _grain=grain,
+        _spacing=masses.spacing,
+        _ends_in_atom=not (economy.lgd_follows_factor or pool.independent_lgd),
     )
 
 
@@ -150,62 +149,14 @@ def _resolution(economy: Economy) -> Resolution:
     return Resolution(splits=2)
 
 
-def _of_like_names(
-    economy: Economy, states: States, recoveries: bool, grain: float
-) -> tuple[Array, Array]:
-    size = len(economy.pool.name_weights)
-    live = states.weight[0] > 0
-    weight, default = states.weight[0, live], states.default[0, 0, live]
-    severity = (1 - states.lgd if recoveries else states.lgd)[0, 0]
-    shares = np.arange(size + 1) / size
-    masses = binomial.count_probabilities(size, default) * weight[:, None]
-    step = grain / math.ceil(_LATTICE_POINTS * grain)
-    points = np.append(np.arange(0.0, 1 - step / 2, step), 1.0)
-
-    if economy.lgd_follows_factor:
-        state, count = np.nonzero(masses > 1e-20)
-        return points, _deposit(severity[live][state] * shares[count], masses[state, count], points)
-    by_count = masses.sum(axis=0)
-    law = severity_law(economy, recoveries)
-    if law is None:
-        return (shares * severity, by_count) if severity.any() else (np.zeros(1), np.ones(1))
-    sums, probabilities = BetaSums.of(law, size), np.zeros_like(points)
-    counts = np.flatnonzero(by_count > 1e-20)
-    for batch in np.array_split(counts, len(counts) // _BATCH + 1):
-        totals, chances = sums.distributions(batch)
-        some = chances > 0
-        probabilities += _deposit(
-            totals[some] / size, (chances * by_count[batch, None])[some], points
-        )
-    return points, probabilities
-
-
-def _of_unlike_names(
-    economy: Economy, states: States, recoveries: bool, grain: float
-) -> tuple[Array, Array]:
-    names = names_on_lattice(economy, states, recoveries)
-    probabilities = lattice.mixture(names, states.weight[0])
-    levels = floats(names.unit * np.arange(len(probabilities)))
-    return _ending_at(float(names.largest.sum(axis=0).max()), levels, probabilities)
-
-
-def _ending_at(most: float, levels: Array, probabilities: Array) -> tuple[Array, Array]:
-    """Splitting can put mass past the greatest possible loss. Gather it there, keeping the mean."""
-    inside = levels < most - 1e-12
-    kept, short = probabilities[inside], most - levels[inside]
-    excess = probabilities[~inside] @ (levels[~inside] - most)
-    made_up_above = np.cumsum((kept * short)[::-1])[::-1] - kept * short
-    moved = np.clip((excess - made_up_above) / short, 0.0, kept)
-    at_most = probabilities[~inside].sum() + moved.sum()
-    return np.append(levels[inside], most), np.append(kept - moved, at_most)
-
-
-def _deposit(levels: Array, masses: Array, points: Array) -> Array:
-    """Split each mass between the two points around it, keeping its mean.
-
-    The points are evenly spaced from zero, except perhaps the last.
-    """
-    cell = np.clip((levels / points[1]).astype(np.intp), 0, len(points) - 2)
-    upper = masses * np.clip((levels - points[cell]) / np.diff(points)[cell], 0.0, 1.0)
-    count = len(points)
-    return floats(np.bincount(cell, masses - upper, count) + np.bincount(cell + 1, upper, count))
+def _spread_out(levels: Array, masses: Array, spacing: Array) -> Array:
+    """Share each mass evenly over one default's width, which fills the comb of default counts."""
+    step = levels[1]
+    # Where all default there is no comb, but the states themselves are this far apart.
+    width = np.maximum(np.maximum(spacing, step), levels * _STATE_SPACING)
+    # Near the ends the width is cut short, so that no mass leaves the pool.
+    low, high = np.maximum(levels - width / 2, 0.0), np.minimum(levels + width / 2, 1.0)
+    heights = masses * step / (high - low)
+    edges = step * np.arange(len(levels) + 2)
+    rises = deposit(low + step / 2, heights, edges) - deposit(high + step / 2, heights, edges)
+    return np.maximum(np.cumsum(rises)[: len(levels)], 0.0)

@@ -36,6 +36,10 @@ class States:
     default: Array
     lgd: Array
 
+    def severity(self, recoveries: bool) -> Array:
+        """The share of a defaulted name that is lost, or with `recoveries`, recovered."""
+        return 1 - self.lgd if recoveries else self.lgd
+
 
 class Economy:
     """The states of a pool in a model at some dates, for any correlation.

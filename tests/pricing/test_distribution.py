@@ -44,6 +44,20 @@ def test_the_plotted_curve_has_no_ripple(lgd, size):
     assert np.abs(np.diff(tail, 2)).max() < 0.02
 
 
+@pytest.mark.parametrize("model", [GAUSSIAN, GAMMA])
+@pytest.mark.parametrize(
+    "lgd", [FACTOR_BETA, cdo.FactorBetaLGD(0.3, 0.3), MARKDOWN, cdo.BetaLGD(0.6, 0.48)]
+)
+def test_a_random_lgd_leaves_no_sawtooth_in_the_tail(model, lgd):
+    losses = cdo.loss_distribution(cdo.Pool(0.0154, lgd=lgd), model, 0.45, 5)
+    x, y = losses.density()
+    # A marked-down gamma has a true corner at 34%, where the all-default states begin.
+    assert np.abs(np.diff(np.log(y[(x > 0.1) & (x < 0.3)]), 2)).max() < 0.08
+    assert y[x > 0.1].sum() * x[0] == pytest.approx(
+        losses.probabilities[losses.levels > 0.1].sum(), rel=0.05
+    )
+
+
 def test_nothing_is_lost_at_horizon_zero():
     losses = cdo.loss_distribution(STANDARD_POOL, GAMMA, 0.3, 0)
     assert (losses.no_default, losses.value_at_risk(0.999)) == (1, 0)
