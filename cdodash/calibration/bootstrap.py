@@ -99,6 +99,8 @@ class _Step:
 
     def amounts(self, rho: float) -> Amounts:
         if rho not in self._tried:
+            if near := self._between_trials(rho):
+                return near
             found = self._bases.at(rho, [self._quote.detach])
             self._tried[rho] = Amounts(found.loss[0], found.outstanding[0])
         return self._tried[rho]
@@ -124,8 +126,8 @@ class _Step:
         return rho
 
     def guesses_above(self, rho: float) -> list[float]:
-        """The root, and the trial nearest to a step above it: their states are already made."""
-        return [rho, min(self._tried, key=lambda other: abs(other - rho - 0.1))]
+        """The trials nearest to the root and to a step above it: their states are already made."""
+        return [self._nearest(rho)[0], self._nearest(rho + 0.1)[0]]
 
     def failure(self, rho: float) -> str:
         quote = self._quote
@@ -159,6 +161,24 @@ class _Step:
         return (
             f"The price does not determine a correlation: a point of it moves the expected loss "
             f"of 0-{100 * self._quote.detach:g}% by less than 1e-7 of the pool."
+        )
+
+    def _nearest(self, rho: float) -> list[float]:
+        return sorted(self._tried, key=lambda other: abs(other - rho))
+
+    def _between_trials(self, rho: float) -> Amounts | None:
+        """The solver's last step is so short that a line through two trials is exact enough."""
+        if len(self._tried) < 2:
+            return None
+        first, second = self._nearest(rho)[:2]
+        share = (rho - first) / (second - first)
+        # Prices bend sharply at both ends of [0, 1].
+        if abs(share) > 1 or abs((rho - first) * (rho - second)) > 2e-9 * (rho * (1 - rho)) ** 1.5:
+            return None
+        a, b = self._tried[first], self._tried[second]
+        return Amounts(
+            a.loss + share * (b.loss - a.loss),
+            a.outstanding + share * (b.outstanding - a.outstanding),
         )
 
     def _fits(self, rho: float) -> bool:

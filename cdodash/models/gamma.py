@@ -48,14 +48,18 @@ class _MinusGamma(Tabulated):
         width = 2 / math.sqrt(shape + 1)
         log_g = sinh_grid(math.log(shape + 1), width, highest, lowest, _POINTS)
         g = np.exp(log_g)
+        above = special.gammainc(shape, g)
+        # The complement is slow for small shapes, so it is computed only where 1 − above rounds.
+        below, is_tail = 1 - above, above > 1 - 1e-4
+        below[is_tail] = special.gammaincc(shape, g[is_tail])
         tiny = math.exp(LOG_TINY)
         super().__init__(
             Coordinate(
                 lambda x: -np.log(np.maximum(-rate * x, tiny)), lambda s: np.exp(-s) / -rate
             ),
             s=-log_g,
-            below=special.gammaincc(shape, g),
-            above=special.gammainc(shape, g),
+            below=below,
+            above=above,
             density=np.exp(shape * log_g - g - math.lgamma(shape)),
             mean=-shape / rate,
         )

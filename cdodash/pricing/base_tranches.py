@@ -16,7 +16,7 @@ from cdodash.pricing.pool import Pool
 from cdodash.pricing.spectra import Names
 from cdodash.pricing.states import Economy, States
 
-_STATES_KEPT = 8
+_STATES_KEPT = 12
 
 
 @dataclass(frozen=True, eq=False)
