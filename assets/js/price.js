@@ -34,13 +34,15 @@
     );
   };
 
-  cdo.DateChoice = ({ dates, value, setProps }) =>
-    dates.length > 1 &&
-    h(
-      "select",
-      { "aria-label": "The date to take", value, onChange: ({ target }) => setProps({ value: target.value }) },
-      dates.map((date) => h("option", { key: date }, date)),
-    );
+  /** It keeps a date that was chosen, and otherwise takes the market's, or else the last. */
+  cdo.DateChoice = function ({ dates, usual, value, setProps }) {
+    const date = [value, usual, dates.at(-1)].find((each) => dates.includes(each)) ?? null;
+    React.useEffect(() => setProps({ value: date }), [date]);
+    if (dates.length < 2) return null;
+    const onChange = ({ target }) => setProps({ value: target.value });
+    const options = dates.map((each) => h("option", { key: each }, each));
+    return h("select", { "aria-label": "The date to take", value: date, onChange }, options);
+  };
 
   /** A cell is its text and the value to sort by. Dash's own elements are too slow for 2,000 rows. */
   cdo.SortedTable = function ({ label, header, rows }) {

@@ -84,10 +84,12 @@ class DealFlags:
             for attach, detach in strikes or [(each.attach, each.detach) for each in market.quotes]
         ]
 
-    def terms(self) -> dict[str, Any]:
-        """The position, as `Deal` takes it."""
+    def terms(self, mapping: Mapping, interpolation: Interpolation) -> dict[str, Any]:
+        """One method and the position, as `Deal` takes them."""
         coupon = self.running_bp
         return {
+            "mapping": str(mapping),
+            "interpolation": str(interpolation),
             "side": str(self.side),
             "notional": checks.number("--notional", self.notional, 0, 1e15, open_low=True),
             "coupon": coupon and checks.number("--running-bp", coupon, 0, 1e4) / 1e4,

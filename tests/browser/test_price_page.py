@@ -7,6 +7,7 @@ from cdodash.dashboard.pages.price.state import VIEWS
 from cdodash.storage import catalog
 from tests.browser.driving import PATIENCE_SECONDS, serving
 
+WAIT_MS = 1000 * PATIENCE_SECONDS
 MARKET = catalog.market(catalog.DEFAULT_MARKET)
 CURVE = cdo.base_correlation(MARKET, cdo.Gaussian())
 SPREADS = {"Alder": 50, "<i>Birch</i>": 120, "Cedar": 300, "cedar": 80}
@@ -14,7 +15,7 @@ LIST = "Company,Recovery,Spread_5Y\n" + "".join(f"{n},500,{bp}\n" for n, bp in S
 
 
 def shows(locator, text):
-    expect(locator).to_contain_text(text, timeout=1000 * PATIENCE_SECONDS)
+    expect(locator).to_contain_text(text, timeout=WAIT_MS)
 
 
 def spread_of(attach, detach, *arguments):
@@ -111,7 +112,12 @@ def test_a_list_is_questioned_saved_priced_and_deleted(new_tab, tmp_path):
 def test_a_read_only_server_prices_a_list_without_saving_it(new_tab, tmp_path):
     with serving(tmp_path, "--allow-host", "localhost") as address:
         tab = new_tab(address).open("/price?view=bespoke")
-        upload(tab)
+        days = {"2008-07-30": 1, str(MARKET.date): 0, "2008-08-01": 2}
+        rows = [f"{day},{n},{bp + more}" for day, more in days.items() for n, bp in SPREADS.items()]
+        upload(tab, "\n".join(["Date,Name,Spread", *rows]))
+        expect(tab.page.get_by_label("The date to take")).to_have_value(
+            str(MARKET.date), timeout=WAIT_MS
+        )
         tab.page.get_by_role("button", name="Price without saving").click()
         shows(tab.page.locator("#price-level"), spread_on_the_list(0.4))
         expect(tab.settle().page.locator("#price-delete")).to_be_hidden()

@@ -93,8 +93,8 @@ class _Request:
             dict.fromkeys(flags.mapping or [Mapping.TLP]),
             dict.fromkeys(flags.interpolation or usual),
         ):
-            method = {"mapping": str(mapping), "interpolation": str(interpolation)}
-            yield Deal(market, model, tranche, lgd=self.losses.law(), **flags.terms() | method)
+            terms = flags.terms(mapping, interpolation)
+            yield Deal(market, model, tranche, lgd=self.losses.law(), **terms)
 
     def _with_names(self, deal: Deal) -> Deal:
         names, constituents = (

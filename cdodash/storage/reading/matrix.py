@@ -23,8 +23,8 @@ def read_matrix(upload: Upload) -> list[list[float]]:
     checks.whole("the number of rows in the matrix", len(rows), 1, checks.MAX_NAMES)
     above = sheet.rows[: len(sheet.rows) - len(rows)]
     has_row_names = bool(above) and above[-1].cell(0) == ""
-    numbered = (column for column, cell in rows[0].filled() if notation.number(cell))
-    left = max(next(numbered), int(has_row_names))
+    numbered = (column for row in rows for column, cell in row.filled() if notation.number(cell))
+    left = max(min(numbered), int(has_row_names))
     right = max(row.filled()[-1][0] for row in rows)
     matrix = [
         [_entry(sheet, row, column, notation) for column in range(left, right + 1)] for row in rows

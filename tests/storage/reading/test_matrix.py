@@ -33,6 +33,7 @@ def test_a_matrix_is_read_as_people_write_it(content):
         ("1,.9,-.9\n.9,1,.9\n-.9,.9,1", "not positive semi-definite"),
         ("1,high\n0.2,1", "row 1, column B, which holds 'high'"),
         ("1,\n0.2,1", "row 1, column B, which is empty"),
+        ("#N/A,0.2\n0.2,1", "row 1, column A, which holds '#N/A'"),
         ("a,b\nc,d", "No numbers"),
     ],
 )

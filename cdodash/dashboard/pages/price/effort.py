@@ -2,9 +2,10 @@
 
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.deal import Deal
+from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import FactorBetaLGD, MarkdownLGD
 
-# These are for 125 names and 20 payment dates, with a fixed LGD.
+# These are for 125 names and 20 payment dates, in the Gaussian model with a fixed LGD.
 _LIKE_NAMES = 0.004
 _UNLIKE_NAMES = 0.04
 _PATH = 1e-5
@@ -42,7 +43,8 @@ def _one_price(deal: Deal, listed: Constituents | None) -> float:
 
 
 def _unlike(deal: Deal, size: int) -> float:
-    return float(_UNLIKE_NAMES * (size / 125) ** 1.3 * _slowness(deal))
+    tails = 1 if isinstance(deal.model, Gaussian) else 2
+    return float(_UNLIKE_NAMES * (size / 125) ** 1.3 * tails * _slowness(deal))
 
 
 def _size(deal: Deal) -> int:

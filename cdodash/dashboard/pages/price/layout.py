@@ -15,7 +15,7 @@ _MORE = ("a", "alpha", "beta", "nu", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 def layout(state: Price) -> Component:
     waiting = html.Div(
         [
-            html.Span("Some figures are long work on these names, so they wait until you ask."),
+            html.Span("With these settings some figures take a while, so they wait for you."),
             components.button("Work it out", "price-work", "primary"),
         ],
         id="price-waiting",

@@ -15,6 +15,8 @@ from cdodash.dashboard.pages.price.parts import POSITION, Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.shared import MODEL_LABELS
 
+_RING = skew_chart.Ring("var(--accent)", 13, "bottom right")
+
 
 def section() -> list[Component]:
     skew = components.chart_panel(
@@ -47,11 +49,8 @@ def draw_skew(state: Price) -> list[object]:
     reach = skew_chart.reach_of(deal.curve, values)
     traces, shapes, notes = skew_chart.curve_traces(deal.curve, reach), [], []
     for value in values:
-        labels = [f"  {formats.percent(rho)}" for rho in value.correlations]
-        ring = skew_chart.strike_trace(f"Your {deal.tranche.label}", value, "var(--accent)")
-        traces.append(
-            ring | {"mode": "markers+text", "text": labels, "textposition": "bottom right"}
-        )
+        labels = [formats.percent(rho) for rho in value.correlations]
+        traces.append(skew_chart.strike_trace(f"Your {deal.tranche.label}", value, _RING, labels))
         shapes.append(skew_chart.band(*value.index_strikes))
     if deal.interpolation == "expected_loss":
         notes.append("This price interpolates expected loss, so it leaves the line between quotes.")

@@ -48,7 +48,8 @@ def waiting(state: Price) -> bool:
 
 @page.callback(Input("price-work", "n_clicks"), page.state, prevent_initial_call=True)
 def work(_: int, sent: object) -> None:
-    sections.start_job(page.read(sent))
+    if not sections.start_job(page.read(sent)):
+        page.refresh()  # Another visitor's job has filled the cache meanwhile.
 
 
 for results, is_last in ((sections.JOB.partial, "false"), (sections.JOB.result, "true")):

@@ -19,8 +19,8 @@ from cdodash.storage import cache
 
 POSITION = ("side", "notional", "coupon")
 STRIKES = ("attach", "detach")
-LONGEST_WAIT_SECONDS = 3.0
-WAITING = "This is long work on these names. Press “Work it out” to start it."
+LONGEST_WAIT_SECONDS = 4.0
+WAITING = "This takes a while, so it is left to “Work it out”, above."
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,8 @@ def work_out(progress: Progress, settings: dict[str, object], names: list[str]) 
 JOB = LongJob("price", work_out)
 
 
-def start_job(state: Price) -> None:
+def start_job(state: Price) -> bool:
+    """Whether there was anything to start."""
     if names := [part.name for part in waiting(state)]:
         JOB.start(settings=states.write(Price, vars(state)), names=names)
+    return bool(names)

@@ -26,7 +26,7 @@ def section() -> list[Component]:
             dcc.Textarea(
                 id="price-matrix-text",
                 rows=4,
-                placeholder="Paste it from a spreadsheet, a row for each name",
+                placeholder="Paste it here: a row for each name, in the pool's order",
             ),
             components.button("Use this matrix", "price-matrix-use"),
             html.Div(id="price-matrix-status"),

@@ -1,7 +1,7 @@
 """A base-correlation curve, with the strikes that a price reads off it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,12 @@ from cdodash.dashboard.figures.base import Figure, Trace
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _HOVER = "%{x:.2f}%: %{y:.2f}%"
+
+
+class Ring(NamedTuple):
+    colour: str
+    size: int
+    label_at: str
 
 
 def curve_traces(curve: BaseCorrelationCurve, reach: float) -> list[Trace]:
@@ -37,13 +43,24 @@ def gap_traces(curve: BaseCorrelationCurve) -> list[Trace]:
     return [base.gap_trace(x, [level] * len(x), reasons)]
 
 
-def strike_trace(
-    name: str, value: SkewValuation, colour: str, size: int = 13, **props: Any
-) -> Trace:
+def strike_trace(name: str, value: SkewValuation, ring: Ring, text: str | list[str]) -> Trace:
     """Rings on the curve. The ends of the pool need no correlation, and have none."""
-    marker = {"symbol": "circle-open", "size": size, "color": colour, "line": {"width": 2.5}}
-    x, y = base.values(value.index_strikes, 100), base.values(value.correlations, 100)
-    return base.line(name, x, y, mode="markers", marker=marker, hovertemplate=_HOVER, **props)
+    return base.line(
+        name,
+        base.values(value.index_strikes, 100),
+        base.values(value.correlations, 100),
+        mode="markers+text",
+        marker={
+            "symbol": "circle-open",
+            "size": ring.size,
+            "color": ring.colour,
+            "line": {"width": 2.5},
+        },
+        text=text,
+        textposition=ring.label_at,
+        cliponaxis=False,
+        hovertemplate=_HOVER,
+    )
 
 
 def reach_of(curve: BaseCorrelationCurve, values: Sequence[SkewValuation]) -> float:

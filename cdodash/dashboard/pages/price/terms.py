@@ -14,6 +14,7 @@ from cdodash.pricing.contracts import Tranche
 MILLION = 1e6
 MAPPING_LABELS = {"none": "None", "atm": "ATM", "tlp": "TLP"}
 INTERPOLATION_LABELS = {"linear": "Linear", "expected_loss": "Expected loss"}
+_ADD_YOURS = "Add your own names under Bespoke pool."
 
 
 def _strike(label: str, default: float, help: str) -> Number:
@@ -88,7 +89,7 @@ class Terms(Shared):
             pools.INDEX,
             pools.find,
             term="bespoke",
-            help="The names that the tranche is written on. Add your own under Bespoke pool.",
+            help="The names that the tranche is written on: the index, or a bespoke pool.",
         )
     )
     spread: float = field(
@@ -200,14 +201,14 @@ class Terms(Shared):
         for name in SHAPES[self.curve]:
             found[name] = Hint(reach=found[name].reach)
         not_alike = "" if self.pool == pools.ALIKE else "Only a pool of like names uses this"
-        in_use = self.pool, self.constituents
+        in_use, is_index = (self.pool, self.constituents), self.pool == pools.INDEX
         return found | {
             "maturity": Hint(value=self.chosen_market().schedule.maturity),
-            "pool": Hint(options=pools.options(*in_use)),
+            "pool": Hint(options=pools.options(*in_use), note=_ADD_YOURS if is_index else ""),
             "constituents": Hint(options=pools.list_options(*in_use)),
             "spread": Hint(dim=not_alike),
             "names": Hint(dim=not_alike),
-            "mapping": Hint(dim="The index needs no mapping" if self.pool == pools.INDEX else ""),
+            "mapping": Hint(dim="The index needs no mapping" if is_index else ""),
         }
 
     def _crossed(self) -> str:

@@ -23,6 +23,7 @@ from cdodash.storage.reading.sheets import MAX_BYTES
 
 _DRAFT, _SETTINGS, _DATE = "price-draft", "price-settings", "price-list-date"
 _LONGEST_TITLE = 80
+_UNNAMED = "My names"
 
 
 def panel() -> Component:
@@ -70,12 +71,22 @@ def register(page: Page[Price]) -> None:
     def pool(state: Price) -> tuple[list[Component], bool]:
         return _about_the_pool(state), not (access.may_write() and pools.is_saved(state.pool))
 
-    @page.callback(Input(_DRAFT, "draft"), Input(_SETTINGS, "value"), prevent_initial_call=True)
-    def read(sent: object, answers: object) -> None:
+    @page.callback(
+        Input(_DRAFT, "draft"), Input(_SETTINGS, "value"), page.state, prevent_initial_call=True
+    )
+    def read(sent: object, answers: object, state: object) -> None:
         dash.set_props("price-review", {"hidden": sent is None})
         if sent is not None:
             given = checks.instance("options", answers or {}, dict, "a table of options")
-            _review(Draft.of(sent), given, f"{_DRAFT}.draft" in dash.ctx.triggered_prop_ids)
+            draft = Draft.of(sent)
+            dates = _review(draft, given)
+            if f"{_DRAFT}.draft" in dash.ctx.triggered_prop_ids:
+                dash.set_props(
+                    "price-list-name", {"value": draft.title if draft.name else _UNNAMED}
+                )
+            dash.set_props(
+                _DATE, {"dates": dates, "usual": str(page.read(state).chosen_market().date)}
+            )
 
     @page.callback(
         Input("price-keep", "n_clicks"),
@@ -91,7 +102,7 @@ def register(page: Page[Price]) -> None:
             raise ValueError("There is no list to keep: see how the file was read")
         several = len(lists) > 1
         day = checks.one_of("date", date, lists) if several else next(iter(lists))
-        name = " ".join(str(title or "").split())[:_LONGEST_TITLE] or "My names"
+        name = " ".join(str(title or "").split())[:_LONGEST_TITLE] or _UNNAMED
         page.change(pool=_keep(f"{name}, {day}" if several else name, lists[day]))
         dash.set_props(_DRAFT, {"draft": None})
 
@@ -129,9 +140,8 @@ def _read(draft: Draft, answers: object) -> NameReading:
     return examine_names(draft.upload(), settings.options_of(answers))
 
 
-def _review(draft: Draft, answers: dict[str, object], is_new: bool) -> None:
-    if is_new:
-        dash.set_props("price-list-name", {"value": draft.title if draft.name else "My names"})
+def _review(draft: Draft, answers: dict[str, object]) -> list[str]:
+    """Show how it was read, and give the dates of its lists."""
     try:
         reading = _read(draft, answers)
     except ValueError as error:
@@ -141,9 +151,9 @@ def _review(draft: Draft, answers: dict[str, object], is_new: bool) -> None:
     dates = [str(each.date) for each in reading.lists]
     rows = settings.assumptions(reading, answers)
     dash.set_props(_SETTINGS, {"questions": settings.questions(reading), "rows": rows})
-    dash.set_props(_DATE, {"dates": dates, **({"value": dates[-1]} if dates else {})})
     dash.set_props("price-reading", {"children": said})
     dash.set_props("price-keep", {"disabled": not dates})
+    return dates
 
 
 def _findings(reading: NameReading) -> list[Component]:
