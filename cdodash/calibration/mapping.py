@@ -20,7 +20,7 @@ def equivalent_strike(
     """`index` and `bespoke` are the two pools at the maturity alone."""
     if checks.one_of("mapping", mapping, MAPPINGS) == "none" or strike in (0, 1):
         return strike
-    rho = skew.correlation_at(0.0)
+    rho = skew.correlation_at(skew.detachments.min(initial=strike))
     index_loss, bespoke_loss = (float(bases.pool_loss(rho)[0]) for bases in (index, bespoke))
     if bespoke_loss <= 0:
         raise ValueError(
