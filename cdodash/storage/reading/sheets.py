@@ -48,10 +48,12 @@ class Sheet:
         if not self.lettered:
             return f"row {line}, {heading}" if heading else f"row {line}"
         if self.transposed:
-            where = f"column {_letters(line - 1)}"
+            where = f"column {column_letters(line - 1)}"
             where = where if column is None else f"row {column + 1}, {where}"
         else:
-            where = f"row {line}" if column is None else f"row {line}, column {_letters(column)}"
+            where = (
+                f"row {line}" if column is None else f"row {line}, column {column_letters(column)}"
+            )
         where += f" ({heading})" if heading else ""
         return f"sheet {self.name!r}, {where}" if self.name else where
 
@@ -105,6 +107,6 @@ def refuse_size(cause: str) -> NoReturn:
     raise TooLargeError(f"The file {cause}, which is the limit. Split it and read each part.")
 
 
-def _letters(column: int) -> str:
+def column_letters(column: int) -> str:
     rest, last = divmod(column, 26)
-    return (_letters(rest - 1) if rest else "") + chr(ord("A") + last)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

@@ -45,6 +45,11 @@ def test_a_label_that_a_spreadsheet_made_a_date_is_pointed_out():
     assert "turned it into a date" in reading.problems[0]
 
 
+def test_figures_under_no_heading_are_reported_as_not_used():
+    reading = examine("Date,0-3%,,Index\n2008-07-31,31.48,355.7,93")
+    assert "Not used: column C." in [each.text for each in reading.assumptions]
+
+
 def test_a_coupon_without_its_upfront_is_not_taken_for_a_spread():
     reading = examine(HEADER + day(equity=""))
     assert levels(reading.markets[0])[0] == (0, None)

@@ -10,7 +10,7 @@ from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.labels import Label
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.options import Options, in_words
-from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
+from cdodash.storage.reading.sheets import Cell, Row, Sheet, column_letters, shown
 from cdodash.storage.reading.tables.cells import cell_label, figures_in
 from cdodash.storage.reading.tables.columns import Column, column_groups
 from cdodash.storage.reading.tables.layout import Layout, Table
@@ -51,8 +51,9 @@ class Collector:
             self.unused[f"the table at {sheet.place(table.rows[0][0].line)}"] = None
             return
         for column in columns:
-            if column.role == "ignored" and column.heading:
-                self.unused[f"column {column.heading!r}"] = None
+            if column.role == "ignored":
+                name = repr(column.heading) if column.heading else column_letters(column.number)
+                self.unused[f"column {name}"] = None
         self._tranches_are_rows = not any(column.label.strikes for column in values)
         width = _width(table, columns, sheet)
         for described in described_rows(table, columns, sheet, self.notation, self.log):
