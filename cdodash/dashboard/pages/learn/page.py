@@ -1,0 +1,68 @@
+"""Learn's callbacks."""
+
+from dash import Output
+from dash.development.base_component import Component
+
+from cdodash.dashboard import addresses, components
+from cdodash.dashboard.figures import base
+from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.learn import layout
+from cdodash.dashboard.pages.learn.exhibits.exhibit import Link
+from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, unbroken
+from cdodash.dashboard.pages.learn.state import Learn
+from cdodash.dashboard.state import fields_of
+
+page = Page("learn", Learn, layout.layout)
+page.live_hints(ignore=[name for name in fields_of(Learn) if name != "lesson"])
+
+
+@page.live(
+    Output("learn-text", "children"),
+    Output("learn-dials", "children"),
+    Output("learn-editing", "children"),
+    only=("lesson",),
+)
+def text(state: Learn) -> tuple[list[Component], list[Component], Component | None]:
+    lesson = _filled(state)
+    if lesson is None:
+        return [components.notice("Every lesson is hidden.")], [], None
+    if isinstance(lesson, Broken):
+        return layout.broken_text(lesson), [], layout.editing(lesson)
+    return layout.lesson_text(lesson), layout.dial_controls(lesson), layout.editing(lesson)
+
+
+@page.live(
+    Output("learn-chart", "figure"),
+    Output("learn-sentence", "text"),
+    Output("learn-link", "href"),
+    Output("learn-link", "children"),
+)
+def chart(state: Learn) -> tuple[base.Figure, str, str, str]:
+    lesson = state.chosen_lesson()
+    if not isinstance(lesson, Lesson):
+        return base.message("There is no chart to show."), "", *_target(Link("explore", {}))
+    dials = state.dials(lesson)
+    for message in lesson.misfits(dials).values():
+        raise ValueError(f"The {message}")
+    view = lesson.exhibit.draw(dials)
+    sentence = view.sentence
+    if dials.date in lesson.stops:
+        origin = lesson.exhibit.numbers(dials)["origin"]
+        sentence = f"*{dials.date}, {origin}.* {lesson.stop(dials.date).replace('**', '*')}"
+    return view.figure, unbroken(sentence), *_target(view.link)
+
+
+def _filled(state: Learn) -> Lesson | Broken | None:
+    lesson = state.chosen_lesson()
+    if not isinstance(lesson, Lesson):
+        return lesson
+    try:
+        return lesson.filled()
+    except ValueError as error:
+        return Broken(lesson.source, str(error))
+
+
+def _target(link: Link) -> tuple[str, str]:
+    address = addresses.link(link.page, None, **link.values)
+    label = link.label or f"Open in {link.page.capitalize()}"
+    return f"{address}#{link.anchor}" if link.anchor else address, label

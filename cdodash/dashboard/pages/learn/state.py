@@ -1,0 +1,66 @@
+"""Learn's table of state: the lesson, and each dial that has been moved from the lesson's start."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from cdodash.dashboard.controls import Hint
+from cdodash.dashboard.fields import Reference, field
+from cdodash.dashboard.pages.learn import files
+from cdodash.dashboard.pages.learn.dials import Dials
+from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, load
+from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.state import fields_of
+
+
+def _find(slug: str) -> Lesson | Broken:
+    source = files.lesson_sources().get(slug)
+    if not (lesson := source and load(source)):
+        raise ValueError(f"There is no lesson {slug}")
+    return lesson
+
+
+def _dial(name: str) -> Any:
+    return field(replace(fields_of(Dials)[name], default=None, auto="start", resets=("lesson",)))
+
+
+@dataclass(frozen=True)
+class Learn(Shared):
+    """The shared settings pass through untouched: a lesson's claims hold for its own market."""
+
+    lesson: str | None = field(Reference("Lesson", None, _find))
+    rho: float | None = _dial("rho")
+    tranche: str | None = _dial("tranche")
+    gamma_a: float | None = _dial("gamma_a")
+    nig_alpha: float | None = _dial("nig_alpha")
+    volatility: float | None = _dial("volatility")
+    index: float | None = _dial("index")
+    floor: float | None = _dial("floor")
+    date: str | None = _dial("date")
+    flat: bool | None = _dial("flat")
+    names: int | None = _dial("names")
+    answer: bool | None = _dial("answer")
+
+    def chosen_lesson(self) -> Lesson | Broken | None:
+        """None if every lesson is hidden."""
+        if self.lesson:
+            return _find(self.lesson)
+        return next(filter(None, map(load, files.lesson_sources().values())), None)
+
+    def dials(self, lesson: Lesson) -> Dials:
+        shown = {name: getattr(self, name) for name in (*lesson.exhibit.dials, "answer")}
+        return replace(lesson.start, **{name: v for name, v in shown.items() if v is not None})
+
+    def conflicts(self) -> dict[str, str]:
+        lesson = self.chosen_lesson()
+        misfits = lesson.misfits(self.dials(lesson)) if isinstance(lesson, Lesson) else {}
+        return super().conflicts() | {name: f"The {text}" for name, text in misfits.items()}
+
+    def hints(self) -> dict[str, Hint]:
+        lesson = self.chosen_lesson()
+        if not isinstance(lesson, Lesson):
+            return {}
+        options = lesson.options()
+        return {
+            name: Hint(value=getattr(lesson.start, name), options=options.get(name))
+            for name in (*lesson.exhibit.dials, "answer")
+        }
