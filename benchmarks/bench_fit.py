@@ -7,9 +7,9 @@ from itertools import count
 import cdodash as cdo
 from benchmarks.harness import Result, timings
 from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.fit import fit
-from cdodash.calibration.fit_batch import Recipe
-from cdodash.calibration.implied_copula import implied_copula, log_t_copula
+from cdodash.calibration.fitting.batch import Recipe
+from cdodash.calibration.fitting.fit import fit
+from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
 from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.fit import results
 from cdodash.storage import catalog

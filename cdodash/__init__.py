@@ -4,15 +4,15 @@
 correlations are fractions (0.03, not 3 or 300), and times are years.
 """
 
-from cdodash.calibration.backtest import backtest
+from cdodash.calibration.backtesting.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.batch import calibrate_history
 from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.fit import fit
-from cdodash.calibration.implied_copula import implied_copula, log_t_copula
+from cdodash.calibration.deals.risk import Position
+from cdodash.calibration.fitting.fit import fit
+from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
 from cdodash.calibration.implied_skew import implied_skew
 from cdodash.calibration.market import Market, Quote
-from cdodash.calibration.risk import Position
 from cdodash.models.copulas import FactorLoadings, StudentT
 from cdodash.models.double_t import DoubleT
 from cdodash.models.gamma import ShiftedGamma

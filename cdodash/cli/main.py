@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     given = list(sys.argv[1:] if arguments is None else arguments)
     _allow_any_text()
     try:
-        _application()(given or ["serve"], prog_name="cdodash")
+        application()(given or ["serve"], prog_name="cdodash")
     except (ValueError, OSError) as error:
         print(f"Error: {_describe(error)}", file=sys.stderr)
         sys.exit(BAD_INPUT)
@@ -32,13 +32,13 @@ def _allow_any_text() -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
 
 
-def _application() -> typer.Typer:
-    application = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    application.callback()(_root)
+def application() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_root)
     for found in pkgutil.iter_modules(commands.__path__):
         module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        application.command(found.name)(module.command)
-    return application
+        app.command(found.name)(module.command)
+    return app
 
 
 def _show_version(asked: bool) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from cdodash.calibration.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
-from cdodash.calibration.simulation_checks import check_basket, check_tranche
-from cdodash.calibration.thin_tranches import thin_tranches
+from cdodash.calibration.deals.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
+from cdodash.calibration.deals.simulation_checks import check_basket, check_tranche
+from cdodash.calibration.deals.thin_tranches import thin_tranches
 from cdodash.cli.report_flags import ReportFlags
 from cdodash.pricing.contracts import NthToDefault
 from cdodash.pricing.pricer import price

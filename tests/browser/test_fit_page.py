@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 import cdodash as cdo
-from cdodash.calibration.fit import fit
+from cdodash.calibration.fitting.fit import fit
 from cdodash.storage import catalog
 from tests.browser.driving import PATIENCE_SECONDS
 from tests.calibration.model_markets import CRISIS, itraxx

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from cdodash.calibration.backtest import backtest
+from cdodash.calibration.backtesting.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.storage import catalog

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from cdodash.calibration.backtest import backtest
-from cdodash.calibration.backtest_methods import METHODS
+from cdodash.calibration.backtesting.backtest import backtest
+from cdodash.calibration.backtesting.methods import METHODS
 from cdodash.cli.main import main
 from cdodash.resources import DATA
 from cdodash.storage import catalog, store

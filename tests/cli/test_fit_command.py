@@ -5,7 +5,7 @@ import json
 import pytest
 
 import cdodash as cdo
-from cdodash.calibration.fit import fit
+from cdodash.calibration.fitting.fit import fit
 from cdodash.cli.main import main
 from tests.calibration.model_markets import CRISIS
 

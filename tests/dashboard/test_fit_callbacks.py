@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import cdodash as cdo
-from cdodash.calibration.fit import fit
+from cdodash.calibration.fitting.fit import fit
 from cdodash.dashboard.pages.fit import page as callbacks
 from cdodash.dashboard.pages.fit import results
 from cdodash.dashboard.pages.fit.state import FitState

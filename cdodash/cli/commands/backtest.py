@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cdodash import checks
-from cdodash.calibration.backtest import Backtest, backtest
-from cdodash.calibration.backtest_methods import METHODS
-from cdodash.calibration.backtest_scores import RANKED_COVERAGE, Score
+from cdodash.calibration.backtesting.backtest import Backtest, backtest
+from cdodash.calibration.backtesting.methods import METHODS
+from cdodash.calibration.backtesting.scores import RANKED_COVERAGE, Score
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell

@@ -9,10 +9,10 @@ from typing import Annotated, Any
 import typer
 
 from cdodash import checks
-from cdodash.calibration.fit import Fit, in_words
-from cdodash.calibration.fit_batch import Recipe, attempts
-from cdodash.calibration.fit_space import Space
-from cdodash.calibration.fit_verdict import verdict
+from cdodash.calibration.fitting.batch import Recipe, attempts
+from cdodash.calibration.fitting.fit import Fit, in_words
+from cdodash.calibration.fitting.space import Space
+from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cdodash.calibration.deal import Deal
+from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.market import Market
 from cdodash.cli.deal_flags import DealFlags, Interpolation, Mapping, given_flags
 from cdodash.cli.groups import with_flag_groups

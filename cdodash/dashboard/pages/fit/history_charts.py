@@ -7,7 +7,7 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from cdodash.calibration.fit import SYMBOLS
+from cdodash.calibration.fitting.fit import SYMBOLS
 from cdodash.calibration.market import Market
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.figures import base

@@ -9,11 +9,11 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from cdodash.calibration import fit_factor
 from cdodash.calibration.compound import roots_and_prices
-from cdodash.calibration.fit import Fit
-from cdodash.calibration.fit_batch import Recipe, attempts, next_date_error
-from cdodash.calibration.implied_copula import ImpliedCopula, implied_copula, log_t_copula
+from cdodash.calibration.fitting import common_factor
+from cdodash.calibration.fitting.batch import Recipe, attempts, next_date_error
+from cdodash.calibration.fitting.fit import Fit
+from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.market import Market
 from cdodash.dashboard.figures.base import values
 from cdodash.dashboard.jobs.runner import Progress
@@ -87,7 +87,7 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
     if isinstance(best, str):
         return best
     model, rho, lgd, maturity = best.model, best.rho, best.lgd, market.schedule.maturity
-    pool = fit_factor.pool_as_calibrated(market.pool(lgd), model, rho, maturity)
+    pool = common_factor.pool_as_calibrated(market.pool(lgd), model, rho, maturity)
     return {
         **_priced(best),
         **roots(market, model, lgd),
@@ -95,8 +95,8 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         "flatness": _finite(best.flatness),
         "curve": explore.market_curve(market, model, lgd),
         "losses": explore.outcomes(pool, model, rho, maturity, "loss"),
-        "factor": values(fit_factor.factor_density(model, rho, FACTOR_EDGES)),
-        "lgd_correlation": _finite(fit_factor.lgd_factor_correlation(model, rho, lgd))
+        "factor": values(common_factor.factor_density(model, rho, FACTOR_EDGES)),
+        "lgd_correlation": _finite(common_factor.lgd_factor_correlation(model, rho, lgd))
         if isinstance(lgd, FactorBetaLGD)
         else None,
     }

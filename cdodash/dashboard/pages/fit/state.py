@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cdodash.calibration.fit import OBJECTIVES
-from cdodash.calibration.fit_batch import Recipe
+from cdodash.calibration.fitting.batch import Recipe
+from cdodash.calibration.fitting.fit import OBJECTIVES
 from cdodash.dashboard.controls import Hint, Option
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.shared import SHAPES, Shared

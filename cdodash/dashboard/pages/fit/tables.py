@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.fit_verdict import verdict
+from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard import addresses, components, formats
 from cdodash.dashboard.pages.fit.results import Copula, Fitted, Priced

@@ -8,9 +8,9 @@ from dash import Input, Output, html
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
-from cdodash.calibration.backtest import Backtest, backtest
-from cdodash.calibration.backtest_methods import METHODS
-from cdodash.calibration.backtest_scores import AVERAGE, RANKED_COVERAGE, Score
+from cdodash.calibration.backtesting.backtest import Backtest, backtest
+from cdodash.calibration.backtesting.methods import METHODS
+from cdodash.calibration.backtesting.scores import AVERAGE, RANKED_COVERAGE, Score
 from cdodash.calibration.market import Quote
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 from cdodash import checks
-from cdodash.calibration.backtest import default_start
+from cdodash.calibration.backtesting.backtest import default_start
 from cdodash.calibration.market import Market
 from cdodash.dashboard.controls import Hint, Option
 from cdodash.dashboard.fields import Choice, Number, Reference, field

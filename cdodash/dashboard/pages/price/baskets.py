@@ -5,7 +5,7 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import USUAL_BASKET, Deal
+from cdodash.calibration.deals.deal import USUAL_BASKET, Deal
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.pages.price import effort, pools, words

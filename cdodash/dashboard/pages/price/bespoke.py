@@ -6,7 +6,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import Deal
+from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.offmarket import SkewValuation
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.errors import message_for

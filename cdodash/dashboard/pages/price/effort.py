@@ -1,7 +1,7 @@
 """Rough seconds that a section's work takes, to tell what must run as a long job."""
 
 from cdodash.calibration.constituents import Constituents
-from cdodash.calibration.deal import Deal
+from cdodash.calibration.deals.deal import Deal
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import FactorBetaLGD, MarkdownLGD
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import Deal
+from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.offmarket import SkewPricer
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.errors import message_for

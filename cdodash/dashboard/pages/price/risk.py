@@ -6,8 +6,8 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
-from cdodash.calibration.risk import Risk
+from cdodash.calibration.deals.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
+from cdodash.calibration.deals.risk import Risk
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.figures import base

@@ -5,8 +5,8 @@ import math
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import USUAL_BASKET
-from cdodash.calibration.simulation_checks import Check, check_basket, check_tranche
+from cdodash.calibration.deals.deal import USUAL_BASKET
+from cdodash.calibration.deals.simulation_checks import Check, check_basket, check_tranche
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure

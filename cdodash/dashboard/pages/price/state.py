@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from cdodash.calibration import thin_tranches
-from cdodash.calibration.deal import USUAL_BASKET
-from cdodash.calibration.simulation_checks import Dependence
+from cdodash.calibration.deals import thin_tranches
+from cdodash.calibration.deals.deal import USUAL_BASKET
+from cdodash.calibration.deals.simulation_checks import Dependence
 from cdodash.dashboard.controls import Hint
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.pages.price import held

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents
-from cdodash.calibration.deal import Deal, like_names
+from cdodash.calibration.deals.deal import Deal, like_names
 from cdodash.dashboard.controls import Hint
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.pages.price import pools

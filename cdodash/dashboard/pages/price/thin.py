@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dash.development.base_component import Component
 
-from cdodash.calibration.thin_tranches import Slice, thin_tranches
+from cdodash.calibration.deals.thin_tranches import Slice, thin_tranches
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace

@@ -3,8 +3,8 @@
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deal import Deal
-from cdodash.calibration.risk import Position
+from cdodash.calibration.deals.deal import Deal
+from cdodash.calibration.deals.risk import Position
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.pages.price import effort, words
 from cdodash.dashboard.pages.price.parts import Part

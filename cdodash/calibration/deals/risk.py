@@ -12,8 +12,8 @@ import numpy as np
 from cdodash import checks
 from cdodash.arrays import Array, floats
 from cdodash.calibration.base_correlation import BaseCorrelationCurve
+from cdodash.calibration.deals.risk_by_name import jumps_to_default, name_dv01s
 from cdodash.calibration.offmarket import SkewPricer
-from cdodash.calibration.risk_by_name import jumps_to_default, name_dv01s
 from cdodash.frames import frame
 from cdodash.models.lgd import Beta
 from cdodash.pricing.cds import index_value, name_values, with_name_spreads

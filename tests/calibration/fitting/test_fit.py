@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import cdodash as cdo
-from cdodash.calibration import fit_factor, fit_search
-from cdodash.calibration.fit import fit
-from cdodash.calibration.fit_batch import Recipe, attempts, next_date_error
-from cdodash.calibration.fit_verdict import verdict
+from cdodash.calibration.fitting import common_factor, search
+from cdodash.calibration.fitting.batch import Recipe, attempts, next_date_error
+from cdodash.calibration.fitting.fit import fit
+from cdodash.calibration.fitting.verdict import verdict
 from cdodash.storage import catalog
 from tests.calibration.model_markets import (
     CRISIS,
@@ -188,7 +188,7 @@ def test_refuses_with_the_reason(market, kind, options, message):
 
 @pytest.mark.parametrize("objective", ["rms", "equity", "flatness"])
 def test_a_search_that_does_not_converge_is_not_a_fit(monkeypatch, objective):
-    monkeypatch.setattr(fit_search, "_MOST_STEPS", 1)
+    monkeypatch.setattr(search, "_MOST_STEPS", 1)
     with pytest.raises(ValueError, match="did not converge"):
         fit(CRISIS, cdo.ShiftedGamma, objective=objective)
 
@@ -236,7 +236,7 @@ def test_verdict_follows_the_numbers(scores, objective, words):
 @pytest.mark.parametrize("model", [cdo.Gaussian(), cdo.ShiftedGamma(1), cdo.NIG(1, -0.4)], ids=str)
 def test_factor_density_has_mean_zero_and_unit_variance(model):
     edges = np.linspace(-30, 15, 9001)
-    masses = fit_factor.factor_density(model, 0.5, edges) * np.diff(edges)
+    masses = common_factor.factor_density(model, 0.5, edges) * np.diff(edges)
     middles = (edges[1:] + edges[:-1]) / 2
     assert [masses @ middles**power for power in range(3)] == pytest.approx([1, 0, 1], abs=1e-3)
 
@@ -247,12 +247,14 @@ def test_lgd_correlation_with_the_factor_agrees_with_simulation(model):
     factor = np.sort(model.draw(np.random.default_rng(1), 0.4, (draws,)))
     severity = np.sort(np.random.default_rng(2).beta(*lgd.shapes, draws))[::-1]
     simulated = np.corrcoef(factor, severity)[0, 1]
-    assert fit_factor.lgd_factor_correlation(model, 0.4, lgd) == pytest.approx(simulated, abs=0.005)
+    assert common_factor.lgd_factor_correlation(model, 0.4, lgd) == pytest.approx(
+        simulated, abs=0.005
+    )
 
 
 @pytest.mark.parametrize("lgd", [None, cdo.FactorBetaLGD(0.5, 0.25), cdo.MarkdownLGD()], ids=str)
 def test_fitted_loss_distribution_keeps_the_index_expected_loss(lgd):
     model = cdo.ShiftedGamma(1)
-    pool = fit_factor.pool_as_calibrated(CRISIS.pool(lgd), model, 0.5, 5)
+    pool = common_factor.pool_as_calibrated(CRISIS.pool(lgd), model, 0.5, 5)
     expected = 0.6 * -math.expm1(-5 * CRISIS.hazard)
     assert cdo.loss_distribution(pool, model, 0.5, 5).mean == pytest.approx(expected, rel=1e-4)

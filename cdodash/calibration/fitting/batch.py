@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from cdodash.calibration.batch import executor_for
-from cdodash.calibration.fit import Fit, fit
+from cdodash.calibration.fitting.fit import Fit, fit
 from cdodash.calibration.market import Market
 from cdodash.models.catalog import MODELS
 from cdodash.models.lgd import LGD

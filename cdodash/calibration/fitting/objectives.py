@@ -9,8 +9,8 @@ import numpy as np
 from cdodash.arrays import Array
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
 from cdodash.calibration.bootstrap import with_holes_filled
-from cdodash.calibration.fit_search import FitError, Point, narrowest_range, smallest_errors
-from cdodash.calibration.fit_space import Space, on_bounds, shape_of
+from cdodash.calibration.fitting.search import FitError, Point, narrowest_range, smallest_errors
+from cdodash.calibration.fitting.space import Space, on_bounds, shape_of
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.repricing import QuotedTranches
 from cdodash.models.base import Model

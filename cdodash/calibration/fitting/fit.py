@@ -10,14 +10,14 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
-from cdodash.calibration.fit_objectives import (
+from cdodash.calibration.fitting.objectives import (
     equity_matched,
     flattest_shape,
     least_error,
     unbroken_quotes,
 )
-from cdodash.calibration.fit_search import FitError
-from cdodash.calibration.fit_space import Space, shape_of
+from cdodash.calibration.fitting.search import FitError
+from cdodash.calibration.fitting.space import Space, shape_of
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing
 from cdodash.models.base import Model

@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cdodash import checks
-from cdodash.calibration.backtest_methods import METHODS, Guess, Predictor, level_on
-from cdodash.calibration.backtest_scores import AVERAGE, Prediction, Score, scores_of
+from cdodash.calibration.backtesting.methods import METHODS, Guess, Predictor, level_on
+from cdodash.calibration.backtesting.scores import AVERAGE, Prediction, Score, scores_of
 from cdodash.calibration.market import Market, Quote
 from cdodash.frames import frame
 

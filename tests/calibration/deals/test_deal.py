@@ -6,9 +6,9 @@ import pytest
 
 import cdodash as cdo
 from cdodash.calibration.constituents import Constituents, Name
-from cdodash.calibration.deal import Deal, like_names
-from cdodash.calibration.simulation_checks import Dependence, check_basket, check_tranche
-from cdodash.calibration.thin_tranches import thin_tranches
+from cdodash.calibration.deals.deal import Deal, like_names
+from cdodash.calibration.deals.simulation_checks import Dependence, check_basket, check_tranche
+from cdodash.calibration.deals.thin_tranches import thin_tranches
 from cdodash.storage import catalog
 
 MARKET = catalog.market("quoted.itraxx-5y.2008-07-31")

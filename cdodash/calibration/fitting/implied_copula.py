@@ -16,9 +16,9 @@ from scipy.optimize import brentq, nnls
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.calibration.fit import bound_notes, check_enough_quotes
-from cdodash.calibration.fit_search import FitError, Point, smallest_errors
-from cdodash.calibration.fit_space import log_axis, on_bounds
+from cdodash.calibration.fitting.fit import bound_notes, check_enough_quotes
+from cdodash.calibration.fitting.search import FitError, Point, smallest_errors
+from cdodash.calibration.fitting.space import log_axis, on_bounds
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
 from cdodash.pricing import binomial

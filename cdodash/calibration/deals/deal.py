@@ -6,9 +6,9 @@ from functools import lru_cache
 from cdodash import checks
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
 from cdodash.calibration.constituents import Constituents, Name
+from cdodash.calibration.deals.risk import Position
 from cdodash.calibration.market import Market
 from cdodash.calibration.offmarket import SkewPricer, SkewValuation
-from cdodash.calibration.risk import Position
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
 from cdodash.pricing.contracts import Tranche

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cdodash import checks
-from cdodash.calibration.deal import Deal
-from cdodash.calibration.skew_simulation import simulate_off_curve
+from cdodash.calibration.deals.deal import Deal
+from cdodash.calibration.deals.skew_simulation import simulate_off_curve
 from cdodash.models.copulas import Correlation, FactorLoadings, StudentT
 from cdodash.models.gaussian import Gaussian
 from cdodash.pricing.contracts import NthToDefault, Tranche

@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cdodash.calibration.backtest import backtest
-from cdodash.calibration.backtest_methods import METHODS
-from cdodash.calibration.backtest_scores import AVERAGE
+from cdodash.calibration.backtesting.backtest import backtest
+from cdodash.calibration.backtesting.methods import METHODS
+from cdodash.calibration.backtesting.scores import AVERAGE
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.implied_copula import implied_copula, log_t_copula
+from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
 from cdodash.calibration.market import Quote
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian

@@ -12,10 +12,10 @@ from functools import cache, partial
 import numpy as np
 
 from cdodash.arrays import floats
-from cdodash.calibration.backtest_trends import Trend, power_law, straight_line
+from cdodash.calibration.backtesting.trends import Trend, power_law, straight_line
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
 from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.implied_copula import ImpliedCopula, implied_copula, log_t_copula
+from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.offmarket import SkewPricer
 from cdodash.models.base import Model

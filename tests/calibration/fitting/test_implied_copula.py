@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import cdodash as cdo
-from cdodash.calibration.implied_copula import implied_copula, log_t_copula
+from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
 from cdodash.storage import catalog
 from tests.calibration.model_markets import CRISIS, itraxx, priced_by, with_quote
 

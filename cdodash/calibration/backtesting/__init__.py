@@ -1,0 +1,1 @@
+"""How well each method predicts later tranche quotes from the index alone."""
