@@ -17,7 +17,6 @@ from cdodash.pricing.contracts import SAME_STRIKE
 from cdodash.pricing.legs import Legs, Valuation
 from cdodash.pricing.pricer import value_between
 
-_FIRST_GUESS = 0.35
 _POINT = 0.01
 _LEAST_MOVE_PER_POINT = 1e-7
 _TOLERANCE = 5e-12  # On a tranche's value, as a fraction of the pool.
@@ -35,11 +34,11 @@ class Target:
 
 
 def bootstrap(
-    bases: BaseTranches, legs: Legs, targets: Sequence[Target]
+    bases: BaseTranches, legs: Legs, targets: Sequence[Target], guess: float = 0.35
 ) -> tuple[Skew, Valuation | None]:
     """The skew, and the price that it implies for a tranche that ends at 100%."""
     below = Amounts(np.zeros_like(legs.times), np.zeros_like(legs.times))
-    guesses = [_FIRST_GUESS]
+    guesses = [guess]
     points: list[tuple[float, float, str]] = []
     blocked, top = "", None
     greatest_loss = bases.economy.pool.greatest_loss
@@ -150,10 +149,10 @@ class _Step:
 
     def vagueness(self, rho: float) -> str:
         """Why the price does not determine a correlation, if it does not."""
-        trials = [other for other in self._tried if 1e-6 < abs(other - rho) < 10 * _POINT]
-        nearest = min(trials, key=lambda other: abs(other - rho), default=None)
-        # The solver's own trials settle all but the close cases.
-        if nearest is not None and self._move_per_point(rho, nearest) > 1e3 * _LEAST_MOVE_PER_POINT:
+        trials = [other for other in self._tried if 1e-6 < abs(other - rho) < 20 * _POINT]
+        beside = min(trials, key=lambda other: abs(other - rho), default=abs(rho - _POINT))
+        # One neighbour, usually one of the solver's own trials, settles all but the close cases.
+        if beside != rho and self._move_per_point(rho, beside) > 1e3 * _LEAST_MOVE_PER_POINT:
             return ""
         low = min(max(rho - _POINT / 2, 0.0), 1 - _POINT)
         if self._move_per_point(low, low + _POINT) >= _LEAST_MOVE_PER_POINT:

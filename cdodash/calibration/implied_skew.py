@@ -39,7 +39,7 @@ def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
         return all_gaps(quotes, reason)
     hazard = HazardCurve.from_survival(legs.times.tolist(), np.maximum(survival, 1e-300).tolist())
     bases = BaseTranches(Pool(hazard, recovery, pool.size), Gaussian(), legs.times)
-    return bootstrap(bases, legs, list(map(_quoted_as, quotes, values)))[0]
+    return bootstrap(bases, legs, list(map(_quoted_as, quotes, values)), guess=rho)[0]
 
 
 def _quoted_as(quote: Quote, value: Valuation) -> Target:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -34,69 +33,106 @@ class BaseTranches:
     """A pool's base tranches in one model at some dates, for any strike and correlation."""
 
     def __init__(self, pool: Pool, model: Model, times: Array, hold_loss: bool = False) -> None:
-        self.economy = Economy(pool, checked_model(model), times, hold_loss)
-        self._recent: dict[tuple[float, tuple[float, ...]], States] = {}
+        self.economy = economy = Economy(pool, checked_model(model), times, hold_loss)
+        parts = economy.in_parts()
+        self._parts = [
+            _RecentStates(part, _STATES_KEPT if len(parts) == 1 else 0) for part in parts
+        ]
+        self._tables: _Tables | None = None
+        if pool.size and pool.is_homogeneous and not economy.lgd_follows_factor:
+            self._tables = _Tables(economy, pool.size)
 
     def at(self, rho: float, strikes: Sequence[float]) -> Amounts:
         """A row for each strike."""
         points = floats(strikes)
-        beyond = self._stop_losses(rho, floats([0.0, *strikes]), recoveries=False)
-        loss = beyond[0] - beyond[1:]
-        retired = self._stop_losses(rho, 1 - points, recoveries=True)
+        if self._tables:
+            loss, retired = self._tables.lost_and_retired(rho, strikes)
+        else:
+            inside = [] if self.economy.pool.size else [k for k in strikes if 0 < k < 1]
+            kinks = (*inside, *(1 - k for k in inside))
+            parts = [
+                _lost_and_retired(part.economy, part(rho, kinks), points) for part in self._parts
+            ]
+            loss, retired = np.concatenate(parts, axis=-1)
         return Amounts(loss, points[:, None] - loss - retired)
 
     def pool_loss(self, rho: float) -> Array:
-        return floats(self._stop_losses(rho, np.zeros(1), recoveries=False)[0])
+        return floats(self.at(rho, [1.0]).loss[0])
 
-    def _stop_losses(self, rho: float, strikes: Array, recoveries: bool) -> Array:
-        """E[(X − strike)⁺] as strikes × dates, where X is the pool's loss or its recoveries."""
-        economy, pool = self.economy, self.economy.pool
-        if pool.size and pool.is_homogeneous and not economy.lgd_follows_factor:
-            return np.array([self._tabulated(rho, pool.size, k, recoveries) for k in strikes])
 
-        kinks = () if pool.size else tuple(strikes[(strikes > 0) & (strikes < 1)])
-        states = self._states(rho, kinks)
-        severity = states.severity(recoveries)
-        if pool.size is None:
-            mean = np.tensordot(economy.shares, severity * states.default, 1)
-            by_state = np.maximum(mean - strikes[:, None, None], 0.0)
-        elif pool.is_homogeneous:
-            by_state = np.array(
-                [
-                    binomial.stop_loss(pool.size, states.default[0], severity[0], states.weight, k)
-                    for k in strikes
-                ]
-            )
-        else:
-            names = names_on_lattice(economy, states, recoveries)
-            by_state = lattice.stop_losses(names, states.weight.ravel(), strikes)
-        return floats((by_state.reshape(-1, *states.weight.shape) * states.weight).sum(axis=2))
+class _RecentStates:
+    """A bootstrap starts each strike from the last one's trials, so keep the latest few."""
 
-    def _tabulated(self, rho: float, size: int, strike: float, recoveries: bool) -> Array:
-        economy = self.economy
-        default_probability = economy.default_probability[0]
-        mean = 1 - economy.lgd.item() if recoveries else economy.lgd.item()
-        if strike == 0:
-            return floats(mean * default_probability)
-        table = binomial.stop_loss_table(size, severity_law(economy, recoveries) or mean, strike)
+    def __init__(self, economy: Economy, kept: int) -> None:
+        self.economy, self._kept = economy, kept
+        self._states: dict[tuple[float, tuple[float, ...]], States] = {}
+
+    def __call__(self, rho: float, kinks: tuple[float, ...] = ()) -> States:
+        states = self._states.get((rho, kinks)) or self.economy.states(rho, strikes=kinks)
+        self._states[rho, kinks] = states
+        if len(self._states) > self._kept:
+            del self._states[next(iter(self._states))]
+        return states
+
+
+class _Tables:
+    """Like names whose LGD ignores the factor: each strike's payoff is in a table."""
+
+    def __init__(self, economy: Economy, size: int) -> None:
+        self._economy, self._size = economy, size
+        self._states = _RecentStates(economy, _STATES_KEPT)
+        self._default = economy.default_probability[0]
+        self._default_score = normal_score(self._default)
+        self._lgd = economy.lgd.item()
+        self._severities = (
+            severity_law(economy, recoveries=False) or self._lgd,
+            severity_law(economy, recoveries=True) or 1 - self._lgd,
+        )
+
+    def lost_and_retired(self, rho: float, strikes: Sequence[float]) -> Array:
+        amounts = np.zeros((2, len(strikes), len(self._default)))
+        lost, recovered = self._severities
+        for row, strike in enumerate(strikes):
+            if strike > 0:
+                amounts[0, row] = self._lgd * self._default - self._stop_loss(rho, lost, strike)
+            if strike < 1:
+                amounts[1, row] = self._stop_loss(rho, recovered, 1 - strike)
+            else:
+                amounts[1, row] = (1 - self._lgd) * self._default
+        return amounts
+
+    def _stop_loss(self, rho: float, severity: float | Beta, strike: float) -> Array | float:
+        table = binomial.stop_loss_table(self._size, severity, strike)
         if table.is_zero:
-            return np.zeros(len(default_probability))
-        if isinstance(economy.model, Gaussian) and binomial.gaussian_grid_resolves(size, rho):
-            return table.gaussian_mean(rho, default_probability, self._default_score)
-        states = self._states(rho, ())
+            return 0.0
+        is_gaussian = isinstance(self._economy.model, Gaussian)
+        if is_gaussian and binomial.gaussian_grid_resolves(self._size, rho):
+            return table.gaussian_mean(rho, self._default, self._default_score)
+        states = self._states(rho)
         return floats(np.einsum("ds,ds->d", table(states.default[0]), states.weight))
 
-    @cached_property
-    def _default_score(self) -> Array:
-        return normal_score(self.economy.default_probability[0])
 
-    def _states(self, rho: float, kinks: tuple[float, ...]) -> States:
-        """A bootstrap starts each strike from the last one's trials, so keep the latest few."""
-        if (rho, kinks) not in self._recent:
-            if len(self._recent) >= _STATES_KEPT:
-                del self._recent[next(iter(self._recent))]
-            self._recent[rho, kinks] = self.economy.states(rho, strikes=kinks)
-        return self._recent[rho, kinks]
+def _lost_and_retired(economy: Economy, states: States, strikes: Array) -> Array:
+    beyond = _stop_losses(economy, states, np.append(0.0, strikes), recoveries=False)
+    retired = _stop_losses(economy, states, 1 - strikes, recoveries=True)
+    return np.array([beyond[0] - beyond[1:], retired])
+
+
+def _stop_losses(economy: Economy, states: States, strikes: Array, recoveries: bool) -> Array:
+    """E[(X − strike)⁺] as strikes × dates, where X is the pool's loss or its recoveries."""
+    pool, severity = economy.pool, states.severity(recoveries)
+    if strikes.min() >= severity.max():
+        return np.zeros((len(strikes), len(states.weight)))
+    if pool.size is None:
+        mean = np.tensordot(economy.shares, severity * states.default, 1)
+        by_state = np.maximum(mean - strikes[:, None, None], 0.0)
+    elif pool.is_homogeneous:
+        terms = pool.size, states.default[0], severity[0], states.weight
+        by_state = np.array([binomial.stop_loss(*terms, strike) for strike in strikes])
+    else:
+        names = names_on_lattice(economy, states, recoveries)
+        by_state = lattice.stop_losses(names, states.weight.ravel(), strikes)
+    return floats((by_state.reshape(-1, *states.weight.shape) * states.weight).sum(axis=2))
 
 
 def severity_law(economy: Economy, recoveries: bool) -> Beta | None:

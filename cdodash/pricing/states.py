@@ -4,6 +4,7 @@ This is the one place where a model, an LGD law and a pool meet. What comes afte
 state's probability, and each name's default probability and mean LGD in it.
 """
 
+import copy
 import math
 from dataclasses import dataclass
 
@@ -18,6 +19,8 @@ from cdodash.models.lgd import Beta, FactorBetaLGD, MarkdownLGD
 from cdodash.pricing import panels
 from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
+
+_NAME_DATES_PER_PART = 4000
 
 
 class LGDTooLowError(ValueError):
@@ -65,6 +68,15 @@ class Economy:
     @property
     def lgd_follows_factor(self) -> bool:
         return isinstance(self.pool.lgd, MarkdownLGD) or self.pool.driven_lgd is not None
+
+    def in_parts(self) -> list["Economy"]:
+        """The same economy a few dates at a time, so that many names fit in bounded memory."""
+        count = math.ceil(self.default_probability.size / _NAME_DATES_PER_PART)
+        parts = []
+        for dates in np.array_split(self.default_probability, count, axis=1):
+            parts.append(copy.copy(self))
+            parts[-1].default_probability = dates
+        return parts
 
     def thresholds(self, factors: Factors) -> Array:
         """A row for each name and a column for each date."""

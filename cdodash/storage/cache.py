@@ -109,11 +109,12 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
         call = (code_version(), function.__module__, function.__qualname__, args, kwargs)
         key = hashlib.sha256(repr(call).encode()).hexdigest()
-        found: R | None = results().get(key)
+        kept = results()
+        found: R | None = kept.get(key)
         if found is not None:
             return found
         text = json.dumps(function(*args, **kwargs))
-        results().put(key, text)
+        kept.put(key, text)
         fresh: R = json.loads(text)
         return fresh
 

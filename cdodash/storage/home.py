@@ -24,4 +24,4 @@ def store_path() -> Path:
 
 def _moved(part: str) -> Path | None:
     home = os.environ.get("CDODASH_HOME")
-    return Path(home).expanduser().absolute() / part if home else None
+    return Path(home, part).expanduser().absolute() if home else None

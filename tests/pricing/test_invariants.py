@@ -103,3 +103,9 @@ def test_prices_are_continuous_at_both_ends_of_correlation(model, end, near):
     assert spreads(pool, model, near) == pytest.approx(
         spreads(pool, model, end), rel=1e-4, abs=1e-9
     )
+
+
+def test_pricing_many_names_a_few_dates_at_a_time_changes_nothing():
+    pool = cdo.Pool(np.geomspace(0.003, 0.05, 400))
+    in_parts, at_once = (cdo.price(cdo.Tranche(0.03, 0.06, t), pool, NIG, 0.3) for t in (5, 2))
+    assert in_parts.survival[:8] == pytest.approx(at_once.survival, abs=1e-7)

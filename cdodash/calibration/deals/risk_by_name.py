@@ -15,8 +15,8 @@ from cdodash.pricing.states import Economy
 
 def name_dv01s(pricer: SkewPricer, tranche: Tranche, coupon: float, wider: Pool) -> Array:
     """The gain if each name alone takes its hazard rate from `wider`."""
-    moved = _economy(pricer, wider)
-    change = _tranche_change(pricer, tranche, lambda names: names.if_moved_to(moved))
+    moved = _economies(pricer, wider)
+    change = _tranche_change(pricer, tranche, lambda names, part: names.if_moved_to(moved[part]))
     premium = coupon * pricer.legs.annuity(change.outstanding, 0.0)
     return (pricer.legs.protection(change.loss) - premium) / tranche.width
 
@@ -27,22 +27,26 @@ def jumps_to_default(pricer: SkewPricer, tranche: Tranche, coupon: float) -> Arr
     lost = pool.name_weights * (1 - pool.name_recoveries)
     paid = np.clip(lost - tranche.attach, 0.0, tranche.width)
     retired = np.clip(pool.name_weights - lost - (1 - tranche.detach), 0.0, tranche.width)
-    change = _tranche_change(pricer, tranche, NameByName.if_defaulted)
+    change = _tranche_change(pricer, tranche, lambda names, _: names.if_defaulted())
     protection = paid + legs.protection(change.loss - paid[:, None])
     premium = coupon * legs.annuity(change.outstanding, -paid - retired)
     return floats((protection - premium) / tranche.width)
 
 
-def _economy(pricer: SkewPricer, pool: Pool) -> Economy:
-    return Economy(pool, pricer.curve.model, pricer.legs.times, pricer.holds_loss, by_name=True)
+def _economies(pricer: SkewPricer, pool: Pool) -> list[Economy]:
+    model, times = pricer.curve.model, pricer.legs.times
+    return Economy(pool, model, times, pricer.holds_loss, by_name=True).in_parts()
 
 
 def _tranche_change(
-    pricer: SkewPricer, tranche: Tranche, scenario: Callable[[NameByName], Amounts]
+    pricer: SkewPricer, tranche: Tranche, scenario: Callable[[NameByName, int], Amounts]
 ) -> Amounts:
-    economy = _economy(pricer, pricer.pool)
-    low, high = (
-        scenario(NameByName(economy, pricer.correlation(strike), strike))
-        for strike in (tranche.attach, tranche.detach)
-    )
-    return Amounts(high.loss - low.loss, high.outstanding - low.outstanding)
+    losses, outstandings = [], []
+    for part, economy in enumerate(_economies(pricer, pricer.pool)):
+        low, high = (
+            scenario(NameByName(economy, pricer.correlation(strike), strike), part)
+            for strike in (tranche.attach, tranche.detach)
+        )
+        losses.append(high.loss - low.loss)
+        outstandings.append(high.outstanding - low.outstanding)
+    return Amounts(np.hstack(losses), np.hstack(outstandings))
