@@ -6,7 +6,7 @@ from cdodash import checks
 from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
 from cdodash.calibration.market import Market
 from cdodash.calibration.offmarket import SkewPricer, SkewValuation
-from cdodash.calibration.skew import Skew
+from cdodash.calibration.skew import MarketSkew
 from cdodash.models.base import Model, checked_model
 from cdodash.models.lgd import LGD
 from cdodash.pricing.base_tranches import BaseTranches
@@ -17,21 +17,14 @@ from cdodash.pricing.states import LGDTooLowError
 
 
 @dataclass(frozen=True, eq=False)
-class BaseCorrelationCurve(Skew):
-    """The correlations at which a model reprices a market, on the index's `pool`.
+class BaseCorrelationCurve(MarketSkew):
+    """The correlations at which a model reprices a market.
 
     A tranche that ends at 100% has no correlation of its own. `top_quote_error` is the price that
     the index and the other quotes imply for it, less its quote, in the quote's units.
     """
 
-    market: Market
-    model: Model
-    pool: Pool
     top_quote_error: float | None
-
-    @property
-    def lgd(self) -> LGD | None:
-        return self.pool.lgd
 
     def price(
         self,

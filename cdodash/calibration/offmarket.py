@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from cdodash import checks
 from cdodash.arrays import floats
 from cdodash.calibration.loss_interpolation import LossInterpolation
 from cdodash.calibration.mapping import MAPPINGS, equivalent_strike
+from cdodash.calibration.skew import MarketSkew
 from cdodash.models.base import checked_rho
 from cdodash.pricing.base_tranches import Amounts, BaseTranches
 from cdodash.pricing.contracts import SAME_STRIKE, strikes_label
@@ -17,9 +17,6 @@ from cdodash.pricing.legs import Legs, Valuation
 from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import value_between
 from cdodash.pricing.schedule import Schedule
-
-if TYPE_CHECKING:
-    from cdodash.calibration.base_correlation import BaseCorrelationCurve
 
 INTERPOLATIONS = ("linear", "expected_loss")
 _SLICE = 0.01
@@ -43,7 +40,7 @@ class SkewPricer:
 
     def __init__(
         self,
-        curve: "BaseCorrelationCurve",
+        curve: MarketSkew,
         schedule: Schedule,
         pool: Pool | None = None,
         mapping: str = "none",

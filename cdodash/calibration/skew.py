@@ -7,8 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cdodash.arrays import Array
+from cdodash.calibration.market import Market
 from cdodash.frames import frame
+from cdodash.models.base import Model
+from cdodash.models.lgd import LGD
 from cdodash.pricing.contracts import SAME_STRIKE
+from cdodash.pricing.pool import Pool
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,3 +46,16 @@ class Skew:
 
     def to_frame(self) -> "pd.DataFrame":
         return frame(detach=self.detachments, base_correlation=self.correlations, note=self.notes)
+
+
+@dataclass(frozen=True, eq=False)
+class MarketSkew(Skew):
+    """With what it was calibrated to and in. `pool` is the index."""
+
+    market: Market
+    model: Model
+    pool: Pool
+
+    @property
+    def lgd(self) -> LGD | None:
+        return self.pool.lgd

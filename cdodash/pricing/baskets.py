@@ -58,17 +58,15 @@ def _counted(states: States) -> Names:
 def _mean_payouts(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:
     """The nth default's mean LGD in each period, by how likely each name is to be that default."""
     starts = np.append(0.0, times[:-1])
-    middle = Economy(pool, model, (starts + times) / 2).states(rho, resolution=Resolution(2))
-
-    def triggers(when: Array) -> Array:
-        """Each name's effect on the chance of n defaults, if it alone is taken to `when`."""
-        moved = _counted(Economy(pool, model, when).states(rho, like=middle))
-        low, high = (
-            lattice.stop_loss_changes(_counted(middle), moved, middle.weight.ravel(), strike)
-            for strike in (n - 1, n)
-        )
-        return floats(((low - high).reshape(middle.default.shape) * middle.weight).sum(axis=2))
-
-    # The floor shares a period evenly when no name can trigger the basket in it.
-    chances = np.maximum(triggers(times) - triggers(starts), 1e-300)
+    now, soon = (Economy(pool, model, starts + part * (times - starts)) for part in (0.5, 0.51))
+    states = now.states(rho, resolution=Resolution(2), serving=soon)
+    # If one name alone moves on in time, the chance of n defaults rises by its chance to be nth.
+    names, moved = _counted(states), _counted(soon.states(rho, like=states))
+    low, high = (
+        lattice.stop_loss_changes(names, moved, states.weight.ravel(), strike)
+        for strike in (n - 1, n)
+    )
+    chances = ((low - high).reshape(states.default.shape) * states.weight).sum(axis=2)
+    # The floor shares a period evenly when no one name can trigger the basket in it.
+    chances = np.maximum(chances, 1e-14)
     return floats(pool.name_lgds @ (chances / chances.sum(axis=0)))

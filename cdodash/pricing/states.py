@@ -90,9 +90,14 @@ class Economy:
         *,
         strikes: tuple[float, ...] = (),
         resolution: Resolution | None = None,
+        serving: "Economy | None" = None,
         like: States | None = None,
     ) -> States:
-        """Panels end at a large pool's `strikes`. `like` reuses the nodes of other states."""
+        """Panels end at a large pool's `strikes`.
+
+        To compare two economies state by state, make the first `serving` the second, and the
+        second `like` the first.
+        """
         factors = self.model.factors(rho)
         law, q = self.pool.lgd, self.default_probability
         driven, thresholds = self.pool.driven_lgd, [self.thresholds(factors)]
@@ -102,8 +107,9 @@ class Economy:
         if like:
             score, weight = like.score, like.weight
         else:
+            edges_for = [*thresholds, serving.thresholds(factors)] if serving else thresholds
             score, weight = panels.nodes(
-                self.pool, self.model, factors, thresholds, strikes, resolution or Resolution()
+                self.pool, self.model, factors, edges_for, strikes, resolution or Resolution()
             )
         default = factors.conditional_default(thresholds[0][..., None], score)
 

@@ -65,3 +65,10 @@ def test_altria_default_probabilities():
     today = dt.date(2007, 12, 17)
     curve = cdo.bootstrap_hazard_curve(dates, np.array(spreads) / 1e4, 0.4, 0.045, today)
     assert curve.default_probability(curve.times) == pytest.approx(probabilities, abs=0.001)
+
+
+def test_at_full_correlation_the_nth_default_is_the_nth_riskiest_name():
+    hazards, recoveries = [0.03, 0.02, 0.01], [0.6, 0.4, 0.2]
+    pool = cdo.Pool(hazards, recoveries)
+    spreads = [cdo.price(cdo.NthToDefault(n), pool, GAMMA, 1).fair_spread for n in (1, 2, 3)]
+    assert spreads == pytest.approx(list(map(cdo.index_spread, hazards, recoveries)), rel=1e-5)
