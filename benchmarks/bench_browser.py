@@ -30,6 +30,9 @@ _STOPWATCH = """charts => {
     check();
   }, {once: true, capture: true}));
 }"""
+_FIRST_CHARTS = """new MutationObserver(() => {
+  if (%s.every(id => document.querySelector(`#${id} .js-line`))) window.drawnAt ??= Date.now();
+}).observe(document, {childList: true, subtree: true})"""
 _FIGURES = """charts => Object.fromEntries(charts.map(id => {
   const {data, layout} = document.querySelector(`#${id} .js-plotly-plot`);
   return [id, JSON.parse(JSON.stringify({data, layout}))];
@@ -39,12 +42,26 @@ _FIGURES = """charts => Object.fromEntries(charts.map(id => {
 def run() -> Iterator[Result]:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as home:
         browser = chromium.launch(playwright)
-        page = browser.new_page(viewport=WINDOW)
-        start = time.perf_counter()
+        flat, whole = map(
+            statistics.median, zip(*(_first_page(browser) for _ in range(5)), strict=True)
+        )
+        yield Result("From the command to the three 2D panels", flat, "s")
+        yield Result("From the command to the whole page, 3D included", whole, "s", 5)
         with serving(home) as address:
-            tab = Tab(page, address).open()
-            yield Result("From the command to a drawn page", time.perf_counter() - start, "s", 5)
+            tab = Tab(browser.new_page(viewport=WINDOW), address).open()
             yield from _repaints(browser, tab, Path(home))
+
+
+def _first_page(browser: Browser) -> tuple[float, float]:
+    """With nothing cached by the server or the browser."""
+    with tempfile.TemporaryDirectory() as home, browser.new_context(viewport=WINDOW) as context:
+        page = context.new_page()
+        page.add_init_script(_FIRST_CHARTS % json.dumps(CHARTS))
+        start = time.time()
+        with serving(home) as address:
+            Tab(page, address).open()
+            whole = time.time()
+            return page.evaluate("window.drawnAt") / 1e3 - start, whole - start
 
 
 def _repaints(browser: Browser, tab: Tab, home: Path) -> Iterator[Result]:
