@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from cdodash import checks
 from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
-from cdodash.calibration.market import Market
+from cdodash.calibration.market import Market, checked_market
 from cdodash.calibration.offmarket import SkewPricer, SkewValuation
 from cdodash.calibration.skew import MarketSkew
 from cdodash.models.base import Model, checked_model
@@ -51,7 +51,7 @@ def base_correlation(
     The index is a pool of like names, unless `pool` gives its constituents. Their hazard rates
     are then scaled to the index spread.
     """
-    checks.instance("market", market, Market, "a Market, one item of what read_quotes returns")
+    checked_market(market)
     if pool is None:
         pool = market.pool(lgd)
     else:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from cdodash import checks
 from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
-from cdodash.calibration.market import Market, Quote
+from cdodash.calibration.market import Market, Quote, checked_market
 from cdodash.calibration.skew import Skew
 from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
@@ -22,7 +21,7 @@ def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
     The bootstrap is Gaussian, with the LGD fixed at 1 − recovery, and with default probabilities
     that give the model's own expected loss at each date.
     """
-    checks.instance("market", market, Market)
+    checked_market(market)
     quotes = with_holes_filled(market.quotes)
     tranches = [market.tranche(quote) for quote in quotes]
     *values, whole = price_tranches(

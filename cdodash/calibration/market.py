@@ -149,6 +149,12 @@ class Market:
         return frame(**{name: [getattr(quote, name) for quote in self.quotes] for name in fields})
 
 
+def checked_market(market: object) -> Market:
+    return checks.instance(
+        "market", market, Market, "a Market, one item of what read_quotes returns"
+    )
+
+
 def _in_order(quotes: object) -> tuple[Quote, ...]:
     members = (checks.instance("quotes", q, Quote) for q in checks.items("quotes", quotes))
     ordered = tuple(sorted(members, key=lambda quote: (quote.attach, quote.detach)))

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.calibration.market import Market
+from cdodash.calibration.market import Market, checked_market
 from cdodash.frames import frame
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
@@ -131,9 +130,3 @@ class QuotedTranches:
 
     def repricing(self, legs: TrancheLegs) -> Repricing:
         return Repricing(self.market, frozen(self.levels(legs)), frozen(self.errors(legs)))
-
-
-def checked_market(market: object) -> Market:
-    return checks.instance(
-        "market", market, Market, "a Market, one item of what read_quotes returns"
-    )
