@@ -3,16 +3,18 @@
 import datetime as dt
 import io
 import random
+import statistics
 import tracemalloc
 import zipfile
 from collections.abc import Callable, Iterator
 
-from benchmarks.harness import Result, timings
+from benchmarks.harness import Result, median_seconds, timings
 from cdodash.storage.export import Table, Value, to_csv, to_xlsx
 from cdodash.storage.export_tables import QUOTE_COLUMNS
 from cdodash.storage.reading import Upload, examine_quotes
 from cdodash.storage.reading.sheets import MAX_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 
+_ROUNDS = 3
 _TRANCHES = ((0, 3, 500), (3, 6, 350), (6, 9, 220), (9, 12, 140), (12, 22, 70))
 
 
@@ -23,9 +25,11 @@ def run() -> Iterator[Result]:
     }
     for kind, write in writers.items():
         usual, larger = write(_history(1000)), write(_history(10_000))
-        seconds = _seconds(usual, repeats=3)
-        yield Result(f"Read 1,000 dates from {kind}", seconds, "s")
-        yield Result(f"Ten times the dates, {kind}: time", _seconds(larger) / seconds, "×", 12)
+        # In turns, so that a change in the machine's load falls on both sizes.
+        rounds = [(_seconds(usual, 3), _seconds(larger, 1)) for _ in range(_ROUNDS)]
+        short, long = map(statistics.median, zip(*rounds, strict=True))
+        yield Result(f"Read 1,000 dates from {kind}", short, "s")
+        yield Result(f"Ten times the dates, {kind}: time", long / short, "×", 12)
     usual, larger = (to_csv(_history(dates)).encode() for dates in (300, 3000))
     yield Result("Ten times the dates, CSV: memory", _peak(larger) / _peak(usual), "×", 12)
     for name, content in _too_large().items():
@@ -49,8 +53,8 @@ def _history(dates: int) -> Table:
     return Table(QUOTE_COLUMNS[:10], rows)
 
 
-def _seconds(content: bytes, repeats: int = 1) -> float:
-    return min(timings(lambda _: examine_quotes(Upload(content)), repeats))
+def _seconds(content: bytes, repeats: int) -> float:
+    return median_seconds(lambda _: examine_quotes(Upload(content)), repeats)
 
 
 def _peak(content: bytes) -> int:

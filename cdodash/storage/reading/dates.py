@@ -43,7 +43,7 @@ _SPELLINGS = [
         rf"(?P<a>[0-3]\d)(?P<mark>)(?P<b>[0-3]\d){_LONG_YEAR}",
     )
 ]
-_COULD_HOLD_DATE = re.compile(r"\d\D+\d+\D+\d|\d{8}|[^\W\d_]{3}.*\d\d")
+_COULD_HOLD_DATE = re.compile(r"\d\D+\d+\D+\d|\d{8}|[^\W\d_]{3}.*\d\d|\d{4}.?[^\W\d_]{3}")
 _WEEKDAY = re.compile(r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b")
 _MONTH_AND_YEAR = re.compile(rf"{_MONTH}{_GAP}{_YEAR}")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)

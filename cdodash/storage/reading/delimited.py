@@ -81,17 +81,19 @@ def _legacy_encoding(content: bytes) -> str:
 
 
 def _separator(sample: str) -> str:
-    """The one that frees the most numbers; spaces only if no other frees any."""
+    """The one that leaves the most text in numbers; spaces only if no other frees any.
+
+    A count of numbers would not do: splitting 31,48 at its decimal comma also frees one.
+    """
 
     def cells(separator: str) -> list[str]:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator)
         return [cell for row in islice(reader, _SAMPLE_ROWS) if len(row) > 1 for cell in row]
 
     def numbers(separator: str) -> int:
-        return sum(parse_number(cell) is not None for cell in cells(separator))
+        return sum(len(cell.strip()) for cell in cells(separator) if parse_number(cell))
 
     best = max(_SEPARATORS, key=numbers)
-    # Splitting at a decimal comma also frees a number, but only the last on each line.
     if best == "," and numbers(" ") >= numbers(",") > 0 and not re.search(r"\D,|,\D", sample):
         return " "
     if numbers(best):
@@ -125,8 +127,10 @@ def _split_at_spaces(line: str) -> tuple[str, ...]:
     line = _SPACED_DATE.sub(r"\1-\2-\3", line.strip())
     cells = re.split(r" {2,}" if "  " in line else r" +(?![-–%(]\s|%|bps?\b|\(\D)(?<! [-–] )", line)
     words = sum(cell.isalpha() for cell in cells)
-    mixed = words > 2 and any(character.isdigit() for character in line) and words > len(cells) / 2
-    return (line,) if mixed else tuple(cells)
+    figures = sum(parse_number(cell) is not None for cell in cells)
+    wordy = words > max(2, len(cells) / 2) and any(character.isdigit() for character in line)
+    title = words > figures > 0 and "  " not in line and not parse_number(cells[-1])
+    return (line,) if wordy or title else tuple(cells)
 
 
 def _cell(text: str) -> str:

@@ -17,7 +17,7 @@ _PLAIN_STRIKE = r"(\d{1,3}(?:\.\d+)?) ?(%|pct)?"
 _TRANCHES = [
     re.compile(rf"(?<![\d.]){spelling}(?![\d.,]*\d)")
     for spelling in (
-        rf"[\[(] ?{_PLAIN_STRIKE} ?, ?{_PLAIN_STRIKE} ?[\])]",
+        rf"[\[(] ?{_PLAIN_STRIKE} ?, ?{_PLAIN_STRIKE} ?[\])](?: ?%)?",
         rf"{_STRIKE}[ _]?(?:-+|to|bis|~|\.\.+|→|;)[ _]?{_STRIKE}",
         rf"{_PLAIN_STRIKE}(?:[_/x:]| / |, | ){_PLAIN_STRIKE}(?![_ ]\d)",
     )
@@ -108,6 +108,12 @@ class Label(NamedTuple):
 BLANK = Label()
 
 
+def names_other_figures(text: str) -> bool:
+    """Whether the text is a bare label such as "Base correlations", and not a sentence."""
+    words = set(words_of(find_family(find_date(tidy(text[:_LONGEST]))[1])[1])) - {"y"}
+    return bool(words & vocabulary.OTHER_FIGURES) and words <= _KNOWN | vocabulary.OTHER_FIGURES
+
+
 def words_of(text: str) -> list[str]:
     """Plain lower-case words, from text in any case and with any joins."""
     text = tidy(_CAMEL_CASE.sub(" ", text))
@@ -118,7 +124,7 @@ def words_of(text: str) -> list[str]:
 
 
 def parse_label(text: str, day_first: bool | None = None) -> Label:
-    spaced = _CAMEL_CASE.sub(" ", vocabulary.SYMBOLS.get(text, text[:_LONGEST]))
+    spaced = _CAMEL_CASE.sub(" ", vocabulary.SYMBOLS.get(text, text[:_LONGEST]).replace("\\%", "%"))
     day, rest = find_date(tidy(spaced), day_first)
     coupon, rest = find_coupon(rest)
     tenor, rest = _find_tenor(rest)

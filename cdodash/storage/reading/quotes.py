@@ -1,8 +1,11 @@
 """The quote reader that the page, the command and the library share."""
 
 import datetime as dt
+import gc
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -28,6 +31,19 @@ class Reading(Findings):
     markets: tuple[Market, ...] = ()
 
 
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Every cell lives until the end, so each search for cycles takes longer and frees nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
 def examine_quotes(source: str | Path | Upload, options: Options | None = None) -> Reading:
     """All that a file holds, and all that there is to say about it.
 

@@ -61,12 +61,13 @@ YES_OR_NO = {
 }
 LARGE_POOL = "large"
 MARKET_TERMS = ("rate", "recovery", "names")
+TERMS = (*MARKET_TERMS, "coupon")
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
 
 # Figures that stand beside quotes and must never be taken for them.
 OTHER_FIGURES = frozenset(
     """
-    delta gamma theta leverage corr correl correlation correlations rho compound dv cs pv rpv
+    delta deltas gamma theta leverage corr correl correlation correlations rho compound dv cs pv rpv
     duration annuity change chg diff difference error model theoretical fitted gaussian nig
     high low avg average mean median min max minimum maximum std sd total sum count volume
     notional width thickness hazard default probability loss el factor prev previous open
@@ -79,6 +80,6 @@ FILLERS = frozenset(
     """
     equity eq mezz mezzanine junior jr senior sr snr super supersenior ss the of in as at on per
     and or point fee payment annum pa trade valuation pricing business number no num n risk free
-    cds cdo t k pool size rate
+    cds cdo t k pool size rate base table
     """.split()  # noqa: SIM905
 )

@@ -92,6 +92,9 @@ def _count_upfronts(
     # A spread cannot be negative.
     least = max((i + 1 for i in range(most) if free[i].fields["quote"].value < 0), default=0)
     if not has_fixed_coupons(setting.date):
+        if most == 0 and free[0].attach == 0:
+            text = f"{free[0].label} is too large for an upfront in percent: it is a spread."
+            setting.log.assume(text, "upfront_unit")
         return max(least, int(most > 0 and free[0].attach == 0))
     ladders = {k: _rungs(tranches, free[:k], setting) for k in range(least, most + 1)}
     faults = {k: ladder.inversions(rungs, setting.tenor) for k, rungs in ladders.items()}

@@ -16,7 +16,7 @@ from cdodash.storage.reading.tables.columns import Column, column_groups
 from cdodash.storage.reading.tables.layout import Layout, Table
 from cdodash.storage.reading.tables.rows import Described, described_rows
 from cdodash.storage.reading.tables.titles import Statement
-from cdodash.storage.reading.vocabulary import MARKET_TERMS
+from cdodash.storage.reading.vocabulary import MARKET_TERMS, TERMS
 
 _NAMED_AT_MOST = 8
 
@@ -29,6 +29,8 @@ class Collector:
     book: dict[Key, Facts] = field(default_factory=dict)
     unused: dict[str, None] = field(default_factory=dict)
     _tranches_are_rows: bool = True
+    # A title such as "Correlation" sets a table aside, unless the first tranches stand under one.
+    _titles_exclude: bool | None = None
 
     def add(self, layout: Layout) -> None:
         for table in layout.tables:
@@ -50,10 +52,14 @@ class Collector:
         if not has_tranches and not self._has_index(table, columns):
             self.unused[f"the table at {sheet.place(table.rows[0][0].line)}"] = None
             return
+        if has_tranches and self._titles_exclude is None:
+            self._titles_exclude = not table.rows[0][1].ignored
         for column in columns:
             if column.role == "ignored":
                 name = repr(column.heading) if column.heading else column_letters(column.number)
                 self.unused[f"column {name}"] = None
+            elif column.label.on_index and not self.notation.label(column.heading).on_index:
+                self.log.assume(f"Column {column.heading!r} is read as the index's quote.")
         self._tranches_are_rows = not any(column.label.strikes for column in values)
         width = _width(table, columns, sheet)
         for described in described_rows(table, columns, sheet, self.notation, self.log):
@@ -79,14 +85,14 @@ class Collector:
         return any(label.on_index for label in self._row_labels(table, columns))
 
     def _add_row(self, row: Described, values: list[Column], sheet: Sheet, tranches: bool) -> None:
-        if row.label.ignored or row.context.ignored:
+        if row.label.ignored or (row.context.ignored and self._titles_exclude):
             name = f"row {row.name!r}" if row.label.ignored else "rows of other figures"
             self.unused[name] = None
             return
         for column in values:
             label = cell_label(row.label, column.label, row.context, tranches)
             cell = row.row.cell(column.number)
-            placed = label.strikes or label.on_index or label.field in (*MARKET_TERMS, "coupon")
+            placed = label.strikes or label.on_index or label.field in TERMS
             if row.unplaced or not placed:
                 if self.notation.number(cell):
                     self._leave_out(row, column, sheet)

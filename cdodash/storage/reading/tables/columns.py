@@ -9,7 +9,7 @@ from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.sheets import Cell, shown
 from cdodash.storage.reading.tables.headings import read_headings
 from cdodash.storage.reading.tables.layout import Table
-from cdodash.storage.reading.vocabulary import MARKET_TERMS, YES_OR_NO
+from cdodash.storage.reading.vocabulary import TERMS, YES_OR_NO
 
 _SAMPLE = 60
 _INDEX = Label(on_index=True)
@@ -90,6 +90,9 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
         return "describe"
     figures = sum(map(notation.is_figure, sample))
     is_text = figures < len(sample) / 2 and not any(map(_starts_as_number, sample))
+    if label.key == "index" and is_text and mostly(lambda each: each == BLANK):
+        # Under "Name" stand words such as Equity and Senior, which name no index.
+        return "describe"
     if label.key:
         return "ignored" if label.key == "index" and label.vague and not is_text else label.key
     may_name_index = (label.on_index or label.field == "quote") and not (label.unit or label.side)
@@ -97,7 +100,7 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
         return "index"
     if label.names_value or label.strikes:
         return "describe" if mostly(lambda each: each.names_value and not each.vague) else "value"
-    if mostly(lambda each: each.understood) and not figures:
+    if mostly(lambda each: each.understood or each.ignored) and not figures:
         return "hint" if label.vague else "describe"
     if label.understood:
         return "value"
@@ -105,11 +108,11 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
 
 
 def _labels_in(sample: list[Cell], notation: Notation) -> list[Label]:
-    """None for bids and asks such as 92/94, which look like strikes but never start at zero."""
+    """None for 92/94 or 17:30, which look like strikes but never start at zero."""
     labels = [notation.label(cell) for cell in sample]
     attachments = [label.strikes.attach for label in labels if label.strikes]
-    slashed = any("/" in str(cell) for cell in sample)
-    return [] if slashed and attachments and all(attachments) else labels
+    look_alike = any(mark in str(cell) for cell in sample for mark in "/:")
+    return [] if look_alike and attachments and all(attachments) else labels
 
 
 def _is_yes_or_no(sample: list[Cell]) -> bool:
@@ -136,13 +139,11 @@ def _settled(
 ) -> list[Column]:
     """The roles that depend on the other columns. Of two with one role, the first counts."""
     values = [column.label for column in columns if column.role == "value"]
-    tranche_values = [
-        v for v in values if not v.on_index and v.field not in (*MARKET_TERMS, "coupon")
-    ]
+    tranche_values = [value for value in values if not value.on_index and value.field not in TERMS]
     has_index_spread = any(value.on_index and value.unit for value in values)
     has_strikes = any(column.role == "detach" for column in columns)
     has_bare_quotes = any(value.field in (None, "quote") for value in tranche_values)
-    families = [value for value in values if value.index and not value.strikes]
+    index_column = _unnamed_index(values)
     dated = {
         c.number for c in columns if c.role == "date" and _has_dates(samples[c.number], notation)
     }
@@ -158,16 +159,30 @@ def _settled(
             role = "index"
         elif label.field == "upfront" and has_bare_quotes and _is_yes_or_no(sample):
             role = "is_upfront"
-        elif role == "date" and dated and column.number not in dated:
+        elif dated and column.number not in dated and _is_part_of_date(role, sample, notation):
             role = "ignored"
-        elif families == [label] and len(values) > 1:
-            # One column named after an index, among others, holds that index's spread.
+        elif role == "value" and label == index_column:
             label = label._replace(on_index=True, index=None)
         if role in seen and role not in _REPEATABLE:
             role = "ignored"
         seen.add(role)
         settled.append(column._replace(role=role, label=label))
     return settled
+
+
+def _unnamed_index(values: list[Label]) -> Label | None:
+    """The one column that is named after an index, or the one spread beside tranches' columns."""
+    others = [value for value in values if not value.strikes and value.field not in TERMS]
+    found = [value for value in values if value.index and not value.strikes]
+    if not found and any(value.strikes for value in values):
+        found = others if [value.field for value in others] == ["spread"] else []
+    return found[0] if len(found) == 1 and len(values) > 1 else None
+
+
+def _is_part_of_date(role: str, sample: list[Cell], notation: Notation) -> bool:
+    """A weekday or a time under a heading such as "Day", or 2008 under "Year"."""
+    years = (number and number.value > 1900 for number in map(notation.number, sample))
+    return role == "date" or (role == "tenor" and bool(sample) and all(years))
 
 
 def _has_dates(sample: list[Cell], notation: Notation) -> bool:

@@ -22,6 +22,8 @@ def is_heading(row: Row, notation: Notation) -> bool:
     keys = sum(bool(label.key) for label in labels)
     values = sum(label.names_value for label in labels)
     tranches = sum(label.is_tranche for label in labels)
+    if labels[0].key == "tranche" and not labels[0].vague and len(labels) > 1:
+        return True
     if _is_ladder(labels) or (keys and keys + values + tranches >= 2):
         return True
     # A row of the table can lose its figures too, as in "3-6%, bid, n/a".

@@ -6,6 +6,7 @@ from cdodash.storage.reading.labels import BLANK, Label
 from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.sheets import Cell, Row, Sheet
 from cdodash.storage.reading.tables.headings import heading_labels, is_heading, is_upper_heading
+from cdodash.storage.reading.tables.split_dates import with_dates_joined
 from cdodash.storage.reading.tables.titles import (
     Statement,
     pairs_in,
@@ -36,6 +37,7 @@ def lay_out(sheet: Sheet, notation: Notation) -> Layout:
     first_cells = (row.filled()[0][1] for row in sheet.rows[:30])
     if {"attach", "detach"} <= {notation.label(cell).key for cell in first_cells}:
         sheet = sheet.transpose()
+    sheet = with_dates_joined(sheet, notation)
     scanner = _Scanner(notation, read_title(sheet.name, notation))
     for row in sheet.rows:
         scanner.take(row)
@@ -129,6 +131,8 @@ class _Scanner:
     def _retitle(self, title: Label) -> None:
         """The market carries on under a new title, but "Spreads" ends what "Upfronts" began."""
         new_kind = title.names_value or title.ignored or title.strikes
+        if self._last_row:
+            self.context = self.context._replace(ignored=None)
         self.context = title.over(self.context.market() if new_kind else self.context)
         self._last_row = None
 

@@ -26,6 +26,7 @@ _KEY_ROLES = (
     "is_upfront",
     "hint",
 )
+_STRIKE_ROLES = ("attach", "detach")
 _EXPECTED = {
     "date": "a date",
     "tenor": "a tenor, such as 5 or 5Y",
@@ -104,11 +105,14 @@ class _KeyReader:
         strikes: dict[str, Number] = {}
         blank_strikes = []
         for column in columns:
-            cell = self._cell(described.row, column)
+            repeats = column.merged and not (
+                column.role in _STRIKE_ROLES and self._has_own_tranche(described.row, columns)
+            )
+            cell = self._cell(described.row, column, repeats)
             if cell == "" or (column.role != "index" and self.notation.is_blank(cell)):
-                blank_strikes += [column] if column.role in ("attach", "detach") else []
+                blank_strikes += [column] if column.role in _STRIKE_ROLES else []
                 continue
-            if column.role in ("attach", "detach") and (number := self.notation.number(cell)):
+            if column.role in _STRIKE_ROLES and (number := self.notation.number(cell)):
                 if number.doubt:
                     self.log.ask(decimal_question(number, self._place(described, column)))
                 strikes[column.role] = Number(number.value, number.unit or column.label.unit)
@@ -118,10 +122,20 @@ class _KeyReader:
                 described.day = label.day
             else:
                 described.label = _merged(described.label, label)
+        if described.label.on_index and len(strikes) < 2:
+            return
         if strikes and blank_strikes and not described.label.strikes:
             described.errors.append(f"{self._place(described, blank_strikes[0])} is empty")
         if strikes:
             self._add_strikes(described, strikes)
+
+    def _has_own_tranche(self, row: Row, columns: list[Column]) -> bool:
+        """Then its empty strikes are not those of the row above."""
+        strikes = (row.cell(c.number) for c in columns if c.role in _STRIKE_ROLES)
+        names = (row.cell(c.number) for c in columns if c.role in ("describe", "hint"))
+        return any(cell != "" for cell in strikes) or any(
+            label.on_index or label.index for label in map(self.notation.label, names)
+        )
 
     def _place(self, described: Described, column: Column) -> str:
         return self.sheet.place(described.row.line, column.number, column.heading)
@@ -136,11 +150,9 @@ class _KeyReader:
         else:
             described.errors.append(cause)
 
-    def _cell(self, row: Row, column: Column) -> Cell:
+    def _cell(self, row: Row, column: Column, repeats: bool) -> Cell:
         cell = row.cell(column.number)
-        if not column.merged:
-            return cell
-        if cell == "" and column.number in self._above:
+        if cell == "" and repeats and column.number in self._above:
             name = repr(column.heading) if column.heading else "the first columns"
             self.log.assume(f"An empty cell under {name} repeats the one above it.")
             return self._above[column.number]

@@ -4,13 +4,12 @@ import re
 from typing import NamedTuple
 
 from cdodash.storage.reading.dates import coupon_date
-from cdodash.storage.reading.labels import BLANK, Label, find_coupon
+from cdodash.storage.reading.labels import BLANK, Label, find_coupon, names_other_figures
 from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.numbers import Number, tidy
 from cdodash.storage.reading.sheets import Cell, Row, shown
-from cdodash.storage.reading.vocabulary import MARKET_TERMS
+from cdodash.storage.reading.vocabulary import TERMS
 
-_TERMS = (*MARKET_TERMS, "coupon")
 _MARKET_KEYS = ("date", "maturity", "tenor", "index", "series")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?(?![\d.,]*\d)"
 _IS = r"(?: of| is| at| assumed)*[ :=@]*"
@@ -53,10 +52,11 @@ def read_title(text: str, notation: Notation) -> Label:
     label = notation.label(text)
     if _NOT_ABOUT_THE_MARKET.search(text.lower()):
         return Label(index=label.index)
-    if label.vague or (label.field in _TERMS):
+    if label.ignored and not label.field and names_other_figures(text):
+        return label.market()._replace(ignored=True)
+    if label.vague or (label.field in TERMS):
         return label.market()
-    only_other_figures = label.ignored and not label.field
-    return label._replace(key=None, coupon=None, ignored=only_other_figures or None)
+    return label._replace(key=None, coupon=None)
 
 
 def statements_in(row: Row) -> list[Statement]:
@@ -93,7 +93,7 @@ def _pair(name: Label, value: Cell, line: int, notation: Notation) -> Label | St
     if name.key in _MARKET_KEYS or (name.on_index and not notation.number(value)):
         market = _market_from(name.key, value, notation)
         return market if market.names_market else None
-    is_figure = (name.field in _TERMS or name.on_index) and notation.number(value)
+    is_figure = (name.field in TERMS or name.on_index) and notation.number(value)
     return Statement(name, value, line) if is_figure else None
 
 
