@@ -1,4 +1,5 @@
 import csv
+import errno
 import io
 import json
 import subprocess
@@ -75,6 +76,17 @@ def test_only_save_writes_and_saving_twice_adds_nothing(calibrate, home):
     assert "0 new, 0 changed, 1 unchanged" in calibrate(*OMITTED, "--save").err
     [saved] = [each for each in catalog.data_sets() if not each.bundled]
     assert (saved.name, len(catalog.calibrations(saved.id))) == ("marks", 3)
+
+
+def test_a_closed_pipe_still_saves(calibrate, monkeypatch):
+    def closed(*_):
+        raise BrokenPipeError(errno.EPIPE, "Broken pipe")
+
+    monkeypatch.setattr("cdodash.cli.commands.calibrate.emit", closed)
+    # Typer wraps both streams when a pipe closes.
+    monkeypatch.setattr(sys, "stdout", sys.stdout)
+    monkeypatch.setattr(sys, "stderr", sys.stderr)
+    assert "1 new" in calibrate(*OMITTED, "--format", "csv", "--save", status=1).err
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from cdodash.calibration import batch
+from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
@@ -41,16 +42,22 @@ def command(
         progress_bar("Calibrating") as advance,
     ):
         calibrations = batch.calibrate_history(markets, chosen, lgd, executor, progress=advance)
-    # Printed first, so that a store that cannot be written costs no results.
-    if form is Format.TABLE:
-        print(_readable(calibrations))
-    else:
-        emit(calibrations_table(calibrations), form)
-    if save:
-        saved = store.save_markets(name or Upload("", file.name).title, markets)
-        store.save_calibrations(saved.id, calibrations)
-        counts = f"{saved.added} new, {saved.changed} changed, {saved.unchanged} unchanged"
-        tell(f"Saved in {saved.name!r}. Markets: {counts}.")
+    # A store that cannot be written costs no results, and a closed pipe costs no saving.
+    try:
+        if form is Format.TABLE:
+            print(_readable(calibrations))
+        else:
+            emit(calibrations_table(calibrations), form)
+    finally:
+        if save:
+            _save(name or Upload("", file.name).title, markets, calibrations)
+
+
+def _save(name: str, markets: list[Market], calibrations: Sequence[batch.Calibration]) -> None:
+    saved = store.save_markets(name, markets)
+    store.save_calibrations(saved.id, calibrations)
+    counts = f"{saved.added} new, {saved.changed} changed, {saved.unchanged} unchanged"
+    tell(f"Saved in {saved.name!r}. Markets: {counts}.")
 
 
 def _readable(calibrations: Sequence[batch.Calibration]) -> str:
