@@ -16,6 +16,7 @@
         ...trace.marker,
         color: typeof trace.marker?.color === "string" ? trace.marker.color : color,
       };
+      if (trace.type === "bar") marker.symbol = "square";
       entries.set(trace.name, lined ? { line: { color, ...trace.line } } : { marker });
     });
     return [...entries];
@@ -108,8 +109,15 @@
         setProps({ clickData: { points: picked, at: Date.now() } });
       });
     }
-    redraw.current = () => figure && !figure.message && cdo.draw(plot.current, figure, listen);
     const content = React.useMemo(() => JSON.stringify(figure), [figure]);
+    const revealed = React.useRef();
+    function drawn() {
+      listen();
+      if (!figure.reveal || !plot.current || revealed.current === content) return;
+      revealed.current = content;
+      cdo.reveal(plot.current, figure.reveal);
+    }
+    redraw.current = () => figure && !figure.message && cdo.draw(plot.current, figure, drawn);
     React.useLayoutEffect(() => void redraw.current(), [content, theme]);
     React.useEffect(() => {
       const element = plot.current;

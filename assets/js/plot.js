@@ -7,7 +7,7 @@
     scrollZoom: false,
   };
   const AT_ONCE = { frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
-  const SCENE_ROOM = { aspect: 1.15, labels: 0 };
+  const REVEAL = { duration: 2200, easing: "ease-in-out" };
   const SCENE_PATIENCE_MS = 1000;
   const queue = new Map();
   const busy = new Set();
@@ -39,10 +39,11 @@
   }
 
   /** Plotly fixes a scene's vertical field of view, so one that is too tall loses its side labels. */
-  function fitScenes(layout, width, height, { aspect, labels } = SCENE_ROOM) {
+  function fitScenes(layout, width, height, room) {
     for (const scene of scenesOf(layout).map((key) => layout[key])) {
       const { x = [0, 1], y = [0, 1] } = scene.domain ?? {};
-      const spare = Math.max(0, y[1] - y[0] - ((x[1] - x[0]) * width - labels) / aspect / height);
+      const tallest = ((x[1] - x[0]) * width - room.labels) / room.aspect;
+      const spare = Math.max(0, y[1] - y[0] - tallest / height);
       scene.domain = { x, y: [y[0] + spare / 2, y[1] - spare / 2] };
     }
   }
@@ -95,6 +96,14 @@
     if (!unchanged) return Plotly.react(element, figure);
     return Plotly.animate(element, { data: figure.data.map(({ x, y }) => ({ x, y })) }, AT_ONCE);
   }
+
+  /** Uncovers the first `count` traces from left to right, as if they were being drawn. */
+  cdo.reveal = function (element, count) {
+    if (matchMedia("(prefers-reduced-motion: reduce)").matches) return;
+    const clipPath = ["inset(-4px 100% -4px 0)", "inset(-4px 0 -4px 0)"];
+    const traces = [...element.querySelectorAll(".scatterlayer .trace")].slice(0, count);
+    traces.forEach((trace) => trace.animate({ clipPath }, REVEAL));
+  };
 
   /** Starting WebGL stalls the page, so a new 3D scene lets the flat charts go first. */
   function mayDraw(element, figure, since) {

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 import flask
 
 from cdodash import checks
+from cdodash.storage import catalog
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 READ_ONLY = (
@@ -52,6 +53,16 @@ def settings() -> Settings:
 
 def may_write() -> bool:
     return settings().may_write
+
+
+def can_save() -> bool:
+    """Whether writes are allowed, and the store is sound enough to take them."""
+    return may_write() and not catalog.problem()
+
+
+def is_private() -> bool:
+    """Whether only this machine is served, so that the visitor is whoever runs the server."""
+    return may_write() and settings().hosts == LOOPBACK_NAMES
 
 
 def require_write() -> None:

@@ -127,10 +127,6 @@ def footnote(text: Any) -> Component:
     return html.P(text, className="footnote")
 
 
-def origin_badge(origin: str) -> Widget:
-    return Widget("Badge", origin=origin)
-
-
 def model_label(key: str, text: str) -> Widget:
     """A model's name after a sample of its line."""
     return Widget("Keyed", line=model_line(key), text=text)

@@ -39,6 +39,10 @@ def level(quote: Quote, value: float | None, *, signed: bool = False) -> str:
     return basis_points(value, signed=signed)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def _with_unit(value: float | None, scale: int, unit: str, digits: int, signed: bool) -> str:
     text = number(None if value is None else scale * value, digits, signed=signed)
     return text if text == MISSING else text + unit

@@ -3,8 +3,9 @@
 from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, state
+from cdodash.dashboard import access, components, state
 from cdodash.dashboard.addresses import href
+from cdodash.dashboard.errors import without_path
 from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.widgets import Widget
 from cdodash.storage import catalog
@@ -42,7 +43,7 @@ def open_address(address: object) -> list[Component]:
         return [html.H1("No such page"), components.notice(["Nothing is at this address. ", back])]
     current, messages = state.from_query(page.table, query)
     if problem := catalog.problem():
-        messages.insert(0, problem)
+        messages.insert(0, problem if access.is_private() else without_path(problem))
     notices = [components.notice(message, "warning") for message in messages[:_MOST_NOTICES]]
     return [
         html.H1(page.title, className="unseen"),

@@ -14,6 +14,7 @@ from cdodash.models.base import Model
 from cdodash.models.catalog import MODELS
 from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.storage import catalog
+from cdodash.storage.entries import SurfaceEntry
 
 MODEL_LABELS = {"gaussian": "Gaussian", "gamma": "Gamma", "nig": "NIG", "double_t": "Double t"}
 LGD_LABELS = {
@@ -240,3 +241,12 @@ def market_picker() -> Widget:
 
 def model_toggles() -> Widget:
     return controls.toggles("models", {key: model_line(key) for key in MODEL_LABELS})
+
+
+def method_label(key: str, label: str) -> str:
+    """A stored calibration's label, with the model named as it is on the switches."""
+    return label.replace(MODELS[key].name, MODEL_LABELS[key], 1)
+
+
+def surface_label(entry: SurfaceEntry) -> str:
+    return method_label(entry.model, entry.label)

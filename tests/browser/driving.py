@@ -30,10 +30,10 @@ def running(command, home, **options):
 
 
 @contextmanager
-def serving(home, *flags):
+def serving(home, *flags, **options):
     """`python app.py` on a free port. Yields its address, with no slash at the end."""
     command = [sys.executable, "app.py", "--port", "0", "--no-browser", *flags]
-    with running(command, home) as (address, _):
+    with running(command, home, **options) as (address, _):
         yield address
 
 

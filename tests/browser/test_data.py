@@ -9,9 +9,7 @@ from playwright.sync_api import expect
 
 import cdodash as cdo
 from cdodash.storage import catalog, store
-from tests.browser.driving import PATIENCE_SECONDS, serving
-
-expect.set_options(timeout=1000 * PATIENCE_SECONDS)
+from tests.browser.driving import serving
 
 # iTraxx on 2008-07-31, whose Gaussian base correlations at a 4% rate are known.
 JULY = {"0-3%": 31.48, "3-6%": 355.7, "6-9%": 220, "9-12%": 141, "12-22%": 69.8}

@@ -1,15 +1,28 @@
+from pathlib import Path
+
 import pytest
 from playwright.sync_api import expect
 
 import cdodash as cdo
 from cdodash.calibration.fitting.fit import fit
 from cdodash.storage import catalog
-from tests.browser.driving import PATIENCE_SECONDS
+from tests.browser.driving import serving
 from tests.calibration.model_markets import CRISIS, itraxx
 
 
+@pytest.fixture
+def gated(browser, home, tmp_path):
+    """A server's address, and a file that holds its long jobs back until it is deleted."""
+    gate = tmp_path / "gate"
+    gate.touch()
+    env = {"PYTHONPATH": str(Path(__file__).with_name("gate")), "JOB_GATE": str(gate)}
+    with serving(home, env=env) as address:
+        yield address, gate
+        gate.unlink(missing_ok=True)
+
+
 def shows(tab, selector, text):
-    expect(tab.page.locator(selector)).to_contain_text(text, timeout=1000 * PATIENCE_SECONDS)
+    expect(tab.page.locator(selector)).to_contain_text(text)
     return tab.settle()
 
 
@@ -45,13 +58,15 @@ def test_one_click_puts_a_fit_on_explores_sliders(tab):
     assert float(tab.box("rho").input_value()) == pytest.approx(100 * best.rho, abs=0.5)
 
 
-def test_holding_a_parameter_and_a_slow_objective_with_its_progress(new_tab):
-    tab = new_tab(width=390, height=844, color_scheme="dark")
+def test_holding_a_parameter_and_a_slow_objective_with_its_progress(gated, new_tab):
+    address, gate = gated
+    tab = new_tab(address, width=390, height=844, color_scheme="dark")
     tab.open("/fit?models=gamma&hold_a=true").set("a", 3)
     shows(tab, "#fit-verdict", f"{fit(CRISIS, cdo.ShiftedGamma(3)).rms_error:.1%}")
 
     tab.choose("objective", "flatness")
     tab.page.wait_for_selector("#fit-progress progress")
+    gate.unlink()
     flatness = cdo.base_correlation(CRISIS, cdo.ShiftedGamma(3)).flatness
     shows(tab, "#fit-verdict", f"base correlations that span {100 * flatness:.1f} points")
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
@@ -74,7 +89,9 @@ def test_every_date_of_a_history(tab):
     shows(tab, "#fit-dates-summary", "Not yet fitted with these settings")
 
 
-def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(tab):
+def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(gated, new_tab):
+    address, gate = gated
+    tab = new_tab(address)
     tab.open("/fit?models=nig&objective=flatness&lgd_vol=20")
     tab.page.get_by_role("button", name="Cancel").press("Enter")
     shows(tab, "#fit-progress", "Cancelled.")
@@ -85,5 +102,6 @@ def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(tab):
 
     tab.open("/fit?models=gamma&objective=flatness").page.wait_for_selector("#fit-progress .job")
     tab.choose("market", "quoted.itraxx-5y.2005-04-29")
+    gate.unlink()
     best = fit(itraxx("2005-04-29"), cdo.ShiftedGamma, objective="flatness")
     shows(tab, "#fit-verdict", f"span {100 * best.flatness:.1f} points")

@@ -1,7 +1,10 @@
 import sys
+import time
+from contextlib import suppress
 
 import numpy as np
 import pytest
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
 from cdodash.calibration.backtesting.backtest import backtest
@@ -9,7 +12,7 @@ from cdodash.calibration.base_correlation import base_correlation
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.storage import catalog
 from cdodash.storage.home import store_path
-from tests.browser.driving import running, serving
+from tests.browser.driving import PATIENCE_SECONDS, running, serving
 
 SURFACE = "#history-surface .js-plotly-plot"
 
@@ -37,10 +40,15 @@ def camera(tab, scene="scene"):
 def point_at(tab, across, down=0.5):
     box = tab.page.locator(SURFACE).bounding_box()
     x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
-    tab.page.mouse.move(x - 3, y)
-    tab.page.mouse.move(x, y, steps=2)
-    tab.page.wait_for_selector(f"{SURFACE} .hovertext")
-    return x, y
+    # A scene that is still starting up misses a move, so keep the pointer moving.
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        tab.page.mouse.move(x - 3, y)
+        tab.page.mouse.move(x, y, steps=2)
+        with suppress(PlaywrightTimeoutError):
+            tab.page.wait_for_selector(f"{SURFACE} .hovertext", timeout=2000)
+            return x, y
+    raise AssertionError("Nothing is under the pointer")
 
 
 def test_each_view_shows_the_stored_numbers_and_the_address_restores_it(tab):
@@ -144,3 +152,20 @@ def test_the_backtest_shows_the_librarys_figures_on_an_accessible_page(new_tab, 
 
     tab.choose("start", "2007-11-30")
     expect(tab.page.locator(".verdict")).to_have_count(0)
+
+
+def test_a_link_to_a_backtest_opens_with_its_results(new_tab, home):
+    with serving(home) as address:
+        tab = new_tab(address).open("/history?style=map&start=2008-05-30")
+        verdict = backtest(catalog.markets("crisis"), "2008-05-30").verdict
+        expect(tab.page.locator(".verdict")).to_have_text(verdict)
+
+        tab.open("/history?style=map")
+        expect(tab.page.locator(".verdict")).to_have_count(0)
+        tab.page.click("#history-run")
+        verdict = tab.page.locator(".verdict").inner_text()
+        tab.page.wait_for_url("**start=2007-07-31*")
+        tab.open(tab.page.url.removeprefix(address))
+        assert tab.page.locator(".verdict").all_inner_texts() == [verdict]
+        assert tab.page.locator(".job").count() == 0
+        tab.page.close()

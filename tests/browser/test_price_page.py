@@ -5,9 +5,8 @@ import cdodash as cdo
 from cdodash.dashboard import formats
 from cdodash.dashboard.pages.price.state import VIEWS
 from cdodash.storage import catalog
-from tests.browser.driving import PATIENCE_SECONDS, serving
+from tests.browser.driving import serving
 
-WAIT_MS = 1000 * PATIENCE_SECONDS
 MARKET = catalog.market(catalog.DEFAULT_MARKET)
 CURVE = cdo.base_correlation(MARKET, cdo.Gaussian())
 SPREADS = {"Alder": 50, "<i>Birch</i>": 120, "Cedar": 300, "cedar": 80}
@@ -15,7 +14,7 @@ LIST = "Company,Recovery,Spread_5Y\n" + "".join(f"{n},500,{bp}\n" for n, bp in S
 
 
 def shows(locator, text):
-    expect(locator).to_contain_text(text, timeout=WAIT_MS)
+    expect(locator).to_contain_text(text)
 
 
 def spread_of(attach, detach, *arguments):
@@ -115,9 +114,7 @@ def test_a_read_only_server_prices_a_list_without_saving_it(new_tab, tmp_path):
         days = {"2008-07-30": 1, str(MARKET.date): 0, "2008-08-01": 2}
         rows = [f"{day},{n},{bp + more}" for day, more in days.items() for n, bp in SPREADS.items()]
         upload(tab, "\n".join(["Date,Name,Spread", *rows]))
-        expect(tab.page.get_by_label("The date to take")).to_have_value(
-            str(MARKET.date), timeout=WAIT_MS
-        )
+        expect(tab.page.get_by_label("The date to take")).to_have_value(str(MARKET.date))
         tab.page.get_by_role("button", name="Price without saving").click()
         shows(tab.page.locator("#price-level"), spread_on_the_list(0.4))
         expect(tab.settle().page.locator("#price-delete")).to_be_hidden()
@@ -132,6 +129,31 @@ def test_the_simulation_closes_in_on_the_formula(tab):
     assert formula[-1] == pytest.approx(263.5, abs=0.05)
     assert high[-1] - low[-1] < (high[0] - low[0]) / 10
     assert abs(estimate[-1] - formula[-1]) < 0.75 * (high[-1] - low[-1])
+
+
+@pytest.mark.parametrize(("motion", "uncovered"), [("no-preference", 3), ("reduce", 0)])
+def test_the_estimate_and_its_band_are_uncovered_unless_motion_is_unwanted(
+    new_tab, motion, uncovered
+):
+    tab = new_tab(reduced_motion=motion)
+    tab.page.add_init_script(
+        """const animate = Element.prototype.animate;
+        window.animated = [];
+        Element.prototype.animate = function (...rest) {
+          animated.push(this.closest(".chart").id);
+          return animate.apply(this, rest);
+        };"""
+    )
+    tab.open("/price?view=simulation&seed=1&paths=1000")
+    tab.page.get_by_role("button", name="light and dark").click()
+    assert tab.settle().page.evaluate("animated") == ["price-paths"] * uncovered
+
+
+def test_a_cdx_market_is_dispersed_with_cdx_names(tab):
+    cdx = next(entry for entry in catalog.market_entries() if "CDX" in entry.index)
+    tab.open("/price?view=bespoke")
+    shows(tab.page.locator("#price-dispersion .legend"), "iTraxx")
+    shows(tab.choose("market", cdx.id).page.locator("#price-dispersion .legend"), "CDX")
 
 
 def test_a_pasted_matrix_is_checked_simulated_and_kept_by_the_link(tab):

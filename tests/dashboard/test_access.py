@@ -5,8 +5,12 @@ import pytest
 
 from cdodash.cli.main import main
 from cdodash.dashboard import access
+from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.factory import create_app
+from cdodash.dashboard.frame import open_address
 from cdodash.dashboard.serving import settings_for
+from cdodash.storage import catalog
+from cdodash.storage.home import store_path
 from tests.browser.driving import ROOT
 
 
@@ -86,3 +90,18 @@ def test_a_busy_port_gets_a_clear_message(capsys):
         main(["serve", "--port", str(port), "--no-browser"])
     assert ending.value.code == 2
     assert f"Port {port} is already in use" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("host", "writes", "shown"),
+    [("127.0.0.1", False, True), ("0.0.0.0", False, False), ("0.0.0.0", True, False)],
+)
+def test_only_a_private_server_says_where_a_damaged_store_lies(home, caplog, host, writes, shown):
+    store_path().parent.mkdir(parents=True, exist_ok=True)
+    store_path().write_bytes(b"not a database" * 100)
+    with create_app(settings_for(host, "/", writes, ())).server.test_request_context():
+        notices = str(open_address("/")[1])
+    assert "is damaged" in notices
+    assert (str(home) in notices) == shown
+    assert shown or str(store_path()) in caplog.text
+    assert str(home) not in message_for(ValueError(catalog.problem()))

@@ -114,7 +114,7 @@ def test_no_slider_position_or_preset_is_an_error(ask, sliders):
     ("sent", "message"),
     [
         ({"names": 10**6}, "Names (names) must be a whole number from 1 to 2,000, not 1000000."),
-        ({"maturity": 500}, "Maturity (maturity) must be a number from 0.25 to 30 y, not 500."),
+        ({"maturity": 500}, "Maturity (maturity) must be a number from 0.25 to 30 Y, not 500."),
         ({"rho": None}, "Correlation (rho) must be a number from 0 to 100%, not None."),
         ({"models": [{}]}, "Models (models) must be one or more of"),
         ([1], "The settings must be a table"),

@@ -8,6 +8,7 @@ from cdodash.calibration.fitting.fit import fit
 from cdodash.dashboard.pages.fit import page as callbacks
 from cdodash.dashboard.pages.fit import results
 from cdodash.dashboard.pages.fit.state import FitState
+from cdodash.dashboard.signatures import signature
 from cdodash.dashboard.state import from_query
 from cdodash.storage import catalog, store
 from tests.calibration.model_markets import CRISIS, errors, with_quote
@@ -43,7 +44,7 @@ def draw(client):
 def answers(state, *keys):
     current = callbacks.page.read(state)
     market, recipes = current.chosen_market(), map(current.recipe, keys)
-    return {results.signature(market, each): results.fitted(market, each) for each in recipes}
+    return {signature(market, each): results.fitted(market, each) for each in recipes}
 
 
 def test_a_model_is_drawn_as_it_finishes_but_the_verdict_waits_for_all(draw):

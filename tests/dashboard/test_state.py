@@ -28,7 +28,7 @@ def test_the_address_is_in_the_screens_units_and_python_in_fractions():
         ("hazard=1e999", "from 0.05 to 15%"),
         ("names=2001", "a whole number from 1 to 2,000"),
         ("names=2.5", "a whole number"),
-        ("maturity=31", "from 0.25 to 30 y"),
+        ("maturity=31", "from 0.25 to 30 Y"),
         ("models=", "one or more of gaussian, gamma, nig, double_t"),
         ("market=nowhere", "Market (market)"),
         ("beta=-1", "between −α and α"),

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cdodash.arrays import Array
+from cdodash.dashboard.formats import counted
 from cdodash.storage.surfaces import NOT_A_STRIKE
 
 
@@ -57,7 +58,7 @@ def difference(first: Sheet, second: Sheet) -> Sheet:
 
 def caption(sheets: Sequence[Sheet]) -> list[str]:
     origins = Counter(sheets[0].origins).most_common()
-    counts = [f"{count:,} date{'s' * (count > 1)} {origin}" for origin, count in origins]
+    counts = [f"{counted(count, 'date')} {origin}" for origin, count in origins]
     sentences = [sheets[0].label] if sheets[0].is_difference else []
     sentences.append(", ".join(counts).replace(" yours", " from your quotes"))
     if gaps := sum(len(sheet.gaps()[0]) for sheet in sheets):

@@ -12,16 +12,19 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace, axis, escape, values, wrapped
 from cdodash.dashboard.figures.sheets import Sheet, caption
 from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
+from cdodash.dashboard.shared import surface_label
 from cdodash.storage.entries import Surface
 
 # With more dates than this, a line for each would hide the surface.
 _MOST_RIBS = 40
-_EYE = {"x": -1.35, "y": -1.75, "z": 0.85}
+_EYE = {"x": -1.8, "y": -1.3, "z": 0.6}
+# The width that a scene needs: this many times its height, and these pixels for its labels.
+_ROOM = {"aspect": 1.1, "labels": 70}
 
 
 def sheet_of(surface: Surface) -> Sheet:
     return Sheet(
-        surface.entry.label,
+        surface_label(surface.entry),
         surface.dates,
         surface.origins,
         surface.detachments,
@@ -64,29 +67,31 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
         parts = [_grid(sheet, "surface"), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[0])]
         traces += [part | {"scene": name} for part in parts]
         share = _share(position, len(sheets))
-        layout[name] = _scene(sheet, scale, 1.1 if len(sheets) > 1 else 1) | {
-            "domain": {"x": share}
-        }
+        layout[name] = _scene(sheet, scale, is_small=len(sheets) > 1) | {"domain": {"x": share}}
         stacked = _share(len(sheets) - 1 - position, len(sheets))
-        narrow[name] = _scene(sheet, scale, 1.2) | {"domain": {"y": stacked}}
+        narrow[name] = _scene(sheet, scale, is_small=True) | {"domain": {"y": stacked}}
     if len(sheets) > 1:
         layout["annotations"] = _titles(sheets, across=True)
         narrow["annotations"] = _titles(sheets, across=False)
     layout["uirevision"] = f"{len(sheets)} scenes"
-    return base.figure(traces, notes=caption(sheets), **layout) | {"narrow": narrow}
+    figure = base.figure(traces, notes=caption(sheets), **layout)
+    columns = ["Model", "Detachment (%)", "Date", sheets[0].title]
+    return figure | {"narrow": narrow, "sceneRoom": _ROOM, "columns": columns}
 
 
-def _scene(sheet: Sheet, scale: tuple[float, float], distance: float) -> dict[str, Any]:
+def _scene(sheet: Sheet, scale: tuple[float, float], is_small: bool) -> dict[str, Any]:
+    """Labels keep their size, so a small scene is seen from further off to leave them room."""
+    eye = {name: (1.22 if is_small else 1) * place for name, place in _EYE.items()}
+    title = "Correlation (%)" if is_small and not sheet.is_difference else sheet.title
     return {
         "xaxis": axis("Detachment (%)", tickvals=values(sheet.strikes, 100)),
-        "yaxis": date_axis(sheet.dates, nticks=5),
-        "zaxis": axis(sheet.title, range=list(scale), nticks=6),
+        # Seen from the equity side, time runs from left to right. The title clears the dates.
+        "yaxis": date_axis(sheet.dates, nticks=5, autorange="reversed")
+        | {"title": {"text": " <br>Date"}},
+        "zaxis": axis(title, range=list(scale), nticks=6),
         "aspectmode": "manual",
-        "aspectratio": {"x": 1, "y": 1.35, "z": 0.8},
-        "camera": {
-            "eye": {name: distance * place for name, place in _EYE.items()},
-            "center": {"x": 0, "y": 0, "z": -0.17},
-        },
+        "aspectratio": {"x": 1, "y": 1.35, "z": 1.15 if is_small else 0.8},
+        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.17}},
     }
 
 

@@ -22,8 +22,11 @@ class LongJob:
 
     def bar(self) -> Widget:
         """Progress and a Cancel button, unseen while idle. It picks the job up after a reload."""
-        running = ledger().running(self.name, access.visitor())
-        return Widget("JobBar", id=self._id, job=running)
+        return Widget("JobBar", id=self._id, job=self.running())
+
+    def running(self) -> str | None:
+        """The id of this visitor's job, if one is under way."""
+        return ledger().running(self.name, access.visitor())
 
     def start(self, **arguments: object) -> None:
         """Call from inside a callback. If there is no room, a ValueError says so."""

@@ -7,6 +7,7 @@ from dash import Input, Output, State
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard import access, components
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.page import Page
@@ -14,7 +15,6 @@ from cdodash.dashboard.pages.data import grid, results, work
 from cdodash.dashboard.pages.data.draft import Draft
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
-from cdodash.dashboard.pages.data.wording import counted
 from cdodash.storage import catalog, store
 from cdodash.storage.export import to_csv
 from cdodash.storage.export_tables import quotes_table
@@ -24,10 +24,6 @@ JOB = LongJob("data-calibrate", work.calibrate)
 # This many calibrations are done before a job's process would have started.
 _QUICK = 24
 _MOST_UNSAVED_MARKETS = 100
-
-
-def can_save() -> bool:
-    return access.may_write() and not catalog.problem()
 
 
 def register(page: Page[DataState]) -> None:
@@ -56,7 +52,7 @@ def register(page: Page[DataState]) -> None:
     def submit(rows: object, sent: object, answers: object, name: str, now: object) -> None:
         state, draft = page.read(now), Draft.of(sent)
         markets = draft.markets(answers, grid.snapshot_rows(rows))
-        if not can_save():
+        if not access.can_save():
             run(state, len(markets), quotes=_unsaved_quotes(markets))
             return
         saved = _save(name, markets, draft)

@@ -1,38 +1,18 @@
-"""Quotes on their way in. They stay in the browser, which sends them with each request."""
+"""Quotes on their way in."""
 
-import base64
-import binascii
-from dataclasses import dataclass
-
-from cdodash import checks
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.data import grid, settings
+from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.grid import GridRow
+from cdodash.dashboard.uploads import settings
+from cdodash.dashboard.uploads.offer import Offer
 from cdodash.storage import catalog
 from cdodash.storage.reading import Reading, Upload, examine_quotes
-from cdodash.storage.reading.sheets import MAX_BYTES, refuse_size
-
-_KINDS = ("file", "text", "template", "data_set")
 
 
-@dataclass(frozen=True)
-class Draft:
-    """`content` is a file in base64, pasted text, a template's key or a data set's id."""
+class Draft(Offer):
+    """`content` may also be a template's key or a data set's id."""
 
-    kind: str
-    content: str
-    name: str
-    size: float = 0
-
-    @classmethod
-    def of(cls, sent: object) -> "Draft":
-        given = checks.instance("draft", sent, dict, "a file, text, template or data set")
-        return cls(
-            checks.one_of("kind", given.get("kind"), _KINDS),
-            checks.instance("content", given.get("content"), str, "text"),
-            checks.instance("name", given.get("name", ""), str, "text"),
-            checks.number("size", given.get("size", 0), 0),
-        )
+    KINDS = (*Offer.KINDS, "template", "data_set")
 
     @property
     def title(self) -> str:
@@ -64,16 +44,6 @@ class Draft:
         full = len(rows) > grid.MOST_ROWS / 2
         original = self.read(answers).markets if full else ()
         return [*edited.markets, *original[grid.fitting(original) :]]
-
-    def upload(self) -> Upload:
-        if self.size > MAX_BYTES:
-            refuse_size(f"is larger than {MAX_BYTES // 2**20} MB")
-        if self.kind == "text":
-            return Upload(self.content)
-        try:
-            return Upload(base64.b64decode(self.content, validate=True), self.name)
-        except (binascii.Error, ValueError):
-            checks.refuse("content", self.content, "a file in base64")
 
 
 def faults_of(edited: Reading) -> list[str]:

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from cdodash.dashboard import access, components, controls, shared
 from cdodash.dashboard.components import aria, button, panel, row
 from cdodash.dashboard.pages.data import grid
-from cdodash.dashboard.pages.data.calibrating import JOB, can_save
+from cdodash.dashboard.pages.data.calibrating import JOB
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.saved import EXPORTS
 from cdodash.dashboard.pages.data.state import DataState
@@ -49,7 +49,7 @@ def _sidebar() -> list[Component]:
 
 def _review() -> list[Component]:
     name = dcc.Input(id="data-name", list="data-names", debounce=0.3, className="data-input")
-    submit = "Save and calibrate" if can_save() else "Calibrate without saving"
+    submit = "Save and calibrate" if access.can_save() else "Calibrate without saving"
     return [
         panel(
             "Check the quotes",
@@ -73,8 +73,8 @@ def _review() -> list[Component]:
         ),
         html.Div(
             [
-                html.Label("Data set", htmlFor="data-name", hidden=not can_save()),
-                html.Div([name, html.Datalist(id="data-names")], hidden=not can_save()),
+                html.Label("Data set", htmlFor="data-name", hidden=not access.can_save()),
+                html.Div([name, html.Datalist(id="data-names")], hidden=not access.can_save()),
                 button(submit, "data-submit", "primary", disabled=True),
                 button("Discard", "data-discard"),
                 html.P(id="data-destination", className="footnote"),

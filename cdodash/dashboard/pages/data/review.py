@@ -10,20 +10,21 @@ from dash.development.base_component import Component
 from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.dashboard import access, components
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.data import grid, settings
+from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.draft import Draft, faults_of
 from cdodash.dashboard.pages.data.grid import GridRow
 from cdodash.dashboard.pages.data.state import DataState
-from cdodash.dashboard.pages.data.wording import counted, extent
+from cdodash.dashboard.pages.data.wording import extent
+from cdodash.dashboard.uploads import settings
+from cdodash.dashboard.uploads.findings import findings_list
 from cdodash.storage import catalog
-from cdodash.storage.reading import Findings, Reading, reporting
+from cdodash.storage.reading import Findings, Reading
 
 DRAFT = "data-draft"
 SETTINGS = "data-settings"
 
-_LISTED = 200
-_SHOWN_OPEN = 4
 _TEMPLATE_HELP = (
     "Type the index spread, and each tranche's upfront or running spread. "
     "An upfront with no running spread beside it gets the usual coupon."
@@ -144,19 +145,8 @@ def _overflow(markets: Sequence[Market]) -> str:
     return f" The grid shows the first {shown:,}; all are saved." if shown < len(markets) else ""
 
 
-def findings_list(title: str, lines: Sequence[object], tone: str) -> Component | None:
-    if not lines:
-        return None
-    items = html.Ul([html.Li(line) for line in reporting.shortened(lines, _LISTED)], tabIndex=0)
-    return html.Details(
-        [html.Summary(f"{title} ({len(lines):,})"), items],
-        className=f"notice data-findings {tone}",
-        open=tone == "error" or len(lines) <= _SHOWN_OPEN,
-    )
-
-
 def _destination(name: str, draft: Draft) -> str:
-    if not access.may_write() or catalog.problem():
+    if not access.can_save():
         return "Nothing can be saved here, so the results are shown and not kept."
     existing = next((d for d in catalog.data_sets() if d.name == name and not d.bundled), None)
     if existing is None:

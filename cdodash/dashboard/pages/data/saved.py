@@ -10,15 +10,15 @@ from dash.development.base_component import Component
 from cdodash import checks
 from cdodash.dashboard import access, addresses, components
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
+from cdodash.dashboard.figures.surface_chart import surface_chart
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.data import results, work
-from cdodash.dashboard.pages.data.calibrating import can_save
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
-from cdodash.dashboard.pages.data.wording import counted, extent
+from cdodash.dashboard.pages.data.wording import extent
 from cdodash.dashboard.pages.data.work import Curve, curve_of
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, surface_label
 from cdodash.models.catalog import MODELS
 from cdodash.storage import catalog, store
 from cdodash.storage.entries import DataSet
@@ -77,7 +77,7 @@ def _register_views(page: Page[DataState]) -> None:
             [html.H2(chosen.name), html.P(about)],
             addresses.link("explore", state),
             addresses.link("history", state),
-            chosen.bundled or not can_save(),
+            chosen.bundled or not access.can_save(),
             chosen.name,
             f"Delete {chosen.name}, with its {counted(len(entries), 'market')} and their "
             "calibrations?",
@@ -97,7 +97,7 @@ def _register_views(page: Page[DataState]) -> None:
         shown = [curve for curve in found if curve["market"] == label]
         chart = results.skew_chart(shown) if shown else base.message(_NOT_CALIBRATED)
         text = f"Not calibrated in these models, or changed since: {counted(pending, 'market')}."
-        return [chart, _table(found, label), not (pending and can_save()), text]
+        return [chart, _table(found, label), not (pending and access.can_save()), text]
 
     @page.live(Output("data-surface", "figure"), only=("market", "models"))
     def surface(state: DataState) -> base.Figure:
@@ -107,13 +107,13 @@ def _register_views(page: Page[DataState]) -> None:
                 "A surface needs a second date. Save another day's quotes under this data set's "
                 "name."
             )
-        stored = {each.method: each.id for each in catalog.surface_entries(entry.history)}
+        stored = {each.method: each for each in catalog.surface_entries(entry.history)}
         wanted = [stored[method] for method in _methods(state) if method in stored]
         if not wanted:
             return base.message(_NOT_CALIBRATED)
-        sheet = sheet_of(catalog.surface(wanted[0]))
-        figure = surface_figure([sheet], entry.date)
-        return figure | {"notes": [f"{sheet.label}, {entry.index} {entry.tenor:g}Y."]}
+        figure = surface_chart(wanted[0], entry.date)
+        subject = f"{surface_label(wanted[0])}, {entry.index} {entry.tenor:g}Y."
+        return figure | {"notes": [" ".join([subject, *figure.get("notes", [])])]}
 
 
 def _register_changes(page: Page[DataState]) -> None:

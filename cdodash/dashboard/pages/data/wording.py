@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 
 from cdodash.calibration.market import Market
+from cdodash.dashboard.formats import counted
 from cdodash.storage.entries import MarketEntry
 
 _MOST_NAMED = 3
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def extent(markets: Sequence[Market] | Sequence[MarketEntry]) -> str:

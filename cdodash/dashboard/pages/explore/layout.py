@@ -20,7 +20,7 @@ PRESETS: dict[str, dict[str, object]] = {
     "After Lehman": {"market": "quoted.itraxx-5y.2009-01-30", "rho": 0.55},
     "LGD rises in bad times": {"lgd_vol": 0.2},
     "Markdown recovery": {"lgd": "markdown"},
-    "Ten names": {"names": 10},
+    "Ten names": {"market": catalog.DEFAULT_MARKET, "names": 10},
 }
 _MAIN = ("rho", "hazard", "recovery", "a", "lgd_mean", "lgd_vol")
 _MORE = ("alpha", "beta", "nu", "lgd", "lgd_floor", "names", "large", "maturity", "rate")

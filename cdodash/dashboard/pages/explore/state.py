@@ -7,7 +7,7 @@ from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.controls import Hint, Option
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
-from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.shared import Shared, surface_label
 from cdodash.pricing.cds import index_spread
 from cdodash.pricing.curves import DiscountCurve
 from cdodash.pricing.pool import Pool
@@ -89,7 +89,7 @@ class Explore(Shared):
             None,
             0.25,
             checks.MAX_YEARS,
-            unit="y",
+            unit="Y",
             step=0.25,
             digits=2,
             auto="market",
@@ -127,7 +127,7 @@ class Explore(Shared):
             None,
             0.25,
             checks.MAX_YEARS,
-            unit="y",
+            unit="Y",
             step=0.25,
             auto="maturity",
             help="The date of the distribution and the risk figures. It follows the maturity "
@@ -216,6 +216,6 @@ class Explore(Shared):
             "history": Hint(value=self.chosen_history()),
             "surface": Hint(
                 value=surface and surface.method,
-                options=[Option(entry.method, entry.label) for entry in stored],
+                options=[Option(entry.method, surface_label(entry)) for entry in stored],
             ),
         }

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.root_charts import tranche_axis
 from cdodash.dashboard.pages.explore.loss_chart import loss_chart
 from cdodash.dashboard.pages.fit.results import FACTOR_EDGES, Copula, Fitted
 from cdodash.dashboard.pages.fit.tables import COPULA_LABELS
@@ -16,9 +16,8 @@ from cdodash.dashboard.shared import MODEL_LABELS
 
 Fits = Mapping[str, Fitted]
 
-# Bars and markers have no line style, so these tell the models apart without colour.
+# Bars have no line style, so these tell the models apart without colour.
 _PATTERNS = {"gaussian": "", "gamma": "/", "nig": ".", "double_t": "x"}
-SYMBOLS = {"gaussian": "circle", "gamma": "square", "nig": "diamond", "double_t": "triangle-up"}
 
 
 def errors_chart(market: Market, fits: Fits) -> base.Figure:
@@ -45,10 +44,6 @@ def errors_chart(market: Market, fits: Fits) -> base.Figure:
     ]
     y = base.axis("Model above market (%)", zeroline=True, zerolinecolor=base.TEXT)
     return base.figure(bars, tranche_axis(), y, hovermode="x unified", bargap=0.25)
-
-
-def tranche_axis() -> dict[str, Any]:
-    return base.axis("Tranche", type="category", showgrid=False)
 
 
 def base_correlation_chart(market: Market, fits: Fits) -> base.Figure:

@@ -12,6 +12,7 @@ from cdodash.calibration.market import Market
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.timeline import date_axis, timeline
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.fit.results import Day
 from cdodash.dashboard.shared import MODEL_LABELS, SHAPES
 
@@ -143,4 +144,4 @@ def _mean(errors: Sequence[float | None]) -> str:
     known = [error for error in errors if error is not None]
     if not known:
         return formats.MISSING
-    return f"{formats.percent(fmean(known))} over {len(known):,} date{'s' * (len(known) > 1)}"
+    return f"{formats.percent(fmean(known))} over {counted(len(known), 'date')}"

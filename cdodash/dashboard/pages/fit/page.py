@@ -7,14 +7,13 @@ from dash import Input, Output, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from cdodash.dashboard import access
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.jobs.ledger import ledger
+from cdodash.dashboard.figures import base, root_charts
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.fit import answers, charts, results, root_charts, tables, through_time
+from cdodash.dashboard.pages.fit import answers, charts, results, tables, through_time
 from cdodash.dashboard.pages.fit.layout import JOB, layout
 from cdodash.dashboard.pages.fit.state import FitState
 from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.signatures import signature
 
 _VIEW = ("tranche", "history")
 _CHARTS = {
@@ -32,7 +31,7 @@ through_time.register(page)
 
 def _signatures(state: FitState) -> dict[str, str]:
     market = state.chosen_market()
-    return {key: results.signature(market, state.recipe(key)) for key in state.models}
+    return {key: signature(market, state.recipe(key)) for key in state.models}
 
 
 @page.live(Output("fit-wanted", "data"), ignore=("history",))
@@ -55,10 +54,6 @@ for _key in MODEL_LABELS:
     _add_lane(_key)
 
 
-def _job_is_running() -> bool:
-    return ledger().running(JOB.name, access.visitor()) is not None
-
-
 def _start_job(state: FitState) -> None:
     orders = {name: results.order(state.recipe(key)) for key, name in _signatures(state).items()}
     JOB.start(market=state.market, orders=orders)
@@ -67,7 +62,7 @@ def _start_job(state: FitState) -> None:
 @page.live(ignore=_VIEW, pause_ms=500)
 def fit_slowly(state: FitState) -> list[object]:
     """If a job is at work on earlier settings, `catch_up` follows it."""
-    if state.is_slow() and not _job_is_running():
+    if state.is_slow() and not JOB.running():
         _start_job(state)
     return []
 
@@ -76,7 +71,7 @@ def fit_slowly(state: FitState) -> list[object]:
 def catch_up(result: object, sent: object) -> None:
     state = page.read(sent)
     is_current = all(answers.find(name, [result]) for name in _signatures(state).values())
-    if state.is_slow() and not is_current and not _job_is_running():
+    if state.is_slow() and not is_current and not JOB.running():
         _start_job(state)
 
 

@@ -1,6 +1,5 @@
 """Fits as plain data, for the cache, the browser and long jobs. Nothing here loads Dash."""
 
-import hashlib
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -9,7 +8,6 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from cdodash.calibration.compound import roots_and_prices
 from cdodash.calibration.fitting import common_factor
 from cdodash.calibration.fitting.batch import Recipe, attempts, next_date_error
 from cdodash.calibration.fitting.fit import Fit
@@ -18,9 +16,9 @@ from cdodash.calibration.market import Market
 from cdodash.dashboard.figures.base import values
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.explore import results as explore
-from cdodash.models.base import Model
+from cdodash.dashboard.roots import Roots, roots
 from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
-from cdodash.models.lgd import LGD, FactorBetaLGD
+from cdodash.models.lgd import FactorBetaLGD
 from cdodash.storage import catalog
 from cdodash.storage.cache import cached
 
@@ -38,15 +36,6 @@ class Priced(TypedDict):
     errors: list[float | None]
     rms_error: float
     notes: list[str]
-
-
-class Roots(TypedDict):
-    """Each quote's compound correlations, and its `prices` along `rhos`."""
-
-    roots: list[list[float]]
-    root_notes: list[str]
-    rhos: list[float]
-    prices: list[list[float]]
 
 
 class Fitted(Priced, Roots):
@@ -75,11 +64,6 @@ class Day(TypedDict):
     note: str
 
 
-def signature(*inputs: object) -> str:
-    """Names a result by what it answers, so that a late one is never shown for other settings."""
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
-
-
 @cached
 def fitted(market: Market, recipe: Recipe) -> Fitted | str:
     """A model's fit, or why there is none."""
@@ -99,17 +83,6 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         "lgd_correlation": _finite(common_factor.lgd_factor_correlation(model, rho, lgd))
         if isinstance(lgd, FactorBetaLGD)
         else None,
-    }
-
-
-@cached
-def roots(market: Market, model: Model, lgd: LGD | None) -> Roots:
-    found, rhos, prices = roots_and_prices(market, model, lgd)
-    return {
-        "roots": [list(each) for each in found],
-        "root_notes": list(found.notes),
-        "rhos": values(rhos),
-        "prices": values(prices.T),
     }
 
 

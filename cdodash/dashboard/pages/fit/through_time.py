@@ -7,10 +7,12 @@ from dash.development.base_component import Component
 
 from cdodash.dashboard import components, controls
 from cdodash.dashboard.controls import Option
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.fit import answers, history_charts, results
 from cdodash.dashboard.pages.fit.state import FitState
+from cdodash.dashboard.signatures import signature
 from cdodash.storage import catalog
 
 JOB = LongJob("fit-dates", results.fit_dates)
@@ -92,7 +94,7 @@ def register(page: Page[FitState]) -> None:
         markets = catalog.markets(state.chosen_history())
         rows = answers.find(_signature(state), [partial, result])
         if not rows:
-            waiting = f"Not yet fitted with these settings. Dates: {len(markets):,}."
+            waiting = f"Not yet fitted with these settings: {counted(len(markets), 'date')}."
             return [components.footnote(waiting), True, *[no_update] * len(_CHARTS)]
         with answers.from_browser():
             days = {key: [row[at] for row in rows] for at, key in enumerate(state.models)}
@@ -103,4 +105,4 @@ def register(page: Page[FitState]) -> None:
 
 def _signature(state: FitState) -> str:
     recipes = [state.recipe(key) for key in state.models]
-    return results.signature(catalog.markets(state.chosen_history()), recipes)
+    return signature(catalog.markets(state.chosen_history()), recipes)

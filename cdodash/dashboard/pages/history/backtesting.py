@@ -11,17 +11,20 @@ from plotly.io.json import to_json_plotly
 from cdodash.calibration.backtesting.backtest import Backtest, backtest
 from cdodash.calibration.backtesting.methods import METHODS
 from cdodash.calibration.backtesting.scores import AVERAGE, RANKED_COVERAGE, Score
-from cdodash.calibration.market import Quote
+from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace
 from cdodash.dashboard.figures.timeline import date_axis, timeline
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.dashboard.signatures import signature
 from cdodash.dashboard.widgets import Widget
-from cdodash.storage import catalog
+from cdodash.storage import cache, catalog
+from cdodash.storage.entries import History
 
 _CHARTED_METHODS = 3
 _HELP = (
@@ -31,8 +34,28 @@ _HELP = (
 
 
 def run(progress: Progress, history: str, start: str) -> dict[str, Any]:
-    result = backtest(catalog.markets(history), start, progress=progress)
-    return {"subject": [history, start], "report": json.loads(to_json_plotly(report(result)))}
+    markets = catalog.markets(history)
+    text = to_json_plotly(report(backtest(markets, start, progress=progress)))
+    cache.results().put(_key(markets, start), text)
+    return {"subject": [history, start], "report": json.loads(text)}
+
+
+def _key(markets: Sequence[Market], start: str) -> str:
+    return signature("backtest", markets, start)
+
+
+def _kept(state: HistoryState) -> Any:
+    """The report, if anyone has run this backtest already."""
+    markets = catalog.markets(state.chosen_history().id)
+    return cache.results().get(_key(markets, str(state.chosen_start())))
+
+
+def _obstacle(history: History) -> str:
+    if not history.has_quotes:
+        return "This paper prints no quotes, so there is nothing to predict."
+    if len(history.dates) < 2:
+        return "A backtest needs at least two dates, and this history has one."
+    return ""
 
 
 JOB = LongJob("history-backtest", run)
@@ -41,7 +64,7 @@ JOB = LongJob("history-backtest", run)
 def section() -> Component:
     tools = [
         controls.select("start", compact=True),
-        components.button("Run the backtest", "history-run"),
+        components.button("Run the backtest", "history-run", "primary"),
         controls.segmented("errors", compact=True),
     ]
     return components.panel(
@@ -62,23 +85,27 @@ def register(page: Page[HistoryState]) -> None:
         Output("history-report", "children"),
         only=("market", "history", "start"),
     )
-    def prospect(state: HistoryState) -> tuple[str, bool, None]:
+    def prospect(state: HistoryState) -> tuple[str, bool, Any]:
         history, start = state.chosen_history(), state.chosen_start()
-        if not history.has_quotes:
-            return "This paper prints no quotes, so there is nothing to predict.", True, None
-        if len(history.dates) < 2:
-            return "A backtest needs at least two dates, and this history has one.", True, None
+        if obstacle := _obstacle(history):
+            return obstacle, True, None
         later = sum(date > start for date in history.dates)
         text = (
             f"{len(METHODS)} methods are fitted on {start}. From the index spread alone, each "
-            f"predicts the quotes of the {later:,} later date{'' if later == 1 else 's'}."
+            f"predicts the quotes of the {counted(later, 'later date')}."
         )
-        return text, False, None
+        return text, False, _kept(state)
 
-    @page.callback(Input("history-run", "n_clicks"), page.state, prevent_initial_call=True)
-    def start(_: int, sent: object) -> None:
+    @page.callback(Input("history-run", "n_clicks"), page.state)
+    def start(clicks: int | None, sent: object) -> None:
+        """A press puts the date in the address, and an address with a date runs as it opens."""
         state = page.read(sent)
-        JOB.start(history=state.chosen_history().id, start=str(state.chosen_start()))
+        history, date = state.chosen_history(), str(state.chosen_start())
+        if clicks:
+            page.change(start=date)
+        elif not state.start or _obstacle(history) or _kept(state) or JOB.running():
+            return
+        JOB.start(history=history.id, start=date)
 
     # A result is dropped if the history or the date changed while it was being worked out.
     page.clientside_callback(
@@ -187,4 +214,4 @@ def _predicted(result: Backtest, tranche: Quote, methods: Sequence[str]) -> Figu
         x, levels = [str(dates[row]) for row in rows], [actual[row] for row in rows]
         traces.append(base.market_trace(x, levels, f"Market, {origin}", marker=marker))
     y = base.axis(unit, hoverformat=",.2f")
-    return base.figure(traces, date_axis(dates, nticks=4), y)
+    return base.figure(traces, date_axis(dates, nticks=3), y)

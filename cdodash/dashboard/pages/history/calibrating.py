@@ -11,6 +11,7 @@ from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.dashboard.shared import method_label
 from cdodash.storage import catalog, store
 from cdodash.storage.methods import Method, method_from
 
@@ -63,7 +64,7 @@ def register(page: Page[HistoryState]) -> None:
     )
     def plan(state: HistoryState) -> tuple[str, bool, bool]:
         entry, obstacle = state.chosen_entry(), _obstacle(state)
-        labels = "; ".join(method.label for method in _missing(state))
+        labels = "; ".join(method_label(each.model.key, each.label) for each in _missing(state))
         outcome = f"Stores {labels}." if labels else _NOTHING_NEW
         can_delete = access.may_write() and entry is not None and entry.stored
         return obstacle or outcome, bool(obstacle), not can_delete

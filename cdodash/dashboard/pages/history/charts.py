@@ -11,6 +11,7 @@ from cdodash.arrays import Array
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace, axis, values
 from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
+from cdodash.dashboard.shared import surface_label
 from cdodash.storage.entries import Surface
 from cdodash.storage.surfaces import NOT_A_STRIKE
 
@@ -84,7 +85,12 @@ def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:
 def flatness_through_time(surfaces: Sequence[Surface], marked: dt.date) -> Figure:
     traces = [
         _series(
-            each, each.entry.label, each.flatness, 100, " points", base.model_line(each.entry.model)
+            each,
+            surface_label(each.entry),
+            each.flatness,
+            100,
+            " points",
+            base.model_line(each.entry.model),
         )
         for each in surfaces
     ]

@@ -8,7 +8,7 @@ from cdodash.calibration.backtesting.backtest import default_start
 from cdodash.calibration.market import Market
 from cdodash.dashboard.controls import Hint, Option
 from cdodash.dashboard.fields import Choice, Number, Reference, field
-from cdodash.dashboard.shared import MODEL_LABELS, Shared
+from cdodash.dashboard.shared import MODEL_LABELS, Shared, surface_label
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, SurfaceEntry
 from cdodash.storage.methods import Method
@@ -24,13 +24,17 @@ def _date(text: str) -> dt.date:
 class HistoryState(Shared):
     history: str | None = field(
         Reference(
-            *("History", None, catalog.history),
+            "History",
+            None,
+            catalog.history,
             help="One index and tenor of a data set. Import your own on the Data page.",
         )
     )
     surface: str | None = field(
         Reference(
-            *("Surface", None, catalog.known_method),
+            "Surface",
+            None,
+            catalog.known_method,
             term="base-correlation",
             help="The model and LGD law that the base correlations were calibrated in.",
         )
@@ -45,20 +49,27 @@ class HistoryState(Shared):
     )
     view: str = field(
         Choice(
-            *("View", "one", VIEWS),
+            "View",
+            "one",
+            VIEWS,
             help="One surface, each model's on one scale, or the difference between two.",
         )
     )
     style: str = field(
         Choice(
-            *("Style", "3d", {"3d": "3D", "map": "Heat map"}),
+            "Style",
+            "3d",
+            {"3d": "3D", "map": "Heat map"},
             help="A surface that you can turn, or the same numbers seen from above.",
         )
     )
     date: str | None = field(Reference("Date", None, _date))
     recovery: float | None = field(
         Number(
-            *("Recovery", None, 0, 0.9),
+            "Recovery",
+            None,
+            0,
+            0.9,
             unit="%",
             auto="as quoted",
             term="recovery",
@@ -67,18 +78,18 @@ class HistoryState(Shared):
     )
     start: str | None = field(
         Reference(
-            *("Calibrate on", None, _date),
+            "Calibrate on",
+            None,
+            _date,
             resets=("history",),
             help="Every method is fitted on this date, and predicts the dates after it.",
         )
     )
     errors: str = field(
         Choice(
-            *(
-                "Errors",
-                "relative",
-                {"relative": "Share of the quote", "absolute": "Quote's units"},
-            ),
+            "Errors",
+            "relative",
+            {"relative": "Share of the quote", "absolute": "Quote's units"},
             help="The mean miss as a share of the quote, which the ranks follow, or in points of "
             "upfront and basis points.",
         )
@@ -165,7 +176,7 @@ class HistoryState(Shared):
     def hints(self) -> dict[str, Hint]:
         history, chosen, against = self.chosen_history(), self.chosen_entry(), self.chosen_against()
         data_set = catalog.data_set(history.data_set)
-        surfaces = [Option(entry.method, entry.label) for entry in self.entries()]
+        surfaces = [Option(entry.method, surface_label(entry)) for entry in self.entries()]
         origins = {entry.date: entry.origin for entry in catalog.market_entries(history.id)}
         starts = [Option(str(day), str(day), badge=origins.get(day, "")) for day in history.dates]
         return super().hints() | {

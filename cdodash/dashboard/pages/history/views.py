@@ -17,7 +17,7 @@ from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.pages.history import charts
 from cdodash.dashboard.pages.history.charts import Curve, curve_on
 from cdodash.dashboard.pages.history.state import HistoryState
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, surface_label
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, Surface, SurfaceEntry
 
@@ -66,7 +66,7 @@ def by_model(state: HistoryState) -> Figure:
     if not entries:
         return base.message("No surface yet.")
     curves = {
-        each.label: (curve_on(catalog.surface(each.id), date), base.model_line(each.model))
+        surface_label(each): (curve_on(catalog.surface(each.id), date), base.model_line(each.model))
         for each in entries
     }
     shown = {each.model for each in entries}

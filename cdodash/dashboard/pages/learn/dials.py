@@ -29,7 +29,10 @@ class Dials(State):
     surface: str = field(Reference("Surface", catalog.DEFAULT_SURFACE, catalog.surface))
     rho: float = field(
         Number(
-            *("Correlation", 0.3, 0, 0.99),
+            "Correlation",
+            0.3,
+            0,
+            0.99,
             unit="%",
             term="correlation",
             help="How much the names' fortunes depend on one common factor.",
@@ -37,14 +40,19 @@ class Dials(State):
     )
     tranche: str = field(
         Reference(
-            *("Tranche", "1", _position),
+            "Tranche",
+            "1",
+            _position,
             term="tranche",
             help="The tranche whose quote is being matched.",
         )
     )
     gamma_a: float = field(
         Number(
-            *("Gamma parameter", 1.0, 0.2, 20),
+            "Gamma parameter",
+            1.0,
+            0.2,
+            20,
             log=True,
             digits=2,
             term="shifted-gamma",
@@ -53,7 +61,10 @@ class Dials(State):
     )
     nig_alpha: float = field(
         Number(
-            *("NIG α", 1.0, 0.2, 20),
+            "NIG α",
+            1.0,
+            0.2,
+            20,
             log=True,
             digits=2,
             term="nig",
@@ -62,7 +73,10 @@ class Dials(State):
     )
     volatility: float = field(
         Number(
-            *("LGD volatility", 0.2, 0, 0.4),
+            "LGD volatility",
+            0.2,
+            0,
+            0.4,
             unit="%",
             term="lgd",
             help="The standard deviation of the loss given default, around 1 − recovery.",
@@ -70,7 +84,10 @@ class Dials(State):
     )
     index: float = field(
         Number(
-            *("Index spread", 0.018, 0.001, 0.1),
+            "Index spread",
+            0.018,
+            0.001,
+            0.1,
             reach=(0.009, 0.025),
             unit="bp",
             term="index-spread",
@@ -79,7 +96,10 @@ class Dials(State):
     )
     floor: float = field(
         Number(
-            *("Recovery floor", 0.0, 0, 0.4),
+            "Recovery floor",
+            0.0,
+            0,
+            0.4,
             unit="%",
             term="markdown-recovery",
             help="The recovery in the worst states. At the market's recovery, nothing is marked "
@@ -88,7 +108,9 @@ class Dials(State):
     )
     date: str = field(
         Reference(
-            *("Date", "2007-01-31", _date),
+            "Date",
+            "2007-01-31",
+            _date,
             term="origin",
             help="The date drawn in bold. Numbered dates are the stops of the tour.",
         )
@@ -96,7 +118,10 @@ class Dials(State):
     flat: bool = field(Flag("Heat map", False, help="The same numbers, seen from above."))
     names: int = field(
         Number(
-            *("Names", 10, 1, checks.MAX_NAMES),
+            "Names",
+            10,
+            1,
+            checks.MAX_NAMES,
             reach=(10, checks.MAX_NAMES),
             whole=True,
             log=True,

@@ -16,11 +16,11 @@ from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import MAPPING_LABELS
 
-# Rings of three sizes, labelled on three sides, stay apart where the mappings agree.
+# Rings of three sizes stay apart where the mappings agree, as labels would not.
 _RINGS = {
-    "none": skew_chart.Ring(base.series_colour(7), 21, "top left"),
-    "atm": skew_chart.Ring(base.series_colour(4), 16, "middle right"),
-    "tlp": skew_chart.Ring(base.series_colour(2), 11, "bottom right"),
+    "none": skew_chart.Ring(base.series_colour(7), 21),
+    "atm": skew_chart.Ring(base.series_colour(4), 16),
+    "tlp": skew_chart.Ring(base.series_colour(2), 11),
 }
 
 
@@ -59,10 +59,7 @@ def draw_mappings(state: Price) -> list[object]:
     if not deal.names:
         notes = ["On the index itself the three agree. Choose another pool to see them part."]
     reach = skew_chart.reach_of(deal.curve, list(values.values()))
-    rings = [
-        skew_chart.strike_trace(MAPPING_LABELS[k], v, _RINGS[k], MAPPING_LABELS[k])
-        for k, v in values.items()
-    ]
+    rings = [skew_chart.strike_trace(MAPPING_LABELS[k], v, _RINGS[k]) for k, v in values.items()]
     rows = [[label, *_cells(values.get(key))] for key, label in MAPPING_LABELS.items()]
     header = ["Mapping", "Index strikes", "Correlations", "Fair spread"]
     return [
@@ -82,7 +79,7 @@ def _cells(value: SkewValuation | None) -> list[str]:
 
 
 def draw_dispersion(state: Price) -> list[object]:
-    deal, entry, key = _dispersed(state), pools.entry_of(state.constituents), state.curve
+    deal, entry, key = _dispersed(state), pools.entry_of(state.chosen_constituents()), state.curve
     alike, unlike = replace(deal, constituents=None).curve, deal.curve
     x = base.values(alike.detachments, 100)
     looks = {"mode": "lines+markers", "hovertemplate": "%{x}%: %{y:.2f}%"}

@@ -15,7 +15,7 @@ from cdodash.dashboard.pages.price.parts import POSITION, Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.shared import MODEL_LABELS
 
-_RING = skew_chart.Ring("var(--accent)", 13, "bottom right")
+_RING = skew_chart.Ring("var(--accent)", 13)
 
 
 def section() -> list[Component]:

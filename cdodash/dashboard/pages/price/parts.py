@@ -1,6 +1,5 @@
 """A part of the page that is worked out on its own: at once if it is quick, or else in a job."""
 
-import hashlib
 import json
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
@@ -14,6 +13,7 @@ from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import Terms
+from cdodash.dashboard.signatures import signature
 from cdodash.dashboard.state import fields_of, write
 from cdodash.storage import cache
 
@@ -80,8 +80,7 @@ class Part:
 
     def _key(self, state: Price) -> str:
         # A market keeps its id when its quotes change, and a list of names never changes.
-        inputs = state.chosen_market(), self.settings(state)
-        return hashlib.sha256(repr((cache.code_version(), self.name, inputs)).encode()).hexdigest()
+        return signature(self.name, state.chosen_market(), self.settings(state))
 
     def _stand_in(self, text: str, tone: components.Tone) -> list[object]:
         """The message goes where the first result would, and the rest are emptied."""

@@ -29,6 +29,11 @@ def entry_of(key: str) -> PoolEntry:
     return {entry.id: entry for entry in catalog.pool_entries()}[key]
 
 
+def bundled_list(index: str) -> str:
+    """The bundled names of this index's family, or else iTraxx's."""
+    return "cdx-ig9" if "cdx" in index.lower() else "itraxx-s8"
+
+
 def is_saved(key: str) -> bool:
     return any(entry.id == key and not entry.bundled for entry in catalog.pool_entries())
 

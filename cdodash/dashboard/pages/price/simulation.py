@@ -118,6 +118,7 @@ def _figure(state: Price, check: Check) -> Figure:
             hovertemplate="%{x:,} paths: %{y:,.2f} bp",
         ),
     ]
+    simulated = len(traces)
     if not math.isnan(check.formula):
         traces.append(
             base.line(
@@ -130,7 +131,8 @@ def _figure(state: Price, check: Check) -> Figure:
         )
     across = base.axis("Paths (log scale)", type="log", dtick=1, tickformat=",d")
     note = f"± is one standard error, and the band is two. {check.note}"
-    return base.figure(traces, across, base.axis("Fair spread (bp)"), notes=[note])
+    figure = base.figure(traces, across, base.axis("Fair spread (bp)"), notes=[note])
+    return figure | {"reveal": simulated}
 
 
 def _seconds(state: Price) -> float:

@@ -17,7 +17,6 @@ _HOVER = "%{x:.2f}%: %{y:.2f}%"
 class Ring(NamedTuple):
     colour: str
     size: int
-    label_at: str
 
 
 def curve_traces(curve: BaseCorrelationCurve, reach: float) -> list[Trace]:
@@ -43,7 +42,7 @@ def gap_traces(curve: BaseCorrelationCurve) -> list[Trace]:
     return [base.gap_trace(x, [level] * len(x), reasons)]
 
 
-def strike_trace(name: str, value: SkewValuation, ring: Ring, text: str | list[str]) -> Trace:
+def strike_trace(name: str, value: SkewValuation, ring: Ring, labels: Sequence[str] = ()) -> Trace:
     """Rings on the curve. The ends of the pool need no correlation, and have none."""
     return base.line(
         name,
@@ -56,8 +55,8 @@ def strike_trace(name: str, value: SkewValuation, ring: Ring, text: str | list[s
             "color": ring.colour,
             "line": {"width": 2.5},
         },
-        text=text,
-        textposition=ring.label_at,
+        text=list(labels),
+        textposition="bottom right",
         cliponaxis=False,
         hovertemplate=_HOVER,
     )

@@ -7,6 +7,7 @@ from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.deals.deal import Deal, like_names
 from cdodash.dashboard.controls import Hint
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.price import pools
 from cdodash.dashboard.shared import MODEL_LABELS, SHAPES, Shared
 from cdodash.pricing.contracts import Tranche
@@ -137,10 +138,10 @@ class Terms(Shared):
             "same multiple of expected loss (ATM), or the same share of it (TLP).",
         )
     )
-    constituents: str = field(
+    constituents: str | None = field(
         Reference(
             "Index's names",
-            "itraxx-s8",
+            None,
             pools.names_of,
             help="A list to stand for the index's constituents. It is scaled to the index spread.",
         )
@@ -164,13 +165,16 @@ class Terms(Shared):
             Tranche(self.attach, self.detach, self.maturity or market.schedule),
             lgd=self.chosen_lgd(),
             names=self.bespoke_names(),
-            constituents=pools.names_of(self.constituents) if self.dispersed else None,
+            constituents=pools.names_of(self.chosen_constituents()) if self.dispersed else None,
             mapping=self.mapping,
             interpolation=self.interpolation,
             notional=self.notional * MILLION,
             coupon=self.coupon,
             side=self.side,
         )
+
+    def chosen_constituents(self) -> str:
+        return self.constituents or pools.bundled_list(self.chosen_market().index)
 
     def bespoke_names(self) -> Constituents | None:
         if self.pool == pools.ALIKE:
@@ -179,7 +183,7 @@ class Terms(Shared):
 
     def pool_label(self) -> str:
         if self.pool == pools.ALIKE:
-            return f"{self.names:,} like name{'s' * (self.names > 1)} at {1e4 * self.spread:,g} bp"
+            return f"{counted(self.names, 'like name')} at {1e4 * self.spread:,g} bp"
         market = self.chosen_market()
         return pools.entry_of(self.pool).name if pools.is_list(self.pool) else market.index
 
@@ -201,11 +205,11 @@ class Terms(Shared):
         for name in SHAPES[self.curve]:
             found[name] = Hint(reach=found[name].reach)
         not_alike = "" if self.pool == pools.ALIKE else "Only a pool of like names uses this"
-        in_use, is_index = (self.pool, self.constituents), self.pool == pools.INDEX
+        in_use, is_index = (self.pool, self.chosen_constituents()), self.pool == pools.INDEX
         return found | {
             "maturity": Hint(value=self.chosen_market().schedule.maturity),
             "pool": Hint(options=pools.options(*in_use), note=_ADD_YOURS if is_index else ""),
-            "constituents": Hint(options=pools.list_options(*in_use)),
+            "constituents": Hint(self.chosen_constituents(), options=pools.list_options(*in_use)),
             "spread": Hint(dim=not_alike),
             "names": Hint(dim=not_alike),
             "mapping": Hint(dim="The index needs no mapping" if is_index else ""),

@@ -9,16 +9,16 @@ from cdodash import checks
 from cdodash.calibration.constituents import Constituents
 from cdodash.dashboard import access, components, formats
 from cdodash.dashboard.errors import message_for
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.data import settings
-from cdodash.dashboard.pages.data.draft import Draft
-from cdodash.dashboard.pages.data.review import findings_list
-from cdodash.dashboard.pages.data.wording import counted
 from cdodash.dashboard.pages.price import held, pools
 from cdodash.dashboard.pages.price.state import Price
+from cdodash.dashboard.uploads import settings
+from cdodash.dashboard.uploads.findings import findings_list
+from cdodash.dashboard.uploads.offer import Offer
 from cdodash.dashboard.widgets import Widget
-from cdodash.storage import catalog, store
-from cdodash.storage.reading import NameReading, examine_names
+from cdodash.storage import store
+from cdodash.storage.reading import NameReading, Upload, examine_names
 from cdodash.storage.reading.sheets import MAX_BYTES
 
 _DRAFT, _SETTINGS, _DATE = "price-draft", "price-settings", "price-list-date"
@@ -42,7 +42,9 @@ def panel() -> Component:
         ),
         components.row(
             components.button(
-                "Save and price" if _can_save() else "Price without saving", "price-keep", "primary"
+                "Save and price" if access.can_save() else "Price without saving",
+                "price-keep",
+                "primary",
             ),
             components.button("Discard", "price-discard"),
         ),
@@ -78,11 +80,12 @@ def register(page: Page[Price]) -> None:
         dash.set_props("price-review", {"hidden": sent is None})
         if sent is not None:
             given = checks.instance("options", answers or {}, dict, "a table of options")
-            draft = Draft.of(sent)
+            draft = Offer.of(sent)
             dates = _review(draft, given)
             if f"{_DRAFT}.draft" in dash.ctx.triggered_prop_ids:
                 dash.set_props(
-                    "price-list-name", {"value": draft.title if draft.name else _UNNAMED}
+                    "price-list-name",
+                    {"value": Upload("", draft.name).title if draft.name else _UNNAMED},
                 )
             dash.set_props(
                 _DATE, {"dates": dates, "usual": str(page.read(state).chosen_market().date)}
@@ -97,7 +100,7 @@ def register(page: Page[Price]) -> None:
         prevent_initial_call=True,
     )
     def keep(_: int, sent: object, answers: object, date: object, title: object) -> None:
-        lists = {str(each.date): each.constituents for each in _read(Draft.of(sent), answers).lists}
+        lists = {str(each.date): each.constituents for each in _read(Offer.of(sent), answers).lists}
         if not lists:
             raise ValueError("There is no list to keep: see how the file was read")
         several = len(lists) > 1
@@ -124,23 +127,19 @@ def register(page: Page[Price]) -> None:
         )
 
 
-def _can_save() -> bool:
-    return access.may_write() and not catalog.problem()
-
-
 def _keep(title: str, names: Constituents) -> str:
-    if not _can_save():
+    if not access.can_save():
         return held.hold_list(title, names)
     key = store.save_pool(title, names)
     components.notify(f"Saved as “{pools.entry_of(key).name}”.", "success")
     return key
 
 
-def _read(draft: Draft, answers: object) -> NameReading:
+def _read(draft: Offer, answers: object) -> NameReading:
     return examine_names(draft.upload(), settings.options_of(answers))
 
 
-def _review(draft: Draft, answers: dict[str, object]) -> list[str]:
+def _review(draft: Offer, answers: dict[str, object]) -> list[str]:
     """Show how it was read, and give the dates of its lists."""
     try:
         reading = _read(draft, answers)

@@ -8,6 +8,7 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits.exhibit import Exhibit, Link, Numbers, View
+from cdodash.dashboard.shared import surface_label
 from cdodash.storage import catalog
 
 _CENTRE = {"x": 0, "y": 0, "z": -0.25}
@@ -26,15 +27,14 @@ def draw(dials: Dials) -> View:
     figure = surface_figure([sheet_of(surface)], date, flat=dials.flat)
     if scene := figure["layout"].get("scene"):
         scene.update(_VIEW)
-        # Seen from the equity side, this makes time run from left to right.
-        scene["yaxis"] |= {"autorange": "reversed", "tickangle": 0}
+        scene["yaxis"] |= base.axis("Date", tickangle=0)
         scene["zaxis"] |= base.axis("Correlation (%)")
         figure |= {
             "narrow": {"scene": scene | _PHONE_VIEW},
             "sceneRoom": {"aspect": 1.6, "labels": 0},
         }
     if notes := figure.get("notes"):
-        notes[0] = f"{surface.history.label}, {surface.entry.label}. {notes[0]}"
+        notes[0] = f"{surface.history.label}, {surface_label(surface.entry)}. {notes[0]}"
     sentence = (
         f"*{date}, {found['origin']}.* The index is at *{found['index']}*, and base correlation "
         f"runs from *{found['equity']}* to *{found['senior']}*."

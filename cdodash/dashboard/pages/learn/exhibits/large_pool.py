@@ -4,6 +4,7 @@ import math
 
 from cdodash import checks
 from cdodash.dashboard import formats
+from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import Exhibit, Link, Numbers, View
@@ -20,7 +21,7 @@ _INDEX_NAMES = 125
 
 def draw(dials: Dials) -> View:
     finite, large = _losses(dials.names, dials.rho), _losses(None, dials.rho)
-    name = f"{dials.names:,} name{'s' * (dials.names > 1)}"
+    name = counted(dials.names, "name")
     worst = [100 * each.value_at_risk(_CONFIDENCE) for each in (finite, large)]
     widest = 20 if max(worst) < 20 else 50
     curves = {name: (finite, panes.FIXED), "Large pool": (large, panes.THIRD)}

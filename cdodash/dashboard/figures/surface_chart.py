@@ -25,11 +25,8 @@ def surface_chart(entry: SurfaceEntry | None, date: dt.date) -> base.Figure:
         notes[0] += " Some quotes have changed since it was calibrated."
     if scene := figure["layout"].get("scene"):
         scene.update(_VIEW)
-        # Seen from the equity side, this makes time run from left to right.
-        scene["yaxis"]["autorange"] = "reversed"
-        scene["yaxis"]["title"]["text"] = " <br>Date"  # Clear of the long date labels.
-        scene["xaxis"]["title"]["text"] = "Strike (%)"
+        # The full titles would be clipped.
+        scene["xaxis"] |= base.axis("Strike (%)")
         scene["zaxis"] |= base.axis("Correlation (%)", nticks=4)
-        figure["sceneRoom"] = {"aspect": 1.3, "labels": 125}
-        figure |= {"narrow": {}, "columns": ["Model", "Detachment (%)", "Date", sheet.title]}
+        figure |= {"narrow": {}, "sceneRoom": {"aspect": 1.3, "labels": 125}}
     return figure

@@ -1,0 +1,1 @@
+"""What the pages that read a file or pasted text have in common."""
