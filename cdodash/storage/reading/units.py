@@ -48,7 +48,9 @@ class Units:
                             sizes[kind].append(abs(entry.value))
                         elif kind in ("spread", "quote"):
                             sizes["index"].append(abs(entry.value))
-        return cls(options, log, {kind: typical(each) for kind, each in sizes.items()}, in_percent)
+            sizes["equity"] += _equity_quotes(facts)
+        typical_sizes = {kind: typical(each) for kind, each in sizes.items() if each}
+        return cls(options, log, typical_sizes, in_percent)
 
     def strikes(self, strikes: Strikes) -> tuple[float, float]:
         unit = "pct" if strikes.percent or self.strikes_in_percent else "fraction"
@@ -77,6 +79,9 @@ class Units:
             return given
         if written_as == "quote":
             units = [self.quote_unit(entry, kind)]
+            # A spreadsheet's 31.48% can be saved as 0.3148, among spreads in basis points.
+            if units == ["pct"] and self.sizes.get("equity", 1) < _SMALL["upfront"]:
+                units = ["fraction", "pct"]
         else:
             units = self._plausible(kind, self.sizes.get(kind, abs(entry.value)))
         if len(units) == 1:
@@ -95,6 +100,13 @@ class Units:
             return ["fraction"] if size < _TINY[kind] else ["pct", "bp"]
         others_are_fractions = any(self.sizes.get(k, 1) < tiny for k, tiny in _TINY.items())
         return ["fraction"] if others_are_fractions else ["fraction", "pct"]
+
+
+def _equity_quotes(facts: Facts) -> list[float]:
+    """The sizes of the most junior tranche's quotes that have neither a label nor a unit."""
+    entries = facts.tranches[min(facts.tranches)] if facts.tranches else []
+    bare = [entry for entry in entries if entry.field == "quote" and not entry.unit]
+    return [abs(entry.value) for entry in bare if entry.value]
 
 
 def typical(sizes: list[float]) -> float:

@@ -5,7 +5,7 @@ import gc
 
 import pytest
 
-from tests.storage.reading.helpers import assumed, examine, levels, only_market
+from tests.storage.reading.helpers import HEADER, assumed, day, examine, levels, only_market
 
 DOWN = "Tranche,Quote\n0-3,31.48\n3-6,355.7\nIndex,93\n"
 FILES = {
@@ -78,6 +78,25 @@ def test_an_equity_quote_too_large_for_percent_says_how_to_make_it_an_upfront():
     content = "Date,Index,0-3,3-6\n2008-07-31,93,3148,355.7\n"
     assert "too large for an upfront" in assumed(examine(content))["upfront_unit"]
     assert levels(only_market(content, upfront_unit="bp")) == [(31.48, 500), (0, 355.7)]
+
+
+def test_upfronts_that_may_be_fractions_among_basis_points_are_asked_about():
+    content = "Date,Index,0-3,3-6\n2008-07-31,93,0.3148,355.7\n"
+    reading = examine(content)
+    assert (reading.markets, reading.questions[0].option) == ((), "upfront_unit")
+    assert levels(only_market(content, upfront_unit="fraction")) == [(31.48, 500), (0, 355.7)]
+
+
+def test_a_shortened_ask_gives_no_mid():
+    reading = examine(DOWN.replace("355.7", "354/7"), "20080731.csv")
+    assert not reading.markets
+    assert "row 3, column B (Quote) holds '354/7'" in reading.problems[0]
+
+
+def test_a_day_with_no_date_does_not_spoil_the_one_above():
+    reading = examine(HEADER + day() + day("", equity=32))
+    assert [levels(market)[0] for market in reading.markets] == [(31.48, 500)]
+    assert reading.problems[0] == "row 5, column A (date) is empty"
 
 
 def test_garbage_collection_is_back_on_after_a_refusal():

@@ -79,6 +79,9 @@ def _in_text(text: str, field: str, side: str | None, notation: Notation) -> lis
         return [Figure("upfront", side, upfront), Figure("coupon", None, coupon)]
     match = _BID_AND_ASK.fullmatch(text)
     if match and (bid := read(match[1])) and (ask := read(match[2])):
+        if 0 <= ask.value < bid.value / 2:
+            # Dealers shorten 354/357 to 354/7, whose mid would be nonsense.
+            return []
         bid = bid._replace(unit=bid.unit or ask.unit)
         return [Figure(field, "bid", bid), Figure(field, "ask", ask)]
     return []

@@ -76,6 +76,7 @@ def described_rows(
     texts = [column for column in columns if column.role in ("source", "note")]
     naming = next((column for column in keys if column.role == "describe"), None)
     corner = next((column.label.market() for column in keys if column.label.names_market), BLANK)
+    sparse_dates = next((c for c in keys if c.role == "date" and c.merged), None)
     reader = _KeyReader(sheet, notation, log, {column.role for column in keys})
     for column in keys:
         if column.role == "hint":
@@ -83,6 +84,8 @@ def described_rows(
     for row, context in table.rows:
         described = Described(row, _merged(corner, context), naming=naming)
         reader.read(described, keys)
+        if sparse_dates:
+            reader.check_repeated_date(described, sparse_dates)
         for column in texts:
             cell = row.cell(column.number)
             setattr(described, column.role, cell if isinstance(cell, str) else shown(cell))
@@ -100,6 +103,7 @@ class _KeyReader:
     roles: set[str]
     _above: dict[int, Cell] = field(default_factory=dict)
     _last_detach: float = 0.0
+    _seen: set[tuple[Day | None, Label]] = field(default_factory=set)
 
     def read(self, described: Described, columns: list[Column]) -> None:
         strikes: dict[str, Number] = {}
@@ -128,6 +132,13 @@ class _KeyReader:
             described.errors.append(f"{self._place(described, blank_strikes[0])} is empty")
         if strikes:
             self._add_strikes(described, strikes)
+
+    def check_repeated_date(self, described: Described, column: Column) -> None:
+        """An empty date is not the one above if that date already has such a row."""
+        identity = (described.day, described.label)
+        if described.row.cell(column.number) == "" and identity in self._seen:
+            described.unplaced = f"{self._place(described, column)} is empty"
+        self._seen.add(identity)
 
     def _has_own_tranche(self, row: Row, columns: list[Column]) -> bool:
         """Then its empty strikes are not those of the row above."""
