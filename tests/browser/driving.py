@@ -13,6 +13,15 @@ from axe_playwright_python.sync_playwright import Axe
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 90
+# The page's own `idle` knows of the lanes, but not of a button's request.
+_COUNT_REQUESTS = """{
+  const send = window.fetch;
+  window.unanswered = 0;
+  window.fetch = (...request) => {
+    window.unanswered += 1;
+    return send(...request).finally(() => (window.unanswered -= 1));
+  };
+}"""
 
 
 @contextmanager
@@ -58,6 +67,7 @@ class Tab:
         self.address = address
         self.problems = []
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
+        page.add_init_script(_COUNT_REQUESTS)
         page.on("pageerror", lambda error: self.problems.append(str(error)))
         page.on("console", lambda entry: entry.type == "error" and self.problems.append(entry.text))
         page.on("request", self._check_host)
@@ -67,8 +77,19 @@ class Tab:
         return self.settle()
 
     def settle(self):
-        self.page.wait_for_function("() => window.cdodash?.idle()")
+        self.page.wait_for_function("() => window.cdodash?.idle() && !window.unanswered")
         return self
+
+    def leave(self):
+        """Call this before stopping the server, or a request that is cut off logs an error."""
+        self.settle().page.goto("about:blank")
+
+    def confirm(self, action, accept=True):
+        """Do something that asks first, and wait until its question has been answered."""
+        self.page.once("dialog", lambda dialog: dialog.accept() if accept else dialog.dismiss())
+        with self.page.expect_event("dialog"):
+            action()
+        return self.settle()
 
     def field(self, name):
         return self.page.locator(f'[data-field="{name}"]').first

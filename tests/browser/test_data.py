@@ -89,18 +89,20 @@ def test_two_files_become_a_surface_that_survives_a_restart(new_tab, home):
             "Adds to this data set's 1 market"
         )
         submit(tab, "2008-08-01")
-        page.goto("about:blank")
+        tab.leave()
 
     with serving(home) as address:
         tab = new_tab(address).open("/data")
         tab.page.get_by_role("button", name="Desk 2 markets").click()
         expect(tab.page.locator("#data-title")).to_contain_text("2 dates")
+        tab.page.wait_for_selector("#data-surface .canvas:not(.empty) .js-plotly-plot")
         levels = next(trace["z"] for trace in tab.settle().traces("data-surface") if "z" in trace)
         assert JULY_SKEW[0] == pytest.approx(levels[0][0], abs=0.01)
         assert tab.accessibility_faults() == []
-        tab.page.get_by_role("link", name="Open in Explore").click()
+        with tab.page.expect_navigation(url=f"{address}/?*"):
+            tab.page.get_by_role("link", name="Open in Explore").click()
         expect(tab.field("market").locator("option:checked")).to_contain_text("2008-08-01")
-        tab.settle().page.goto("about:blank")
+        tab.leave()
 
 
 def test_pasted_quotes_are_edited_renamed_exported_and_deleted(data, tmp_path):
@@ -132,13 +134,11 @@ def test_pasted_quotes_are_edited_renamed_exported_and_deleted(data, tmp_path):
         [market] = cdo.read_quotes(tmp_path / file)
         assert market.quotes == catalog.market(catalog.DEFAULT_MARKET).quotes
 
-    page.once("dialog", lambda dialog: dialog.dismiss())
-    page.click("#data-delete")
+    data.confirm(page.locator("#data-delete").click, accept=False)
     data.open("/data")
     page.get_by_role("button", name=name).click()
     page.get_by_text("Rename or delete").click()
-    page.once("dialog", lambda dialog: dialog.accept())
-    page.click("#data-delete")
+    data.confirm(page.locator("#data-delete").click)
     expect(page.locator("#data-sets")).not_to_contain_text(name)
 
 
@@ -197,11 +197,10 @@ def test_a_shared_dashboard_calibrates_but_saves_nothing(new_tab, home):
         tab.page.get_by_role("button", name="The teacher's").click()
         expect(tab.page.locator("#data-title")).to_contain_text("The teacher's")
         expect(tab.page.get_by_text("Rename or delete")).to_be_hidden()
-        tab.page.once("dialog", lambda dialog: dialog.accept())
-        tab.page.locator("#data-delete").dispatch_event("click")
+        tab.confirm(lambda: tab.page.locator("#data-delete").dispatch_event("click"))
         expect(tab.page.locator("#notices")).to_contain_text("read-only")
         tab.page.set_input_files("#data-file", text_file("mine.tsv", PASTED))
         tab.page.get_by_role("button", name="Calibrate without saving").click()
         expect(tab.page.locator("#data-unsaved")).to_contain_text("47.44")
-        tab.settle().page.goto("about:blank")
+        tab.leave()
     assert catalog.revision() == before

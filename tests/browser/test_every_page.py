@@ -30,7 +30,7 @@ def test_under_a_prefix_the_market_and_models_carry_through_every_page(new_tab, 
             own = tab.page.locator("a[href^='/']").evaluate_all("all => all.map(a => a.href)")
             assert [href for href in own if not href.startswith(address)] == []
         assert tab.box("rho").input_value() == "20"
-        tab.page.close()
+        tab.leave()
 
 
 def test_help_appears_on_keyboard_focus_and_links_to_the_glossary(tab):
@@ -52,9 +52,10 @@ def test_a_refresh_or_a_change_from_the_server_works_every_time(tab):
     send = "props => dash_clientside.set_props('explore-state', props)"
     for _ in range(2):
         with tab.page.expect_response(
-            lambda response: "lane-surface" in response.request.post_data
+            lambda response: "lane-surface" in (response.request.post_data or "")
         ):
             tab.page.evaluate(send, {"refresh": {}})
-        tab.set("rho", 10).page.evaluate(send, {"change": {"rho": 70}})
+        tab.set("rho", 10).page.wait_for_function("() => location.search.includes('rho=10')")
+        tab.page.evaluate(send, {"change": {"rho": 70}})
         tab.page.wait_for_function("() => location.search.includes('rho=70')")
         assert tab.settle().box("rho").input_value() == "70"

@@ -59,7 +59,7 @@ def test_each_view_shows_the_stored_numbers_and_the_address_restores_it(tab):
     assert np.array(sheets(tab)) == pytest.approx(np.array(expected), abs=1e-3)
     tab.choose("view", "difference").choose("against", "nig")
     tab.page.wait_for_url("**against=nig**")
-    tab.page.reload()
+    tab.settle().page.reload()
     assert sheets(tab.settle())[0] == pytest.approx((stored("gamma") - stored("nig")).T, abs=1e-3)
 
     tab.choose("history", "botha.cdx-7y")
@@ -123,11 +123,11 @@ def test_calibrating_stores_a_surface_that_explore_offers_until_it_is_deleted(ne
         expect(explore.field("surface")).to_contain_text("a = 3")
         explore.page.close()
 
-        tab.page.once("dialog", lambda dialog: dialog.accept())
-        tab.page.click("#history-delete")
+        tab.confirm(tab.page.locator("#history-delete").click)
         tab.page.wait_for_selector("#history-delete", state="hidden")
         assert sheets(tab.settle())[0] == pytest.approx(stored("gamma").T, abs=1e-3)
         assert not any(entry.stored for entry in catalog.surface_entries())
+        tab.leave()
 
 
 def test_a_shared_server_stores_nothing_even_if_the_button_is_pressed(new_tab, home):
@@ -137,6 +137,7 @@ def test_a_shared_server_stores_nothing_even_if_the_button_is_pressed(new_tab, h
         expect(tab.page.locator("#history-calibrate")).to_be_disabled()
         tab.page.evaluate("dash_clientside.set_props('history-calibrate', {n_clicks: 1})")
         assert "read-only" in tab.page.locator("#notices .notice").inner_text()
+        tab.leave()
     assert not store_path().exists()
 
 
@@ -165,7 +166,7 @@ def test_a_link_to_a_backtest_opens_with_its_results(new_tab, home):
         tab.page.click("#history-run")
         verdict = tab.page.locator(".verdict").inner_text()
         tab.page.wait_for_url("**start=2007-07-31*")
-        tab.open(tab.page.url.removeprefix(address))
+        tab.settle().open(tab.page.url.removeprefix(address))
         assert tab.page.locator(".verdict").all_inner_texts() == [verdict]
         assert tab.page.locator(".job").count() == 0
-        tab.page.close()
+        tab.leave()

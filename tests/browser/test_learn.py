@@ -156,4 +156,4 @@ def test_a_teacher_edits_a_copy_breaks_it_and_mends_it(new_tab, home):
         copy.write_text(edited, "utf-8")
         assert heading(tab.open("/learn?lesson=tails")) == "<b>Fat</b> tails flatten the skew"
         assert tab.box("gamma_a").input_value() == "2.00"
-        tab.page.close()
+        tab.leave()

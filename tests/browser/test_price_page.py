@@ -44,7 +44,7 @@ def test_the_price_follows_the_strikes_and_the_link_restores_it(tab):
     expect(level).to_have_count(0)
     tab.set("attach", 1).choose("interpolation", "expected_loss").choose("view", "thin")
     tab.page.wait_for_url("**view=thin*")
-    tab.page.reload()
+    tab.settle().page.reload()
     shows(level, spread_of(0.01, 0.085, None, "none", "expected_loss"))
     shows(tab.page.locator("#price-ticket .warning"), "Extrapolated")
     assert [trace["name"] for trace in tab.settle().traces("price-thin")][:2] == [
@@ -97,15 +97,14 @@ def test_a_list_is_questioned_saved_priced_and_deleted(new_tab, tmp_path):
         shows(page.locator("#price-names tbody tr").first, "<i>Birch</i>")
         page.wait_for_url("**view=names*")
         link = page.url.removeprefix(address).replace("view=names", "view=bespoke")
-        page.goto("about:blank")
+        tab.leave()
     with serving(tmp_path) as tab.address:
         tab.open(link)
         shows(page.locator("#price-level"), spread_on_the_list(0.3))
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.click("#price-delete")
+        tab.confirm(page.locator("#price-delete").click)
         shows(page.locator("#price-level"), "263.5 bp")
         expect(tab.settle().field("pool")).not_to_contain_text("trees")
-        page.goto("about:blank")
+        tab.leave()
 
 
 def test_a_read_only_server_prices_a_list_without_saving_it(new_tab, tmp_path):
@@ -119,7 +118,7 @@ def test_a_read_only_server_prices_a_list_without_saving_it(new_tab, tmp_path):
         shows(tab.page.locator("#price-level"), spread_on_the_list(0.4))
         expect(tab.settle().page.locator("#price-delete")).to_be_hidden()
         expect(tab.open("/price").field("pool")).not_to_contain_text("trees")
-        tab.page.goto("about:blank")
+        tab.leave()
 
 
 def test_the_simulation_closes_in_on_the_formula(tab):
@@ -164,7 +163,7 @@ def test_a_pasted_matrix_is_checked_simulated_and_kept_by_the_link(tab):
     page.fill("#price-matrix-text", "1\t0.6\n0.6\t1")
     page.click("#price-matrix-use")
     page.wait_for_url("**matrix=matrix-*")
-    page.reload()
+    tab.settle().page.reload()
     value = cdo.price(
         cdo.NthToDefault(2), cdo.Pool(MARKET.hazard, size=2), cdo.Gaussian(), 0.6, MARKET.rate
     )

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dash import Input, Output, html
+from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
@@ -70,6 +70,7 @@ def section() -> Component:
     return components.panel(
         "Backtest: what would have predicted it?",
         JOB.bar(),
+        dcc.Store("history-opened"),
         html.P(id="history-prospect", className="footnote"),
         html.Div(id="history-report"),
         help=_HELP,
@@ -96,7 +97,8 @@ def register(page: Page[HistoryState]) -> None:
         )
         return text, False, _kept(state)
 
-    @page.callback(Input("history-run", "n_clicks"), page.state)
+    # Dash runs a callback as the page opens only if it has an output.
+    @page.callback(Output("history-opened", "data"), Input("history-run", "n_clicks"), page.state)
     def start(clicks: int | None, sent: object) -> None:
         """A press puts the date in the address, and an address with a date runs as it opens."""
         state = page.read(sent)
