@@ -14,8 +14,7 @@ import psutil
 
 from benchmarks.harness import Result
 from benchmarks.visitor import SLIDERS, Visitor
-from cdodash.dashboard import state
-from cdodash.dashboard.pages.explore import results
+from cdodash.dashboard import results, state
 from cdodash.dashboard.pages.explore.state import Explore
 from tests.browser.driving import running
 

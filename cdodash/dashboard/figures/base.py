@@ -18,7 +18,6 @@ Trace = dict[str, Any]
 
 TEXT = "var(--text)"
 MUTED = "var(--muted)"
-RULE = "var(--rule)"
 SHADE = "var(--shade)"
 WARNING = "var(--warning)"
 PANEL = "var(--panel)"

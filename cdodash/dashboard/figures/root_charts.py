@@ -6,7 +6,7 @@ from typing import Any
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.roots import Roots
+from cdodash.dashboard.results import Roots
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _HOVER = "%{fullData.name}, %{x}: %{y:.2f}%<extra></extra>"

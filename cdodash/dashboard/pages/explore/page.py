@@ -3,12 +3,13 @@
 from dash import Output
 from dash.development.base_component import Component
 
+from cdodash.dashboard import results
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.loss_chart import loss_chart
 from cdodash.dashboard.figures.surface_chart import surface_chart
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.explore import results, tables
+from cdodash.dashboard.pages.explore import tables
 from cdodash.dashboard.pages.explore.layout import layout
-from cdodash.dashboard.pages.explore.loss_chart import loss_chart
 from cdodash.dashboard.pages.explore.skew_chart import skew_chart
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.pages.explore.survival_chart import survival_chart

@@ -6,7 +6,7 @@ from typing import Any
 
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.explore.results import Curve
+from cdodash.dashboard.results import Curve
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _VIEWS = {"x": "Market, in each model", "x2": "Sliders, as a Gaussian skew"}

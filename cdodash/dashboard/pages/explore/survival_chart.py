@@ -6,7 +6,7 @@ from typing import Any
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.explore.results import Prices
+from cdodash.dashboard.results import Prices
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _DROPS = (0.02, 0.1, 0.2, 1, 2, 4, 10, 20, 40, 60, 80, 100)

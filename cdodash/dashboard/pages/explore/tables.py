@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dash.development.base_component import Component
 
 from cdodash.dashboard import components, formats
-from cdodash.dashboard.pages.explore.results import CONFIDENCES, Outcomes, Prices, top_quote_error
 from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.results import CONFIDENCES, Outcomes, Prices, top_quote_error
 from cdodash.dashboard.shared import MODEL_LABELS
 from cdodash.pricing.distribution import default_correlation
 

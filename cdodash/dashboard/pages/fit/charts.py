@@ -8,8 +8,8 @@ import numpy as np
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.loss_chart import loss_chart
 from cdodash.dashboard.figures.root_charts import tranche_axis
-from cdodash.dashboard.pages.explore.loss_chart import loss_chart
 from cdodash.dashboard.pages.fit.results import FACTOR_EDGES, Copula, Fitted
 from cdodash.dashboard.pages.fit.tables import COPULA_LABELS
 from cdodash.dashboard.shared import MODEL_LABELS

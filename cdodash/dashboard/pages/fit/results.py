@@ -15,8 +15,7 @@ from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_co
 from cdodash.calibration.market import Market
 from cdodash.dashboard.figures.base import values
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.pages.explore import results as explore
-from cdodash.dashboard.roots import Roots, roots
+from cdodash.dashboard.results import Curve, Outcomes, Roots, market_curve, outcomes, roots
 from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
 from cdodash.models.lgd import FactorBetaLGD
 from cdodash.storage import catalog
@@ -43,8 +42,8 @@ class Fitted(Priced, Roots):
 
     score: float
     flatness: float | None
-    curve: explore.Curve
-    losses: explore.Outcomes
+    curve: Curve
+    losses: Outcomes
     factor: list[float | None]
     lgd_correlation: float | None
 
@@ -77,8 +76,8 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         **roots(market, model, lgd),
         "score": best.score,
         "flatness": _finite(best.flatness),
-        "curve": explore.market_curve(market, model, lgd),
-        "losses": explore.outcomes(pool, model, rho, maturity, "loss"),
+        "curve": market_curve(market, model, lgd),
+        "losses": outcomes(pool, model, rho, maturity, "loss"),
         "factor": values(common_factor.factor_density(model, rho, FACTOR_EDGES)),
         "lgd_correlation": _finite(common_factor.lgd_factor_correlation(model, rho, lgd))
         if isinstance(lgd, FactorBetaLGD)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from cdodash.dashboard import results
 from cdodash.dashboard.controls import Option
-from cdodash.dashboard.pages.explore import results
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (

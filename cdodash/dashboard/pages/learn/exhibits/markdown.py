@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
-from cdodash.dashboard.pages.explore import results
+from cdodash.dashboard import formats, results
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (

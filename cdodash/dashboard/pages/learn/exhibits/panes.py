@@ -9,7 +9,7 @@ from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.explore.results import Curve
+from cdodash.dashboard.results import Curve
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
 from cdodash.pricing.base_tranches import BaseTranches

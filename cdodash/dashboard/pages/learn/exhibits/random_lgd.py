@@ -1,8 +1,7 @@
 """A random loss given default, independent or driven by the common factor."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
-from cdodash.dashboard.pages.explore import results
+from cdodash.dashboard import formats, results
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (

@@ -1,10 +1,9 @@
 """The compound-correlation smile, and a mezzanine tranche's two roots."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
+from cdodash.dashboard import formats, results
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.root_charts import roots_chart, smile_chart
-from cdodash.dashboard.pages.explore import results
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (
@@ -17,7 +16,7 @@ from cdodash.dashboard.pages.learn.exhibits.exhibit import (
     priced,
     tranche_options,
 )
-from cdodash.dashboard.roots import roots
+from cdodash.dashboard.results import roots
 from cdodash.models.gaussian import Gaussian
 
 

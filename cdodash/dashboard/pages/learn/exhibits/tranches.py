@@ -1,10 +1,9 @@
 """What correlation does to each tranche."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
+from cdodash.dashboard import formats, results
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.explore import results
-from cdodash.dashboard.pages.explore.loss_chart import loss_chart
+from cdodash.dashboard.figures.loss_chart import loss_chart
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (

@@ -3,6 +3,7 @@
 from typing import TypedDict
 
 from cdodash.calibration.base_correlation import base_correlation
+from cdodash.calibration.compound import roots_and_prices
 from cdodash.calibration.implied_skew import implied_skew
 from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
@@ -48,6 +49,15 @@ class Curve(TypedDict):
     flatness: float
 
 
+class Roots(TypedDict):
+    """Each quote's compound correlations, and its `prices` along `rhos`."""
+
+    roots: list[list[float]]
+    root_notes: list[str]
+    rhos: list[float]
+    prices: list[list[float]]
+
+
 @cached
 def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) -> Outcomes:
     build = distribution.loss_distribution if show == "loss" else distribution.recovery_distribution
@@ -90,6 +100,17 @@ def top_quote_error(market: Market) -> list[float]:
     """How far the 100% quote is from what the others imply, if the market has such a quote."""
     error = base_correlation(market, Gaussian()).top_quote_error
     return [] if error is None else [error]
+
+
+@cached
+def roots(market: Market, model: Model, lgd: LGD | None) -> Roots:
+    found, rhos, prices = roots_and_prices(market, model, lgd)
+    return {
+        "roots": [list(each) for each in found],
+        "root_notes": list(found.notes),
+        "rhos": values(rhos),
+        "prices": values(prices.T),
+    }
 
 
 def _curve(skew: Skew) -> Curve:

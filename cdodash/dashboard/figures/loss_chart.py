@@ -7,7 +7,7 @@ from typing import Any
 from cdodash.calibration.market import Quote
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.explore.results import Outcomes
+from cdodash.dashboard.results import Outcomes
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _FEW_POINTS = 30
