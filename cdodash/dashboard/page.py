@@ -12,10 +12,14 @@ from dash.exceptions import PreventUpdate
 from cdodash.dashboard import state
 from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.turns import Turns
 from cdodash.dashboard.widgets import Widget
 
 S = TypeVar("S", bound=Shared)
 F = TypeVar("F", bound=Callable[..., Any])
+
+# Two, so that a quick panel runs beside a slow one.
+_TURNS = Turns(at_once=2, seconds=0.15)
 
 
 @dataclass(frozen=True)
@@ -146,7 +150,8 @@ class Page(Generic[S]):
                 current = self.read(sent)
                 if any(getattr(current, name) != value for name, value in lane.when.items()):
                     raise PreventUpdate
-                result = lane.answer(current)
+                with _TURNS.take():
+                    result = lane.answer(current)
             except PreventUpdate:
                 return [*unchanged, {}]
             except Exception as error:
