@@ -74,6 +74,16 @@ def find_date(text: str, day_first: bool | None = None) -> tuple[Day | None, str
     return None, text
 
 
+def dates_in(text: str, day_first: bool | None = None) -> list[tuple[str, Day]]:
+    """Every date in tidy text, in order, each with the words that lead up to it."""
+    for match in _matches(text):
+        if readings := _readings(match):
+            before, after = text[: match.start()], text[match.end() :]
+            found = (before, _choose(readings, match, day_first))
+            return [*dates_in(before, day_first), found, *dates_in(after, day_first)]
+    return []
+
+
 def without_date(text: str) -> str:
     match = next((match for match in _matches(text.lower()) if _readings(match)), None)
     return text[: match.start()].rstrip("-_. ") + text[match.end() :] if match else text

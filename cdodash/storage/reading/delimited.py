@@ -26,6 +26,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 50_000
 _SAMPLE_ROWS = 200
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+_MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|head|meta|table)\b|mime-version:)", re.IGNORECASE)
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
 _LINE_WITH_CONTENT = re.compile(r"[^\s,;|][^\r\n]*")
 _FORMULA_GUARD = re.compile(r"'+[=+\-@]")
@@ -55,6 +56,11 @@ def text_sheet(text: str) -> Sheet:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _BINARY.search(text, 0, _SAMPLE_CHARACTERS):
         raise ValueError("The file holds binary data, not text. Use CSV, TSV or an xlsx workbook.")
+    if _MARKUP.match(text):
+        raise ValueError(
+            "The file is a web page or XML, as some exports named .xls are. Open it in a "
+            "spreadsheet, and save it as xlsx or CSV."
+        )
     if text.count("\n") + text.count("\r") > _SAMPLE_ROWS:
         check_rows(sum(1 for _ in _LINE_WITH_CONTENT.finditer(text)))
     declared = _DECLARED_SEPARATOR.match(text)

@@ -14,13 +14,21 @@ _FIXED_COUPONS_SINCE = dt.date(2010, 1, 1)
 
 @dataclass(frozen=True)
 class Family:
-    """`strikes` are tranches, in percent, that give the family away when nothing names it."""
+    """`strikes` are tranches, in percent, that give the family away when nothing names it.
+
+    With `only_at`, an index that has a strike anywhere else is not of the family.
+    """
 
     name: str
     pattern: str = "(?!)"
     strikes: tuple[tuple[int, int], ...] = ()
     names: int = 125
     high_yield: bool = False
+    only_at: tuple[int, ...] = ()
+
+    def fits(self, percents: set[tuple[float, float]]) -> bool:
+        foreign = self.only_at and any(k not in self.only_at for pair in percents for k in pair)
+        return not foreign and not percents.isdisjoint(self.strikes)
 
     def coupon(self, date: dt.date) -> float:
         """What runs with an upfront."""
@@ -32,10 +40,18 @@ CROSSOVER = Family(
     "iTraxx Crossover",
     r"(?:i-?traxx[ ._-]*)?(?:europe[ ._-]*)?(?:crossover|x-?over|xo)",
     ((10, 20), (20, 35)),
-    75,
-    True,
+    names=75,
+    high_yield=True,
+    only_at=(0, 10, 20, 35, 100),
 )
-HIGH_YIELD = Family("CDX.NA.HY", rf"{_CDX}(?:hy|high[ _-]?yield)", ((15, 25), (25, 35)), 100, True)
+HIGH_YIELD = Family(
+    "CDX.NA.HY",
+    rf"{_CDX}(?:hy|high[ _-]?yield)",
+    ((15, 25), (25, 35)),
+    names=100,
+    high_yield=True,
+    only_at=(0, 10, 15, 25, 35, 100),
+)
 INVESTMENT_GRADE = Family("CDX.NA.IG", rf"{_CDX}(?:ig|investment[ _-]grade)", ((3, 7), (7, 15)))
 ITRAXX = Family(
     "iTraxx Europe",
@@ -77,5 +93,7 @@ def family_of(name: str | None, tranches: Collection[tuple[float, float]]) -> Fa
     candidates = {CDX: (HIGH_YIELD, INVESTMENT_GRADE), ITRAXX: (CROSSOVER,)}.get(
         named or UNKNOWN, (HIGH_YIELD, CROSSOVER, INVESTMENT_GRADE, ITRAXX)
     )
-    matching = (family for family in candidates if percents.intersection(family.strikes))
-    return next(matching, named or UNKNOWN)
+    if name and not named and percents:
+        # An index with a name of its own may share a tranche with a family by chance.
+        candidates = tuple(each for each in candidates if percents.issuperset(each.strikes))
+    return next((each for each in candidates if each.fits(percents)), named or UNKNOWN)

@@ -65,12 +65,13 @@ class Findings:
 
 @dataclass
 class Log:
-    """Findings as they are made. A repeated one is kept once."""
+    """Findings as they are made, each once. `heeded` has the options that made a difference."""
 
     assumptions: dict[Assumption, None] = field(default_factory=dict)
     questions: dict[str, Question] = field(default_factory=dict)
     flags: dict[Flag, None] = field(default_factory=dict)
     problems: dict[str, None] = field(default_factory=dict)
+    heeded: set[str] = field(default_factory=set)
 
     def assume(self, text: str, option: str = "", *, routine: bool = False) -> None:
         self.assumptions[Assumption(text, option, routine)] = None

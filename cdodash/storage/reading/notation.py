@@ -8,15 +8,17 @@ from cdodash.storage.reading.dates import Day, date_from_number, date_orders, fi
 from cdodash.storage.reading.delimited import decode, text_sheet
 from cdodash.storage.reading.findings import Log, Question
 from cdodash.storage.reading.labels import BLANK, Label, parse_label
-from cdodash.storage.reading.numbers import Number, decimal_marks, is_missing, parse_number
+from cdodash.storage.reading.numbers import (
+    Number,
+    decimal_marks,
+    in_32nds,
+    is_missing,
+    parse_number,
+)
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.sheets import MAX_BYTES, Cell, Sheet, Upload, refuse_size
 
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password",
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "compressed",
-}
+_OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed"}
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d*)?")
 
@@ -49,7 +51,9 @@ class Notation:
 
     def is_figure(self, cell: Cell) -> bool:
         """A number, and not one that spells a date."""
-        return self.number(cell) is not None and self.label(cell).day is None
+        if self.number(cell) is None:
+            return isinstance(cell, str) and in_32nds(cell) is not None
+        return self.label(cell).day is None
 
     def is_blank(self, cell: Cell) -> bool:
         return isinstance(cell, str) and (not cell or (not self.number(cell) and is_missing(cell)))
@@ -60,7 +64,7 @@ class Notation:
         number = self.number(text)
         if number and (day := date_from_number(number.value)):
             return Label(day=day)
-        if is_missing(text) or (number and not re.fullmatch(r"\d{8}", text)):
+        if is_missing(text) or in_32nds(text) or (number and not re.fullmatch(r"\d{8}", text)):
             return BLANK
         return parse_label(text, self.day_first)
 
@@ -103,7 +107,11 @@ def _sheets(content: bytes | str | Sheet, encoding: str | None, log: Log) -> lis
         # openpyxl is slow to import, and most files do not need it.
         from cdodash.storage.reading.workbook import workbook_sheets
 
-        return workbook_sheets(content)
+        return workbook_sheets(content, log)
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        from cdodash.storage.reading.old_workbook import old_workbook_sheets
+
+        return old_workbook_sheets(content, log)
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise ValueError(f"The file is {kind}. Save the table as plain xlsx or CSV.")

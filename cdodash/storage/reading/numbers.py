@@ -16,6 +16,9 @@ _NUMBER = re.compile(
     r"(?P<unit>%|pct|percent|per cent|pts?|points?|bps?|b\.p\.|basis points?)? ?(?P<close>\))?[*†]*"
 )
 _MISSING = re.compile(r"[-.?]*|#?n[/.]?a\b.*|nan|nat|null|none|nil|missing|no quote|<na>|\\n")
+_32NDS = re.compile(r"(\d\d|1[0-4]\d)-([0-2]\d|3[01])(\+?)")
+_MIXED_FRACTION = re.compile(r"(-?)(\d+)[ -](\d\d?)[/⁄](2|4|8|16|32)")
+_VULGAR_FRACTION = re.compile("(?=[¼½¾⅛⅜⅝⅞])")
 _GROUPED_OR_NOT = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPELLINGS = {
     mark: re.compile(
@@ -83,8 +86,26 @@ def parse_number(text: str, decimal: str | None = None) -> Number | None:
     return Number(-value if negative else value, unit, text if unsure else "")
 
 
+def in_32nds(text: str) -> float | None:
+    """A bond dealer's 94-16 is 94.5, and a plus adds a 64th. 25-27 could be a range, so is not."""
+    match = _32NDS.fullmatch(tidy(text)) if len(text) <= _LONGEST else None
+    if match and int(match[1]) > int(match[2]):
+        return int(match[1]) + int(match[2]) / 32 + bool(match[3]) / 64
+    return None
+
+
+def _in_decimals(text: str) -> str:
+    """94 1/2 and 94½ become 94.5. Other text is only tidied."""
+    text = tidy(text if text.isascii() else _VULGAR_FRACTION.sub(" ", text))
+    match = _MIXED_FRACTION.fullmatch(text)
+    if match and int(match[3]) < int(match[4]):
+        # Five places keep 94.125 from looking like thousands.
+        return f"{match[1]}{int(match[2]) + int(match[3]) / int(match[4]):.5f}"
+    return text
+
+
 def _match(text: str) -> re.Match[str] | None:
-    match = _NUMBER.fullmatch(tidy(text).lstrip("'")) if len(text) <= _LONGEST else None
+    match = _NUMBER.fullmatch(_in_decimals(text).lstrip("'")) if len(text) <= _LONGEST else None
     if match and bool(match["open"]) == bool(match["close"] or match["early_close"]):
         return match
     return None

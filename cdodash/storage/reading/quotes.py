@@ -21,6 +21,7 @@ from cdodash.storage.reading.notation import open_upload
 from cdodash.storage.reading.options import Options
 from cdodash.storage.reading.sheets import Sheet, Upload, shown
 from cdodash.storage.reading.tables.collecting import Collector
+from cdodash.storage.reading.tables.dated_tranches import with_tranches_restored
 from cdodash.storage.reading.tables.layout import lay_out
 
 
@@ -52,7 +53,7 @@ def examine_quotes(source: str | Path | Upload, options: Options | None = None) 
     upload = source if isinstance(source, Upload) else Upload.from_path(source)
     options, log = options or Options(), Log()
     sheets, notation = open_upload(upload, options, log)
-    layouts = [lay_out(sheet, notation) for sheet in sheets]
+    layouts = [lay_out(with_tranches_restored(sheet, notation, log), notation) for sheet in sheets]
     title = lift_titles(layouts)
     collector = Collector(notation, options, log)
     for layout in layouts:
@@ -94,7 +95,7 @@ def read_quotes(
     rate_unit: str | None = None,
     encoding: str | None = None,
 ) -> list[Market]:
-    """A market for each date, index and tenor in a CSV, TSV or xlsx file, in that order.
+    """A market for each date, index and tenor in a CSV, TSV or Excel file, in that order.
 
     `date` to `names` supply what the file omits, in fractions and years. `on_the_run` gives a
     tenor the maturity of the newest index series, in place of the textbook schedule. The rest

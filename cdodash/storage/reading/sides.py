@@ -18,7 +18,11 @@ def by_field(
     chosen = {}
     for name, group in fields.items():
         sides = _by_side(group, what) if group[1:] else {group[0].side: group[0]}
-        chosen[name] = sides[side] if side and side in sides else _mid(sides, what, market, log)
+        if side and side in sides:
+            log.heeded.add("quote_side")
+            chosen[name] = sides[side]
+        else:
+            chosen[name] = _mid(sides, what, market, log)
     return chosen
 
 

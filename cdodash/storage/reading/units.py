@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from statistics import median_low
 
 from cdodash.storage.reading.entries import Entry, Facts
 from cdodash.storage.reading.findings import Log, Question
@@ -50,6 +51,8 @@ class Units:
                             sizes["index"].append(abs(entry.value))
             sizes["equity"] += _equity_quotes(facts)
         typical_sizes = {kind: typical(each) for kind, each in sizes.items() if each}
+        if sizes["equity"]:
+            typical_sizes["middle equity"] = median_low(sizes["equity"])
         return cls(options, log, typical_sizes, in_percent)
 
     def strikes(self, strikes: Strikes) -> tuple[float, float]:

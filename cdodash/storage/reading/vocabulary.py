@@ -7,7 +7,7 @@ def _table(**meanings: str) -> dict[str, frozenset[str]]:
 
 # Columns that say which market or tranche a row is about.
 KEYS = _table(
-    maturity="maturity maturities mat mty expiry expiration echeance falligkeit",
+    maturity="maturity maturities matures mat mty expiry expires expiration echeance falligkeit",
     attach="attach attachment att attachpoint lower ap subordination",
     detach="detach detachment det detachpoint upper dp exhaustion",
     date="date dates day asof cob datum fecha timestamp tradedate quotedate valuationdate",

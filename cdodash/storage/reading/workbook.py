@@ -1,19 +1,16 @@
 """xlsx workbooks, measured before they are parsed."""
 
-import datetime as dt
 import io
-import math
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import repeat
 from typing import Any
 
 import openpyxl
 
-from cdodash.storage.reading.numbers import Number, rounded
+from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.sheets import (
     MAX_UNPACKED_BYTES,
     Cell,
@@ -23,6 +20,7 @@ from cdodash.storage.reading.sheets import (
     check_rows,
     refuse_size,
 )
+from cdodash.storage.reading.workbook_cells import cell_of, report_hidden
 
 UNCALCULATED = "a formula with no saved result"
 
@@ -31,17 +29,16 @@ _LAST_ROW = 1_048_576
 _CHUNK = 2**22
 _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _END_OF_ROW = re.compile(rb"</(?:\w+:)?row>")
-_LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
-def workbook_sheets(content: bytes) -> list[Sheet]:
+def workbook_sheets(content: bytes, log: Log) -> list[Sheet]:
     """Every visible sheet that holds something."""
     try:
         uncalculated = _measure(content)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, none of which hold values.
             warnings.simplefilter("ignore", UserWarning)
-            return _sheets(content, uncalculated)
+            return _sheets(content, uncalculated, log)
     except TooLargeError:
         raise
     except Exception as error:
@@ -68,9 +65,9 @@ def _measure(content: bytes) -> bool:
     return uncalculated
 
 
-def _sheets(content: bytes, uncalculated: bool) -> list[Sheet]:
-    values = _visible(content, data_only=True)
-    formulas = _visible(content, data_only=False) if uncalculated else {}
+def _sheets(content: bytes, uncalculated: bool, log: Log) -> list[Sheet]:
+    values = _visible(content, log, data_only=True)
+    formulas = _visible(content, log, data_only=False) if uncalculated else {}
     sheets, cells = [], 0
     for name, source in values.items():
         rows = []
@@ -87,15 +84,19 @@ def _sheets(content: bytes, uncalculated: bool) -> list[Sheet]:
     return sheets
 
 
-def _visible(content: bytes, *, data_only: bool) -> dict[str, Iterable[tuple[Any, ...]]]:
+def _visible(content: bytes, log: Log, *, data_only: bool) -> dict[str, Iterable[tuple[Any, ...]]]:
     book: Any = openpyxl.load_workbook(
         io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False
     )
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    for sheet in sheets:
-        # The size that a sheet declares is often wrong, in either direction.
-        sheet.reset_dimensions()
-    return {sheet.title: sheet.iter_rows() for sheet in sheets}
+    sheets = {}
+    for sheet in book.worksheets:
+        if sheet.sheet_state == "visible":
+            # The size that a sheet declares is often wrong, in either direction.
+            sheet.reset_dimensions()
+            sheets[sheet.title] = sheet.iter_rows()
+        else:
+            report_hidden(sheet.title, log)
+    return sheets
 
 
 def _cells(row: tuple[Any, ...], formulas: tuple[Any, ...]) -> Iterator[Cell]:
@@ -104,22 +105,5 @@ def _cells(row: tuple[Any, ...], formulas: tuple[Any, ...]) -> Iterator[Cell]:
         if value is None:
             lost = formulas and formulas[column].data_type == "f" and cell.data_type == "n"
             yield UNCALCULATED if lost else ""
-        elif isinstance(value, dt.date):
-            yield dt.date(value.year, value.month, value.day)
-        elif (
-            isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
-        ):
-            scale, unit = _unit_of(cell.number_format or "")
-            yield Number(rounded(value * scale), unit)
         else:
-            yield str(value).strip()
-
-
-@lru_cache(maxsize=256)
-def _unit_of(number_format: str) -> tuple[int, str | None]:
-    """A percent format shows a hundred times the value; a unit in quotes is only a suffix."""
-    if "%" in _LITERAL.sub("", number_format):
-        return 100, "pct"
-    if "%" in number_format:
-        return 1, "pct"
-    return 1, "bp" if "bp" in number_format.lower().replace("\\", "") else None
+            yield cell_of(value, cell.number_format or "")

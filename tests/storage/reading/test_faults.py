@@ -39,12 +39,6 @@ def test_a_bad_day_is_explained_and_the_others_are_kept(rows, message):
     assert message in reading.problems[0]
 
 
-def test_a_label_that_a_spreadsheet_made_a_date_is_pointed_out():
-    reading = examine("2008-07-31\nTranche,Quote\n0-3,31.48\n03-Jun,355.7\nIndex,93")
-    assert "row 4, column A (Tranche) holds '03-Jun'" in reading.problems[0]
-    assert "turned it into a date" in reading.problems[0]
-
-
 def test_figures_under_no_heading_are_reported_as_not_used():
     reading = examine("Date,0-3%,,Index\n2008-07-31,31.48,355.7,93")
     assert "Not used: column C." in [each.text for each in reading.assumptions]
@@ -86,7 +80,8 @@ def archive(name, content):
         (lambda: b"", "is empty"),
         (lambda: HEADER, "No tranche quotes"),
         (lambda: b"%PDF-1.7", "is a PDF"),
-        (lambda: b"\xd0\xcf\x11\xe0", "old xls"),
+        (lambda: b"\xd0\xcf\x11\xe0", "not a readable xls workbook"),
+        (lambda: "<html><table><tr><td>0-3%</td>", "web page"),
         (lambda: bytes(range(256)), "binary"),
         (lambda: archive("a.txt", "text"), "not a readable xlsx"),
         (lambda: GOOD + '2008-07-31,"iTraxx,5,0,3\n' + day(), "Row 5 opens a quotation mark"),

@@ -74,10 +74,31 @@ def test_a_date_in_three_columns(table):
     assert "not a date" in problem
 
 
-def test_an_equity_quote_too_large_for_percent_says_how_to_make_it_an_upfront():
-    content = "Date,Index,0-3,3-6\n2008-07-31,93,3148,355.7\n"
-    assert "too large for an upfront" in assumed(examine(content))["upfront_unit"]
+@pytest.mark.parametrize("heading", ["Quote", "Quote (bp)"])
+def test_an_equity_quote_too_large_for_percent_is_asked_about(heading):
+    content = f"Date,2008-07-31\nTranche,{heading}\n0-3%,3148\n3-6%,355.7\nIndex,93"
+    reading = examine(content)
+    assert not reading.markets
+    assert reading.questions[0].choices == ((1, "an upfront of 31.48%"), (0, "a spread of 3148 bp"))
+    assert levels(only_market(content, upfronts=1)) == [(31.48, 500), (0, 355.7)]
+    assert levels(only_market(content, upfronts=0)) == [(0, 3148), (0, 355.7)]
     assert levels(only_market(content, upfront_unit="bp")) == [(31.48, 500), (0, 355.7)]
+
+
+def test_an_old_equity_quote_that_is_headed_as_a_spread_can_be_made_an_upfront():
+    content = "Date,2008-07-31\nTranche,Spread\n0-3%,3148\n3-6%,355.7\nIndex,93"
+    assert levels(only_market(content)) == [(0, 3148), (0, 355.7)]
+    assert "usually an upfront" in assumed(examine(content))["upfronts"]
+    assert levels(only_market(content, upfronts=1)) == [(31.48, 500), (0, 355.7)]
+
+
+def test_one_equity_quote_that_lost_its_point_loses_only_its_day():
+    days = {21: 31.48, 22: 3148, 23: 31.5}
+    reading = examine(
+        "Date,Index,0-3%\n" + "".join(f"2008-07-{d},93,{q}\n" for d, q in days.items())
+    )
+    assert [market.date.day for market in reading.markets] == [21, 23]
+    assert "row 3, column C (0-3%) gives an upfront of 3148%" in reading.problems[0]
 
 
 def test_upfronts_that_may_be_fractions_among_basis_points_are_asked_about():

@@ -98,3 +98,24 @@ def test_a_bad_list_is_refused_with_its_cause(row, message):
 def test_tranche_quotes_are_not_a_list_of_names():
     with pytest.raises(ValueError, match="No list of names"):
         examine("Date,0-3%,3-6%,Index\n2008-07-31,31.48,355.7,93")
+
+
+def test_total_is_a_name_among_the_names_and_a_sum_below_them():
+    def listed(rows):
+        [found] = examine_names(Upload("Name,Spread\n" + rows)).lists
+        return [each.name for each in found.constituents.names]
+
+    assert listed("Acme,50\nTotal,35\nVale,80") == ["Acme", "Total", "Vale"]
+    assert listed("Acme,50\nVale,80\nTotal,130") == ["Acme", "Vale"]
+    assert listed("Acme,50\nTotal,50\nVale,80\nTotal,80") == ["Acme", "Vale"]
+
+
+def test_weights_in_two_units_are_refused():
+    reading = examine_names(Upload("Name,Spread,Weight\nAcme,50,0.8%\nBolt,70,0.8"))
+    assert not reading.lists
+    assert "row 3, column C (Weight) have different units" in reading.problems[0]
+
+
+def test_spreads_beside_upfronts_are_flagged():
+    [flag] = examine_names(Upload("Name,Upfront,Spread\nAcme,12,500\nBolt,,35")).flags
+    assert "not coupons" in flag.text

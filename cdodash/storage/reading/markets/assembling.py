@@ -25,6 +25,14 @@ from cdodash.storage.reading.sides import by_field
 from cdodash.storage.reading.units import Units, coupon_of
 from cdodash.storage.reading.vocabulary import MARKET_TERMS
 
+_NEEDLESS = {
+    "coupon": "No upfront lacks a coupon of its own, so yours is not used.",
+    "upfronts": "The file says which quotes are upfronts, so your count is not used.",
+    "prices": "The file labels its quotes as upfronts or spreads, so none is read as a price.",
+    "quote_side": "The file has no quotes on the side that you chose.",
+    "on_the_run": "The file gives its own maturities, so the newest series' are not used.",
+}
+
 
 class _NoIndexError(ValueError):
     pass
@@ -57,7 +65,6 @@ class _Assembler:
                 self._general[key.date, key.tenor or key.maturity].append((key, facts))
         rivals = Counter(key._replace(series=None) for key, facts in book.items() if facts.tranches)
         self._needs_series = any(count > 1 for count in rivals.values())
-        self._omitted: set[str] = set()
         # How many markets take their index spread from each place that is not their own.
         self._borrowers: Counter[int] = Counter()
         self._lacks_index = False
@@ -76,8 +83,8 @@ class _Assembler:
             label = f"{name} {tenor:g}Y {date}"
             sources = [facts, *self._shared(key, date, tenor)]
             given = given_terms(sources, label, self.log)
-            self._omitted |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
-            self._omitted |= set(MARKET_TERMS) - given.keys()
+            self.log.heeded |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
+            self.log.heeded |= set(MARKET_TERMS) - given.keys()
             coupon = coupon_of(given["coupon"]) if "coupon" in given else self.options.coupon
             shared = (self._spreads_are_coupons, self.options, self._units, self.log)
             setting = Setting(label, date, tenor, family, coupon, *shared)
@@ -95,10 +102,17 @@ class _Assembler:
             self.log.assume("Markets with no index spread are left out.", "index_spread")
         if (shared := max(self._borrowers.values(), default=0)) > 1:
             self.log.flag(f"One index spread is used for {shared} different markets")
-        for option in ("date", "tenor", "index", "index_spread", *MARKET_TERMS):
-            needless = getattr(self.options, option) is not None and option not in self._omitted
-            if any_built and needless:
-                self.log.assume(f"The file gives its own {in_words(option)}, so yours is not used.")
+        if any_built:
+            self._report_needless_options()
+
+    def _report_needless_options(self) -> None:
+        """Or a figure could pass for what it is not."""
+        own = ("date", "tenor", "index", "index_spread", *MARKET_TERMS)
+        texts = {o: f"The file gives its own {in_words(o)}, so yours is not used." for o in own}
+        for option, text in (texts | _NEEDLESS).items():
+            value = getattr(self.options, option)
+            if value is not None and value is not False and option not in self.log.heeded:
+                self.log.assume(text)
 
     def _shared(self, key: Key, date: dt.date, tenor: float) -> list[Facts]:
         """Facts given once for several markets, from the most specific to the least."""
@@ -142,7 +156,7 @@ class _Assembler:
     def _supplied_index_spread(self, facts: Facts) -> float:
         if self.options.index_spread is None:
             raise _NoIndexError(f"no index spread for the quotes that start in {facts.place}")
-        self._omitted.add("index_spread")
+        self.log.heeded.add("index_spread")
         self._borrowers[id(self.options)] += 1
         return self.options.index_spread
 

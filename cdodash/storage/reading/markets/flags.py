@@ -33,6 +33,7 @@ def flag_markets(markets: Sequence[Market], log: Log) -> None:
     series: dict[tuple[str, float, str], list[_Point]] = defaultdict(list)
     for market in markets:
         _flag_structure(market, log)
+        _flag_fractions(market, log)
         series[market.index, market.tenor, INDEX].append(_Point(market, market.index_spread))
         for quote in market.quotes:
             if quote.running is not None:
@@ -86,6 +87,18 @@ def _flag_structure(market: Market, log: Log) -> None:
             f"{1e4 * market.index_spread:.6g} bp"
         )
         log.flag(text, market.label, equity.label)
+
+
+def _flag_fractions(market: Market, log: Log) -> None:
+    """A heading's unit is believed, though the cells under it may be a spreadsheet's fractions."""
+    sizes = {
+        "the index spread": (1e4 * market.index_spread, " bp"),
+        "recovery": (100 * market.recovery, "%"),
+        "the highest strike": (100 * market.quotes[-1].detach, "%"),
+    }
+    for name, (size, unit) in sizes.items():
+        if 0 < size <= 1:
+            log.flag(f"{name} is only {size:g}{unit}; is it in its heading's unit?", market.label)
 
 
 def _jumps(before: _Point, point: _Point, after: _Point) -> bool:

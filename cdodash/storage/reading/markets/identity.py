@@ -134,6 +134,8 @@ class Identifier:
             whole = years > 0.5 and abs(years - round(years)) <= _ROLLS_WITHIN_YEARS
             return max(round(years, 0 if whole else 2), 0.01)
         if given:
+            if not self.options.tenor:
+                self.log.assume(f"The tenor, {given:g} years, is taken from the title.", "tenor")
             return given
         if self.has_tenors:
             raise ValueError(f"{facts.place} has no tenor")

@@ -27,6 +27,7 @@ def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
         del tranche.fields[entry.field]
         tranche.fields["upfront"] = as_upfront(entry)._replace(field="price")
         setting.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
+        setting.log.heeded.add("prices")
     for tranche in tranches:
         if "price" in tranche.fields:
             tranche.fields.setdefault("quote", tranche.fields.pop("price"))

@@ -1,5 +1,6 @@
-"""From a market's figures to its quotes and its index spread."""
+"""From a market's figures to its quotes."""
 
+import math
 from itertools import pairwise
 
 from cdodash.calibration.market import Quote
@@ -116,7 +117,12 @@ def _coupon(tranche: Figures, setting: Setting) -> float:
     if spread and spread.value:
         text = "Where a tranche has an upfront and a par spread, the upfront is used."
         setting.log.assume(text, "par_spreads")
-    return _not_negative(coupon_of(stated), stated) if stated else setting.default_coupon()
+    if stated is None:
+        return setting.default_coupon()
+    coupon = _not_negative(coupon_of(stated), stated)
+    if not stated.unit and not math.isclose(stated.value, 1e4 * coupon):
+        setting.log.assume(f"A coupon of {stated.value:g}, with no unit, is {1e4 * coupon:g} bp.")
+    return coupon
 
 
 def spreads_are_coupons(book: list[Facts]) -> bool:

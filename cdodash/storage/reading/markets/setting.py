@@ -50,4 +50,6 @@ class Setting:
             usual = "for high yield" if self.family.high_yield else era
             text = f"Upfronts go with a coupon of {1e4 * self.coupon:g} bp, as is usual {usual}."
             self.log.assume(text, "coupon")
+        elif self.given_coupon == self.options.coupon:
+            self.log.heeded.add("coupon")
         return self.coupon

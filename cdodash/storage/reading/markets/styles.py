@@ -12,6 +12,7 @@ from cdodash.storage.reading.units import coupon_of
 
 def settle_upfronts(tranches: list[Figures], setting: Setting, index_spread: float) -> None:
     """Give each unlabelled quote a field: "upfront" or "spread"."""
+    _settle_large_equity(tranches, setting)
     _settle_the_evident(tranches)
     _doubt_spreads(tranches, setting, index_spread)
     free = [tranche for tranche in tranches if "quote" in tranche.fields]
@@ -21,9 +22,39 @@ def settle_upfronts(tranches: list[Figures], setting: Setting, index_spread: flo
         count = _count_upfronts(tranches, free, setting, index_spread)
         setting.log.assume(_explain(free, count), "upfronts")
     else:
+        setting.log.heeded.add("upfronts")
         count = sum("quote" in tranche.fields for tranche in tranches[: setting.options.upfronts])
     for position, tranche in enumerate(free):
         tranche.fields["upfront" if position < count else "spread"] = tranche.fields.pop("quote")
+
+
+def _settle_large_equity(tranches: list[Figures], setting: Setting) -> None:
+    """3148 is too large for a percent. It can be an upfront in basis points, or a spread."""
+    equity, options = tranches[0], setting.options
+    quote = equity.fields.get("quote")
+    if quote is None or equity.attach > 0 or equity.fields.keys() - {"quote", "coupon"}:
+        return
+    has_unit = quote.unit_in_cell or quote.unit not in (None, "bp")
+    # The file's usual size decides, so that one slip does not change how every day is read.
+    size = setting.units.sizes.get("middle equity", abs(quote.value))
+    if has_unit or not 100 < size <= 1e4 or options.upfront_unit not in (None, "bp"):
+        return
+    count, is_old = options.upfronts, not has_fixed_coupons(setting.date)
+    if count is None and is_old and options.upfront_unit:
+        count = 1
+    if count is not None:
+        setting.log.heeded.add("upfronts")
+        for tranche in tranches[:count]:
+            if "quote" in tranche.fields:
+                tranche.fields["upfront"] = tranche.fields.pop("quote")._replace(unit="bp")
+                text = "Upfronts too large for percents are in basis points."
+                setting.log.assume(text, "upfront_unit")
+    elif is_old and quote.value > 100:
+        percent = f"{quote.value / 100:g}%"
+        text = f"Is the {equity.label} quote, {quote.value:g} in {quote.place}, an upfront?"
+        choices = ((1, f"an upfront of {percent}"), (0, f"a spread of {quote.value:g} bp"))
+        setting.log.ask(Question(text, "upfronts", choices))
+        equity.fields["spread"] = equity.fields.pop("quote")
 
 
 def _settle_the_evident(tranches: list[Figures]) -> None:
@@ -72,7 +103,11 @@ def _doubt_spreads(tranches: list[Figures], setting: Setting, index_spread: floa
             tranche.fields["quote"] = tranche.fields.pop("spread")._replace(
                 field="quote", unit=unit
             )
+        _settle_large_equity(tranches, setting)
         _settle_the_evident(tranches)
+    elif not has_fixed_coupons(setting.date) and setting.options.upfronts is None:
+        text = f"{equity.label} is headed as a spread, though before 2010 it is usually an upfront."
+        setting.log.assume(text, "upfronts")
 
 
 def _as(entry: Entry, kind: str, setting: Setting) -> float:
@@ -92,10 +127,7 @@ def _count_upfronts(
     # A spread cannot be negative.
     least = max((i + 1 for i in range(most) if free[i].fields["quote"].value < 0), default=0)
     if not has_fixed_coupons(setting.date):
-        if most == 0 and free[0].attach == 0:
-            text = f"{free[0].label} is too large for an upfront in percent: it is a spread."
-            setting.log.assume(text, "upfront_unit")
-        return max(least, int(most > 0 and free[0].attach == 0))
+        return max(least, int(free[0].attach == 0))
     ladders = {k: _rungs(tranches, free[:k], setting) for k in range(least, most + 1)}
     faults = {k: ladder.inversions(rungs, setting.tenor) for k, rungs in ladders.items()}
     falling = [k for k in ladders if faults[k] == min(faults.values())]

@@ -88,8 +88,12 @@ class Terms:
                 setting.log.flag(
                     f"the maturity, {maturity}, is well beyond the tenor", setting.label
                 )
+            if maturity.day == 1 and maturity.month % 3 == 0:
+                text = f"the maturity, {maturity}, may be a month that a spreadsheet gave a day"
+                setting.log.flag(f"{text}: indices mature on the 20th", setting.label)
             return maturity
         if setting.options.on_the_run:
+            setting.log.heeded.add("on_the_run")
             return on_the_run_maturity(setting.date, setting.tenor)
         text = "With no maturity date, the schedule is the textbook one."
         setting.log.assume(text, "on_the_run", routine=True)

@@ -54,6 +54,7 @@ def examine_names(source: str | Path | Upload, options: Options | None = None) -
     unused = [*map(repr, tables[0].unused), *(f"sheet {t.sheet.name!r}" for t in tables[1:])]
     if unused:
         log.assume(f"Not used: {', '.join(unused)}.")
+    _doubt_columns(tables[0], notation, log)
     builder = _Builder.of(listings, "weight" in tables[0].keys, options, log)
     lists = []
     for date in sorted(listings, key=lambda date: date or dt.date.min):
@@ -67,6 +68,15 @@ def examine_names(source: str | Path | Upload, options: Options | None = None) -
     _flag_short_lists(lists, log)
     findings = log.findings()
     return NameReading(**vars(findings), lists=() if findings.blocked else tuple(lists))
+
+
+def _doubt_columns(table: NameTable, notation: Notation, log: Log) -> None:
+    for heading in table.unused:
+        if notation.label(heading).field == "upfront":
+            log.flag(f"{heading!r} is not used, so the spreads must be par spreads, not coupons")
+    for column in table.spreads:
+        if column.label.field == "price":
+            log.assume(f"Column {column.heading!r} is read as spreads, not as prices.")
 
 
 def _titled_date(table: NameTable, file_name: str, notation: Notation) -> dt.date | None:
@@ -126,6 +136,7 @@ class _Builder:
                 )
         if not names:
             raise ValueError("no name has a spread")
+        _check_weight_units(listings)
         constituents = Constituents(names)
         for name in constituents.duplicates:
             self.log.flag(f"{name} is listed more than once; each listing counts", date)
@@ -149,9 +160,8 @@ class _Builder:
             self.log.assume(f"Where there is only the {entries[0].side}, it is used as the spread.")
             entry = entries[0]
         else:
-            entry = by_field(entries, shown(listing.name), date, self.log, self.options.quote_side)[
-                "spread"
-            ]
+            side = self.options.quote_side
+            [entry] = by_field(entries, shown(listing.name), date, self.log, side).values()
         if entry.value < 0:
             raise ValueError(
                 f"{entry.place} holds {entry.value:g}, but a spread cannot be negative"
@@ -178,6 +188,14 @@ class _Builder:
                 f"{entry.place} holds {entry.value:g}, but a weight cannot be negative"
             )
         return to_fraction(entry.value, entry.unit or "fraction")
+
+
+def _check_weight_units(listings: list[Listing]) -> None:
+    """Weights are relative, so 0.8 beside 0.8% would count a hundred times over."""
+    weights = (each.terms.get("weight") for each in listings)
+    places = {entry.unit: entry.place for entry in weights if entry and entry.value}
+    if len(places) > 1:
+        raise ValueError(f"the weights in {' and '.join(places.values())} have different units")
 
 
 def _question_recoveries(wrong: list[Entry], trusted: bool, options: Options, log: Log) -> None:

@@ -1,5 +1,6 @@
 """What one cell of a table is, and the figures that it holds."""
 
+import datetime as dt
 import math
 import re
 from functools import lru_cache
@@ -7,13 +8,16 @@ from typing import NamedTuple
 
 from cdodash.storage.reading.labels import BLANK, Label
 from cdodash.storage.reading.notation import Notation
-from cdodash.storage.reading.numbers import Number, tidy
+from cdodash.storage.reading.numbers import Number, in_32nds, tidy
 from cdodash.storage.reading.sheets import Cell
 from cdodash.storage.reading.vocabulary import LARGE_POOL, MARKET_TERMS
 
 _UPFRONT_AND_COUPON = re.compile(r"(.+?) ?(?:uf|upfront)? ?(?:\+|plus) ?(.+?)(?: running)?")
 _BID_AND_ASK = re.compile(r"(.+?)(?: ?/ ?| - )(.+)")
+_RANGE = re.compile(r"(\d[\d.,]*%?)-(\d.*)")
+_SHORTHAND = re.compile(r"[\d.,]+ ?[-/'] ?[\d.,]+\+?")
 _MARKED_UPFRONT = re.compile(r"(.+?) ?\(?(?:uf|upf|up-?front)\)?")
+_WIDEST = 1.25
 
 
 class Figure(NamedTuple):
@@ -66,10 +70,26 @@ def figures_in(cell: Cell, label: Label, notation: Notation) -> list[Figure]:
     return found
 
 
+def why_no_figure(cell: Cell) -> str:
+    """The end of a sentence about a cell in which `figures_in` found nothing."""
+    if isinstance(cell, dt.date):
+        return "which is not a number. A spreadsheet may have turned it into a date: type it again"
+    if in_32nds(str(cell)):
+        return (
+            "which is not a number. If it is a price in 32nds, put Price in its heading; "
+            "otherwise write it in full"
+        )
+    if _SHORTHAND.fullmatch(tidy(str(cell))):
+        return "which is not a number. Write it in full, as 94.5 or as a bid and ask, 354/357"
+    return "which is not a number"
+
+
 def _in_text(text: str, field: str, side: str | None, notation: Notation) -> list[Figure]:
     read = notation.number
     if field == "names" and text in (LARGE_POOL, "inf", "∞"):
         return [Figure(field, None, Number(math.inf))]
+    if field == "price" and (price := in_32nds(text)):
+        return [Figure(field, side, Number(price))]
     if (match := _MARKED_UPFRONT.fullmatch(text)) and (upfront := read(match[1])):
         return [Figure("upfront", side, upfront)]
     match = _UPFRONT_AND_COUPON.fullmatch(text)
@@ -77,11 +97,18 @@ def _in_text(text: str, field: str, side: str | None, notation: Notation) -> lis
         if (upfront.unit, coupon.unit) == ("bp", "pct"):
             upfront, coupon = coupon, upfront
         return [Figure("upfront", side, upfront), Figure("coupon", None, coupon)]
-    match = _BID_AND_ASK.fullmatch(text)
-    if match and (bid := read(match[1])) and (ask := read(match[2])):
-        if 0 <= ask.value < bid.value / 2:
-            # Dealers shorten 354/357 to 354/7, whose mid would be nonsense.
-            return []
-        bid = bid._replace(unit=bid.unit or ask.unit)
-        return [Figure(field, "bid", bid), Figure(field, "ask", ask)]
-    return []
+    return _bid_and_ask(text, field, notation)
+
+
+def _bid_and_ask(text: str, field: str, notation: Notation) -> list[Figure]:
+    match = _BID_AND_ASK.fullmatch(text) or _RANGE.fullmatch(text)
+    bid, ask = map(notation.number, match.groups()) if match else (None, None)
+    # Dealers shorten 354/357 to 354/7, whose mid would be nonsense.
+    if not (match and bid and ask) or 0 <= ask.value < bid.value / 2:
+        return []
+    # A bare dash also joins strikes, and a price to its 32nds.
+    could_be_32nds = re.fullmatch(r"[0-2]\d|3[01]", match[2])
+    if match.re is _RANGE and (could_be_32nds or not bid.value < ask.value < _WIDEST * bid.value):
+        return []
+    bid = bid._replace(unit=bid.unit or ask.unit)
+    return [Figure(field, "bid", bid), Figure(field, "ask", ask)]

@@ -9,10 +9,12 @@ from cdodash.storage.reading.entries import Entry, Facts, Key
 from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.labels import Label
 from cdodash.storage.reading.notation import Notation, decimal_question
+from cdodash.storage.reading.numbers import in_32nds
 from cdodash.storage.reading.options import Options, in_words
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, column_letters, shown
-from cdodash.storage.reading.tables.cells import cell_label, figures_in
+from cdodash.storage.reading.tables.cells import cell_label, figures_in, why_no_figure
 from cdodash.storage.reading.tables.columns import Column, column_groups
+from cdodash.storage.reading.tables.dated_tranches import ADVICE, strikes_behind
 from cdodash.storage.reading.tables.layout import Layout, Table
 from cdodash.storage.reading.tables.rows import Described, described_rows
 from cdodash.storage.reading.tables.titles import Statement
@@ -54,13 +56,12 @@ class Collector:
             return
         if has_tranches and self._titles_exclude is None:
             self._titles_exclude = not table.rows[0][1].ignored
+        self._tranches_are_rows = not any(column.label.strikes for column in values)
         for column in columns:
             if column.role == "ignored":
-                name = repr(column.heading) if column.heading else column_letters(column.number)
-                self.unused[f"column {name}"] = None
+                self._leave_out_column(column)
             elif column.label.on_index and not self.notation.label(column.heading).on_index:
                 self.log.assume(f"Column {column.heading!r} is read as the index's quote.")
-        self._tranches_are_rows = not any(column.label.strikes for column in values)
         width = _width(table, columns, sheet)
         for described in described_rows(table, columns, sheet, self.notation, self.log):
             if width and len(described.row.cells) > width:
@@ -106,9 +107,16 @@ class Collector:
 
     def _leave_out(self, row: Described, column: Column, sheet: Sheet) -> None:
         if row.unplaced or self._tranches_are_rows:
-            self.log.skip(row.unplaced or row.not_a_tranche(sheet))
+            self.log.skip(row.unplaced or row.not_a_tranche(sheet, self.notation))
         else:
-            self.unused[f"column {column.heading!r}"] = None
+            self._leave_out_column(column)
+
+    def _leave_out_column(self, column: Column) -> None:
+        name = repr(column.heading) if column.heading else column_letters(column.number)
+        if not self._tranches_are_rows and strikes_behind(column.heading, self.notation):
+            self.log.skip(f"column {name} is not a tranche such as 3-6%. {ADVICE}")
+        else:
+            self.unused[f"column {name}"] = None
 
     def _add_statement(self, statement: Statement, sheet: Sheet) -> None:
         label, cell, line, in_sentence = statement
@@ -144,10 +152,12 @@ class Collector:
                 entries = facts.tranches.setdefault(label.strikes, [])
         if self.notation.is_blank(cell):
             return
+        if isinstance(cell, str) and not self.notation.number(cell) and in_32nds(cell):
+            label = self._for_32nds(label)
         parts = figures_in(cell, label, self.notation)
         if not parts:
             place = where[0].place(*where[1:])
-            facts.errors.append(f"{place} holds {shown(cell)!r}, which is not a number")
+            facts.errors.append(f"{place} holds {shown(cell)!r}, {why_no_figure(cell)}")
         for name, side, number in parts:
             unit = number.unit or label.unit
             entry = Entry(
@@ -159,6 +169,16 @@ class Collector:
                 facts.terms.setdefault((name, entry.value, unit), entry)
             else:
                 entries.append(entry)
+
+    def _for_32nds(self, label: Label) -> Label:
+        """Only a price is quoted so. Among spreads, 121-23 is short for a bid and an ask."""
+        if self.options.prices and label.field in (None, "quote"):
+            label = label._replace(field="price")
+        if label.field == "price":
+            self.log.assume("Prices with a dash are in 32nds: 94-16 is 94.5.", "prices")
+        else:
+            self.log.assume("Figures such as 94-16 are not taken for prices in 32nds.", "prices")
+        return label
 
 
 def _width(table: Table, columns: list[Column], sheet: Sheet) -> int | None:

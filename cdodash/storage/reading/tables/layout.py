@@ -8,7 +8,9 @@ from cdodash.storage.reading.sheets import Cell, Row, Sheet
 from cdodash.storage.reading.tables.headings import heading_labels, is_heading, is_upper_heading
 from cdodash.storage.reading.tables.split_dates import with_dates_joined
 from cdodash.storage.reading.tables.titles import (
+    FIRMEST,
     Statement,
+    firmness,
     pairs_in,
     read_title,
     statements_in,
@@ -58,6 +60,8 @@ class _Scanner:
     _last_row: tuple[Row, Label] | None = None
     _date_column: int | None = None
     _markets_across: bool = False
+    # How firmly the titles since the last row of data gave each part of the context.
+    _firmness: dict[str, int] = field(default_factory=dict)
 
     def take(self, row: Row) -> None:
         filled = row.filled()
@@ -93,7 +97,7 @@ class _Scanner:
 
     def _is_data(self, filled: list[tuple[int, Cell]]) -> bool:
         labels = [self.notation.label(cell) for _, cell in filled]
-        if any(self.notation.number(cell) for _, cell in filled[1:]):
+        if any(self.notation.number(c) or self.notation.is_figure(c) for _, c in filled[1:]):
             return True
         if len(filled) == 1:
             # A tranche alone on its row has lost its quote, unless it heads a table of its own.
@@ -124,12 +128,17 @@ class _Scanner:
     def _add_title(self, row: Row) -> None:
         title = read_title(text_of(row), self.notation)
         if title != BLANK:
-            self._retitle(title)
+            self._retitle(title, firmness(text_of(row), self.notation))
         for statement in statements_in(row):
             self._state(statement)
 
-    def _retitle(self, title: Label) -> None:
+    def _retitle(self, title: Label, firm: int = FIRMEST) -> None:
         """The market carries on under a new title, but "Spreads" ends what "Upfronts" began."""
+        for part in ("day", "tenor", "index"):
+            if firm < self._firmness.get(part, 0):
+                title = title._replace(**{part: getattr(self.context, part)})
+            elif getattr(title, part):
+                self._firmness[part] = firm
         new_kind = title.names_value or title.ignored or title.strikes
         if self._last_row:
             self.context = self.context._replace(ignored=None)
@@ -149,6 +158,7 @@ class _Scanner:
         if self._waiting:
             self.statements += [_about(statement, self.context) for statement in self._waiting]
             self._waiting = []
+        self._firmness.clear()
         self._last_row = (row, self.context)
         self.tables[-1].rows.append(self._last_row)
 

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from cdodash.storage.reading.dates import MONTHS, Day, coupon_date
+from cdodash.storage.reading.dates import Day, coupon_date
 from cdodash.storage.reading.findings import Log
-from cdodash.storage.reading.labels import BLANK, Label, Strikes, words_of
+from cdodash.storage.reading.labels import BLANK, Label, Strikes
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.numbers import Number
 from cdodash.storage.reading.sheets import Cell, Row, Sheet, shown
 from cdodash.storage.reading.tables.columns import Column
+from cdodash.storage.reading.tables.dated_tranches import ADVICE, strikes_behind
 from cdodash.storage.reading.tables.layout import Table
 from cdodash.storage.reading.vocabulary import YES_OR_NO
 
@@ -58,13 +59,11 @@ class Described:
     def name(self) -> str:
         return shown(self.row.cell(self.naming.number) if self.naming else self.row.filled()[0][1])
 
-    def not_a_tranche(self, sheet: Sheet) -> str:
+    def not_a_tranche(self, sheet: Sheet, notation: Notation) -> str:
         if self.naming is None:
             return f"{sheet.place(self.row.line)} has a figure, but no strikes such as 3-6% for it"
         place = sheet.place(self.row.line, self.naming.number, self.naming.heading)
-        cell = self.row.cell(self.naming.number)
-        dated = not isinstance(cell, str | Number) or MONTHS.keys() & words_of(str(cell))
-        hint = "; a spreadsheet may have turned it into a date" if dated else ""
+        hint = f". {ADVICE}" if strikes_behind(self.row.cell(self.naming.number), notation) else ""
         return f"{place} holds {self.name!r}, which is not a tranche such as 3-6%{hint}"
 
 

@@ -3,12 +3,14 @@
 import re
 from typing import NamedTuple
 
-from cdodash.storage.reading.dates import coupon_date
+from cdodash.storage.reading.dates import Day, coupon_date, dates_in
 from cdodash.storage.reading.labels import BLANK, Label, find_coupon, names_other_figures
 from cdodash.storage.reading.notation import Notation
 from cdodash.storage.reading.numbers import Number, tidy
 from cdodash.storage.reading.sheets import Cell, Row, shown
 from cdodash.storage.reading.vocabulary import TERMS
+
+FIRMEST = 2
 
 _MARKET_KEYS = ("date", "maturity", "tenor", "index", "series")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?(?![\d.,]*\d)"
@@ -29,6 +31,16 @@ _IN_SENTENCES = [
         ),
     ),
 ]
+_PERIOD = r"(?<![\d.])\d+[ -]?(?:m|mo|months?|y|yrs?|years?)\b"
+_RATE = r"(?:libor|euribor|sofr|sonia|ois|swaps?|treasury|bund)"
+# "3M Euribor" and "the last 6 months" name no tenor, but "iTraxx 5Y rate 4%" does.
+_ANOTHER_PERIOD = re.compile(
+    rf"{_PERIOD} (?:eur |usd )?{_RATE}\b|\b(?:{_RATE}|last|past|every) \(?{_PERIOD}", re.IGNORECASE
+)
+_MILLIONS = re.compile(r"(?<![\d.])\d+ ?m\b", re.IGNORECASE)
+_AS_OF = r"\b(?:as[ _]?(?:of|at)|cob|(?:trade|quote|valuation) date)\b"
+_MATURES = r"\b(?:mat|matur\w+|expir\w+)(?: date| on)?"
+_SINCE = r"\b(?:since|vs|versus|prev|previous)"
 _NOT_ABOUT_THE_MARKET = re.compile(
     r"^\W*sources?\b|(export|generat|print|creat|download|retriev|updat|extract|sav)ed\b"
 )
@@ -49,7 +61,7 @@ def text_of(row: Row) -> str:
 
 def read_title(text: str, notation: Notation) -> Label:
     """A sentence can name the market. Only a bare label, like "Upfronts", says more."""
-    label = notation.label(text)
+    label = _with_dates_told_apart(_about_no_other_period(text, notation), text, notation)
     if _NOT_ABOUT_THE_MARKET.search(text.lower()):
         return Label(index=label.index)
     if label.ignored and not label.field and names_other_figures(text):
@@ -57,6 +69,38 @@ def read_title(text: str, notation: Notation) -> Label:
     if label.vague or (label.field in TERMS):
         return label.market()
     return label._replace(key=None, coupon=None)
+
+
+def firmness(text: str, notation: Notation) -> int:
+    """A remark under a title does not overrule it, and a bare label overrules both."""
+    label = notation.label(text)
+    if not (label.vague or label.ignored):
+        return FIRMEST
+    return int(bool(label.index or re.search(_AS_OF, tidy(text))))
+
+
+def _about_no_other_period(text: str, notation: Notation) -> Label:
+    label = notation.label(text)
+    if label.vague or label.ignored:
+        text = _MILLIONS.sub(" ", text)
+    return notation.label(_ANOTHER_PERIOD.sub(" rate ", text))
+
+
+def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label:
+    """By the words before each. Of two that could be the date of the quotes, neither is taken."""
+    dates = dates_in(tidy(text[:300]), notation.day_first)
+
+    def after(words: str) -> list[Day]:
+        return [day for before, day in dates if re.search(rf"{words}\W*$", before)]
+
+    maturities, earlier = after(_MATURES), after(_SINCE)
+    if len(dates) < 2 and not earlier:
+        return label
+    days = after(_AS_OF) or [day for _, day in dates if day not in maturities + earlier]
+    return label._replace(
+        day=days[0] if len({day.date for day in days}) == 1 else None,
+        maturity=maturities[0] if len(maturities) == 1 else None,
+    )
 
 
 def statements_in(row: Row) -> list[Statement]:
