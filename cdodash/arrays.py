@@ -17,3 +17,10 @@ def frozen(values: ArrayLike) -> Array:
     copy = np.array(values, dtype=np.float64)
     copy.flags.writeable = False
     return copy
+
+
+def increments(values: ArrayLike) -> Array:
+    """Each value less the one before, from zero. `np.diff` is slow with `prepend`."""
+    steps = np.array(values, dtype=np.float64)
+    steps[1:] -= floats(values)[:-1]
+    return steps

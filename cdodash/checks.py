@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import reprlib
 from collections.abc import Collection, Iterable, Mapping
+from itertools import pairwise
 from numbers import Real
 from typing import NoReturn, TypeVar
 
@@ -88,14 +89,16 @@ def numbers(
     open_high: bool = False,
 ) -> tuple[float, ...]:
     return tuple(
-        number(f"{name}[{i}]", value, low, high, open_low=open_low, open_high=open_high)
+        value
+        if type(value) is float and low < value < high
+        else number(f"{name}[{i}]", value, low, high, open_low=open_low, open_high=open_high)
         for i, value in enumerate(items(name, values))
     )
 
 
 def rising_times(name: str, values: object, latest: float = math.inf) -> tuple[float, ...]:
     times = numbers(name, values, 0, latest, open_low=True)
-    if np.any(np.diff(times) <= 0):
+    if any(later <= earlier for earlier, later in pairwise(times)):
         refuse(name, values, "in rising order, with no repeats")
     return times
 

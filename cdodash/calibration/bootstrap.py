@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from cdodash.arrays import Array, frozen
+from cdodash.arrays import frozen
 from cdodash.calibration.market import Quote
 from cdodash.calibration.roots import falling_root
 from cdodash.calibration.skew import Skew
@@ -95,23 +95,23 @@ class _Step:
         self._quote = target.quote
         self._width = target.quote.detach - target.quote.attach
         self._tried: dict[float, Amounts] = {}
+        self._gain_to_reach = self._gain(below, -self._width) + target.upfront * self._width
 
     def amounts(self, rho: float) -> Amounts:
         if rho not in self._tried:
             if near := self._between_trials(rho):
                 return near
-            found = self._bases.at(rho, [self._quote.detach])
-            self._tried[rho] = Amounts(found.loss[0], found.outstanding[0])
+            self._tried[rho] = self._bases.at_strike(rho, self._quote.detach)
         return self._tried[rho]
 
     def value(self, rho: float) -> Valuation:
-        return value_between(self._legs, *self._tranche(rho), self._width)
+        upper, below = self.amounts(rho), self._below
+        loss, outstanding = upper.loss - below.loss, upper.outstanding - below.outstanding
+        return value_between(self._legs, loss, outstanding, self._width)
 
     def mispricing(self, rho: float) -> float:
         """The protection buyer's gain at the target price. It falls as `rho` rises."""
-        loss, outstanding = self._tranche(rho)
-        premium = (self._target.running or 0.0) * self._legs.annuity(outstanding, self._width)
-        return float(self._legs.protection(loss) - premium - self._target.upfront * self._width)
+        return self._gain(self.amounts(rho)) - self._gain_to_reach
 
     def root(self, guesses: Sequence[float]) -> float:
         """The correlation that fits; or if none does, the end of [0, 1] that it lies beyond."""
@@ -181,8 +181,7 @@ class _Step:
         )
 
     def _fits(self, rho: float) -> bool:
-        beyond = self.mispricing(rho) * (1 if rho == 1 else -1)
-        return 0 < rho < 1 or beyond < _ROUNDING
+        return 0 < rho < 1 or self.mispricing(rho) * (1 if rho == 1 else -1) < _ROUNDING
 
     def _is_written_down(self) -> bool:
         most = self.amounts(1.0)
@@ -192,6 +191,6 @@ class _Step:
         move = np.abs(self.amounts(rho).loss - self.amounts(other).loss).max()
         return float(move * _POINT / abs(other - rho))
 
-    def _tranche(self, rho: float) -> tuple[Array, Array]:
-        upper = self.amounts(rho)
-        return upper.loss - self._below.loss, upper.outstanding - self._below.outstanding
+    def _gain(self, base: Amounts, notional: float = 0.0) -> float:
+        """The buyer's gain at the target's coupon. It is linear, so a tranche's is a difference."""
+        return self._legs.gain(base.loss, base.outstanding, notional, self._target.running or 0.0)

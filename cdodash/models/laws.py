@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import PPoly
 
 from cdodash.arrays import Array, floats
+from cdodash.models.spline import Spline
 
 CERTAIN = 40.0  # Φ(±40) is exactly 1 or 0 in floating point.
 LOG_TINY = -690.0  # About the logarithm of the smallest normal float.
@@ -98,21 +98,21 @@ class Tabulated(Law):
         mean: float = 0.0,
     ) -> None:
         tail = np.minimum(below, above)
-        z = special.ndtri(tail) * np.where(below < above, 1.0, -1.0)
-        keep = np.flatnonzero((tail > _SMALLEST_TAIL) & (density > 0))
-        keep = keep[np.diff(z[keep], prepend=-np.inf) > 0]
+        z = np.copysign(special.ndtri(tail), below - above)
+        keep = (tail > _SMALLEST_TAIL) & (density > 0)
+        keep[1:] &= z[1:] > np.maximum.accumulate(np.where(keep, z, -np.inf))[:-1]
         s, z = s[keep], z[keep]
         slope = density[keep] / normal_density(z)
         self.mean = mean
         self._coordinate = coordinate
-        self._score = hermite(s, z, slope)
-        self._position = hermite(z, s, 1 / slope)
+        self._score = Spline(s, z, slope)
+        self._position = Spline(z, s, 1 / slope)
 
     def score(self, x: Array) -> Array:
-        return _within_table(self._score, self._coordinate.of_x(x))
+        return self._score(self._coordinate.of_x(x))
 
     def quantile(self, z: Array) -> Array:
-        return self._coordinate.to_x(_within_table(self._position, z))
+        return self._coordinate.to_x(self._position(z))
 
 
 def normal_density(z: Array) -> Array:
@@ -125,18 +125,6 @@ def normal_score(probability: Array) -> Array:
 
 def sinh_grid(centre: float, width: float, low: float, high: float, points: int) -> Array:
     """Points from `low` to `high`, even within `width` of the centre and geometric beyond."""
-    ends = (math.asinh((end - centre) / width) for end in (low, high))
-    return floats(centre + width * np.sinh(np.linspace(next(ends), next(ends), points)))
-
-
-def hermite(x: Array, y: Array, slope: Array) -> PPoly:
-    """scipy's CubicHermiteSpline without its input checks, which cost more than the spline."""
-    step = x[1:] - x[:-1]
-    chord = (y[1:] - y[:-1]) / step
-    bend = (slope[:-1] + slope[1:] - 2 * chord) / step
-    coefficients = [bend / step, (chord - slope[:-1]) / step - bend, slope[:-1], y[:-1]]
-    return PPoly.construct_fast(np.array(coefficients), np.ascontiguousarray(x))
-
-
-def _within_table(spline: PPoly, x: Array) -> Array:
-    return floats(spline(np.minimum(np.maximum(x, spline.x[0]), spline.x[-1])))
+    first, last = (math.asinh((end - centre) / width) for end in (low, high))
+    steps = np.arange(points) * ((last - first) / (points - 1))
+    return floats(centre + width * np.sinh(first + steps))

@@ -14,6 +14,7 @@ from cdodash.models.laws import LOG_TINY, Coordinate, Law, Normal, Tabulated, si
 
 # Past this shape the incomplete beta function is noisy, and the law is normal to rounding.
 _NORMAL_SHAPE = 1e6
+_NO_VOL = 1e-100  # Dividing by less would overflow.
 _TAIL_EXPONENT = 45.0
 
 
@@ -31,7 +32,7 @@ class Beta:
 
     @property
     def shapes(self) -> tuple[float, float]:
-        concentration = max((vol_limit(self.mean) / max(self.vol, 1e-100)) ** 2 - 1, 1e-9)
+        concentration = max((vol_limit(self.mean) / max(self.vol, _NO_VOL)) ** 2 - 1, 1e-9)
         return self.mean * concentration, (1 - self.mean) * concentration
 
     @property
@@ -40,7 +41,9 @@ class Beta:
 
     @property
     def law(self) -> Law:
-        return Normal(self.vol, self.mean) if self.is_narrow else _beta_law(*self.shapes)
+        if self.is_narrow:
+            return Normal(max(self.vol, _NO_VOL), self.mean)
+        return _beta_law(*self.shapes)
 
     def on_lattice(self, points: Array) -> Array:
         """Masses on rising points that span the law, split between neighbours to keep the mean."""

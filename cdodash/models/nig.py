@@ -7,14 +7,16 @@ import numpy as np
 from scipy import special
 
 from cdodash import checks
-from cdodash.arrays import Array, floats
+from cdodash.arrays import Array
 from cdodash.models.base import Model
 from cdodash.models.laws import Law, Tabulated, sinh_coordinate
 from cdodash.models.quadrature import gauss_legendre
 
 _TAIL_EXPONENT = 50.0
 _GRID = np.linspace(-1.0, 1.0, 129)
-_NODES, _WEIGHTS = gauss_legendre(_GRID, order=3)
+_ORDER = 3
+_NODES, _WEIGHTS = gauss_legendre(_GRID, _ORDER)
+_POINTS = np.append(_GRID, _NODES)
 
 
 @dataclass(frozen=True)
@@ -49,18 +51,20 @@ class NIG(Model):
         centre = math.atanh(self.beta / self.alpha)
         reach = 2 * math.asinh(math.sqrt(_TAIL_EXPONENT / (2 * steepness)))
 
-        def density(grid: Array) -> Array:
-            bessel = special.k1e(self.alpha * delta * np.cosh(centre + reach * grid))
-            return floats(bessel * np.exp(-2 * steepness * np.sinh(reach * grid / 2) ** 2))
-
-        cells = (density(_NODES) * _WEIGHTS).reshape(len(_GRID) - 1, -1).sum(axis=1)
-        total = cells.sum()
+        offsets = reach * _POINTS
+        bessel = special.k1e(self.alpha * delta * np.cosh(centre + offsets))
+        density = bessel * np.exp(-2 * steepness * np.sinh(offsets / 2) ** 2)
+        # Sums from each end keep their own tail's precision.
+        cells, below, above = np.zeros((3, len(_GRID)))
+        cells[1:] = density[len(_GRID) :].reshape(-1, _ORDER) @ _WEIGHTS[:_ORDER]
+        below[:], above[:-1] = cells.cumsum(), cells[:0:-1].cumsum()[::-1]
+        total = below[-1]
         return Tabulated(
             sinh_coordinate(delta),
             s=centre + reach * _GRID,
-            below=np.append(0.0, np.cumsum(cells)) / total,
-            above=np.append(np.cumsum(cells[::-1])[::-1], 0.0) / total,
-            density=density(_GRID) / (total * reach),
+            below=below / total,
+            above=above / total,
+            density=density[: len(_GRID)] / (total * reach),
             mean=delta * self.beta / self._gamma,
         )
 

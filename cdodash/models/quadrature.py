@@ -11,18 +11,19 @@ STATE_EDGES = frozen([-8, -6, -4.75, -3.75, -3, -2.25, -1.5, -0.75, 0, 1, 2, 3, 
 
 @lru_cache(maxsize=8)
 def _unit_rule(order: int) -> tuple[Array, Array]:
+    """Matrices that take a panel's start and width to its nodes, and to its weights."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
-    return (nodes + 1) / 2, weights / 2
+    return frozen([np.ones(order), (nodes + 1) / 2]), frozen([np.zeros(order), weights / 2])
 
 
 def gauss_legendre(edges: Array, order: int) -> tuple[Array, Array]:
     """Nodes and weights of a rule of this order on each panel, along the last axis."""
-    nodes, weights = _unit_rule(order)
-    widths = (edges[..., 1:] - edges[..., :-1])[..., None]
+    to_nodes, to_weights = _unit_rule(order)
+    starts = edges[..., :-1]
+    # Broadcasting over so short an axis is several times slower than a matrix product.
+    panels = np.array([starts.ravel(), (edges[..., 1:] - starts).ravel()]).T
     shape = (*edges.shape[:-1], -1)
-    return (edges[..., :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(
-        shape
-    )
+    return (panels @ to_nodes).reshape(shape), (panels @ to_weights).reshape(shape)
 
 
 def normal_nodes(shared: Array, by_row: Array, order: int = 4) -> tuple[Array, Array]:
@@ -36,7 +37,9 @@ def normal_nodes(shared: Array, by_row: Array, order: int = 4) -> tuple[Array, A
     edges[:, len(shared) :] = by_row
     np.minimum(np.maximum(edges, STATE_EDGES[0], out=edges), STATE_EDGES[-1], out=edges)
     edges.sort(axis=1)
-    is_used = np.append(True, (edges[:, 1:] > edges[:, :-1]).any(axis=0))
-    nodes, weights = gauss_legendre(edges[:, is_used], order)
+    is_used = np.ones(edges.shape[1], dtype=np.bool_)
+    is_used[1:] = (edges[:, 1:] > edges[:, :-1]).any(axis=0)
+    nodes, weights = gauss_legendre(edges.compress(is_used, axis=1), order)
     weights *= np.exp(-0.5 * nodes * nodes)
-    return nodes, weights / weights.sum(axis=1, keepdims=True)
+    weights *= 1 / weights.sum(axis=1, keepdims=True)
+    return nodes, weights

@@ -9,29 +9,64 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import PPoly
 
-from cdodash.arrays import Array, floats
-from cdodash.models.laws import hermite
+from cdodash.arrays import Array, floats, frozen
 from cdodash.models.lgd import Beta
+from cdodash.models.spline import Places, Spline
 from cdodash.pricing.beta_sums import BetaSums
 
 _NEGLIGIBLE_CHANCE = 1e-11
+_LOG_NOTHING = -600.0
+# The table of every count grows as size^1.5, and past this it costs more than it saves.
+_MOST_NAMES_TABULATED = 500
 
 
 def count_probabilities(size: int, default: Array) -> Array:
     """P(k defaults), with a row for each default probability and a column for each k."""
+    chances = np.array([default, 1 - default, np.full_like(default, math.e)])
+    logs = np.log(np.maximum(chances, 1e-300)).T @ _exponents(size)
+    # Underflow takes a slow path in exp.
+    return floats(np.exp(np.maximum(logs, _LOG_NOTHING)) * (logs > _LOG_NOTHING))
+
+
+@lru_cache(maxsize=8)
+def _exponents(size: int) -> Array:
+    """For each count k, the powers of p, 1 − p and e whose product is its binomial probability."""
     counts = np.arange(size + 1.0)
-    ways = (
-        special.gammaln(size + 1) - special.gammaln(counts + 1) - special.gammaln(counts[::-1] + 1)
-    )
-    log_default, log_survive = (np.log(np.maximum(p, 1e-300)) for p in (default, 1 - default))
-    logs = np.outer(log_default, counts) + np.outer(log_survive, counts[::-1]) + ways
-    return floats(np.exp(logs, out=np.zeros_like(logs), where=logs > -600))
+    log_factorials = special.gammaln(counts + 1)
+    log_ways = log_factorials[-1] - log_factorials - log_factorials[::-1]
+    return frozen([counts, counts[::-1], log_ways])
+
+
+def stop_losses(size: int, default: Array, severity: Array, weight: Array, strikes: Array) -> Array:
+    """For each strike in each state, when all its defaults have that state's `severity`."""
+    if size > _MOST_NAMES_TABULATED:
+        return floats([stop_loss(size, default, severity, weight, strike) for strike in strikes])
+    places, table = table_places(size, default), _excess_counts(size)
+    each = np.maximum(severity, 1e-200) / size
+
+    def beyond(strike: float) -> Array:
+        # No count lies between two whole numbers, so the payoff is linear between them.
+        count = np.minimum(strike / each, size)
+        safe = np.minimum(count.astype(np.intp), size - 1)
+        lower, upper = table.at(places, safe), table.at(places, safe + 1)
+        return floats(np.maximum(each * (lower + (count - safe) * (upper - lower)), 0.0))
+
+    return floats([beyond(strike) if strike > 0 else severity * default for strike in strikes])
+
+
+@lru_cache(maxsize=2)
+def _excess_counts(size: int) -> Spline:
+    """E[(defaults − k)⁺] against the default probability, with a row for each k."""
+    default, counts_of_others = _probability_grid(size)
+    reaching, excess = np.zeros((2, size + 1, len(default)))
+    reaching[:-1] = counts_of_others.T[::-1].cumsum(axis=0)[::-1]
+    excess[:-1] = reaching[:0:-1].cumsum(axis=0)[::-1]
+    return Spline(default, excess + default * reaching, size * reaching)
 
 
 def stop_loss(size: int, default: Array, severity: Array, weight: Array, strike: float) -> Array:
-    """In each state, when all its defaults have that state's `severity`."""
+    """One strike's, by formula. `weight` tells which states are negligible."""
     default, severity = np.broadcast_arrays(default, severity)
     value = np.maximum(severity * default - strike, 0.0)
     # Bernstein's inequality shows which states are too unlikely to cross the strike.
@@ -63,8 +98,8 @@ class StopLoss:
     def is_zero(self) -> bool:
         return bool(self.by_count[-1] == 0)
 
-    def __call__(self, default: Array) -> Array:
-        return floats(self._spline(default))
+    def at(self, defaults: Places) -> Array:
+        return self._spline.at(defaults)
 
     def gaussian_mean(self, rho: float, default_probability: Array, default_score: Array) -> Array:
         """Its mean over a Gaussian factor, for a `rho` that `gaussian_grid_resolves`.
@@ -87,13 +122,13 @@ class StopLoss:
         return floats(counts @ self.by_count - self.by_count[-1] * special.ndtr(scores))
 
     @cached_property
-    def _spline(self) -> PPoly:
+    def _spline(self) -> Spline:
         default, counts_of_others = _probability_grid(self.size)
         survives, step = (
             counts_of_others @ self.by_count[:-1],
             counts_of_others @ np.diff(self.by_count),
         )
-        return hermite(default, survives + default * step, self.size * step)
+        return Spline(default, survives + default * step, self.size * step)
 
 
 @lru_cache(maxsize=256)
@@ -102,6 +137,11 @@ def stop_loss_table(size: int, severity: float | Beta, strike: float) -> StopLos
     if isinstance(severity, Beta):
         return StopLoss(size, BetaSums.of(severity, size).stop_loss(strike * size) / size)
     return StopLoss(size, np.maximum(np.arange(size + 1) / size * severity - strike, 0.0))
+
+
+def table_places(size: int, default: Array) -> Places:
+    """Where these default probabilities lie in every table for a pool of this size."""
+    return Places.among(_probability_grid(size)[0], default)
 
 
 def gaussian_grid_resolves(size: int, rho: float) -> bool:

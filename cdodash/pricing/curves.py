@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cdodash import checks
-from cdodash.arrays import Array, floats
+from cdodash.arrays import Array, floats, increments
 
 LOWEST_RATE = -0.2
 HIGHEST_RATE = 1.0
@@ -52,8 +52,8 @@ class HazardCurve:
     def from_survival(cls, times: Sequence[float], survival: Sequence[float]) -> "HazardCurve":
         survival = checks.numbers("survival", survival, 0, 1, open_low=True)
         times = _times_for(times, "survival", survival)
-        hazards = np.diff(-np.log(survival), prepend=0.0) / np.diff(times, prepend=0.0)
-        if np.any(hazards < 0):
+        hazards = increments(-np.log(survival)) / increments(times)
+        if (hazards < 0).any():
             when = times[int(np.argmax(hazards < 0))]
             raise ValueError(f"survival must never rise with time, but it does at {when:g} years")
         return cls(times, hazards.tolist())
@@ -65,7 +65,7 @@ class HazardCurve:
         return -np.expm1(-self._cumulative(t))
 
     def _cumulative(self, t: ArrayLike) -> Array:
-        at_points = np.cumsum(floats(self.hazards) * np.diff(self.times, prepend=0.0))
+        at_points = np.cumsum(floats(self.hazards) * increments(self.times))
         return _integral(self.times, at_points, t)
 
 
@@ -115,8 +115,8 @@ def _times_for(times: object, name: str, values: Sequence[float]) -> tuple[float
 def _integral(times: Sequence[float], at_times: Array, t: ArrayLike) -> Array:
     """A rate's integral from 0 to `t`, given its values at `times`."""
     when = floats(t)
-    if not np.all(np.isfinite(when) & (when >= 0)):
+    if not (np.isfinite(when) & (when >= 0)).all():
         checks.refuse("t", t, "at least 0 years")
-    knots, values = np.append(0.0, times), np.append(0.0, at_times)
+    knots, values = floats([0.0, *times]), np.concatenate([[0.0], at_times])
     last_rate = (values[-1] - values[-2]) / (knots[-1] - knots[-2])
     return floats(np.interp(when, knots, values) + last_rate * np.maximum(when - knots[-1], 0.0))

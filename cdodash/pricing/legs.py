@@ -3,10 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from cdodash import checks
-from cdodash.arrays import Array, floats, frozen
+from cdodash.arrays import Array, floats, frozen, increments
 from cdodash.frames import frame
 from cdodash.pricing.curves import Rate, checked_rate, discount
 from cdodash.pricing.schedule import Schedule
@@ -55,17 +53,23 @@ class Legs:
         rate = checked_rate(rate)
         self.schedule = schedule
         self.times = floats(schedule.times)
-        at_middle = discount(rate, (self.times + np.append(0.0, self.times[:-1])) / 2)
+        at_middle = discount(rate, self.times - increments(self.times) / 2)
         premiums = floats(schedule.accruals) * discount(rate, self.times)
-        self._per_loss = at_middle - np.append(at_middle[1:], 0.0)
-        self._per_outstanding = (premiums + np.append(premiums[1:], 0.0)) / 2
-        self._per_notional = premiums[0] / 2
+        self._per_loss, self._per_outstanding = at_middle.copy(), premiums / 2
+        self._per_loss[:-1] -= at_middle[1:]
+        self._per_outstanding[:-1] += premiums[1:] / 2
+        self._per_notional = float(premiums[0] / 2)
 
     def protection(self, loss: Array) -> Array:
         return floats(loss @ self._per_loss)
 
     def annuity(self, outstanding: Array, notional: float | Array = 1.0) -> Array:
         return floats(outstanding @ self._per_outstanding + notional * self._per_notional)
+
+    def gain(self, loss: Array, outstanding: Array, notional: float, coupon: float) -> float:
+        """Protection less coupons, in the plain floats that a solver's loop wants."""
+        annuity = float(outstanding.dot(self._per_outstanding)) + notional * self._per_notional
+        return float(loss.dot(self._per_loss)) - coupon * annuity
 
     def value(self, loss: Array, outstanding: Array) -> Valuation:
         """Value one unit of notional."""

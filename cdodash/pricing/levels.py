@@ -7,7 +7,7 @@ import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.pricing import binomial, lattice
-from cdodash.pricing.base_tranches import names_on_lattice, severity_law
+from cdodash.pricing.base_tranches import names_on_lattice
 from cdodash.pricing.beta_sums import BetaSums
 from cdodash.pricing.states import Economy, States
 
@@ -47,7 +47,7 @@ def of_like_names(economy: Economy, states: States, recoveries: bool, grain: flo
         moments = deposit(each * shares[count], mass * each / size, points)
         return Masses(points, probabilities, moments / np.maximum(probabilities, 1e-300))
     by_count = masses.sum(axis=0)
-    if law := severity_law(economy, recoveries):
+    if law := economy.severity_law(recoveries):
         probabilities = _mixed_sums(BetaSums.of(law, size), by_count, points)
         spacing = np.full_like(points, (law.mean + law.vol**2 / law.mean) / size)
         return Masses(points, probabilities, spacing)

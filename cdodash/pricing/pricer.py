@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cdodash import checks
-from cdodash.arrays import Array
+from cdodash.arrays import Array, floats
 from cdodash.models.base import Model, checked_model, checked_rho
 from cdodash.pricing.base_tranches import BaseTranches
 from cdodash.pricing.baskets import price_basket
@@ -50,22 +50,27 @@ def price_tranches(
         strikes = sorted({strike for t in group for strike in (t.attach, t.detach)})
         legs = Legs(schedule, rate)
         bases = BaseTranches(pool, model, legs.times, hold_loss).at(checked_rho(rho), strikes)
-        for tranche in group:
-            low, high = strikes.index(tranche.attach), strikes.index(tranche.detach)
-            values[tranche] = value_between(
-                legs,
-                bases.loss[high] - bases.loss[low],
-                bases.outstanding[high] - bases.outstanding[low],
-                tranche.width,
-            )
+        low, high = np.searchsorted(strikes, [(t.attach, t.detach) for t in group]).T
+        widths = floats([[tranche.width] for tranche in group])
+        loss, outstanding = _per_notional(
+            bases.loss[high] - bases.loss[low],
+            bases.outstanding[high] - bases.outstanding[low],
+            widths,
+        )
+        values.update(zip(group, map(legs.value, loss, outstanding), strict=True))
     return [values[tranche] for tranche in tranches]
 
 
 def value_between(legs: Legs, loss: Array, outstanding: Array, width: float) -> Valuation:
     """Value a tranche from its expected amounts as fractions of the pool."""
-    loss = _without_rounding(loss, np.maximum.accumulate(np.clip(loss, 0.0, width)))
-    outstanding = _without_rounding(outstanding, np.clip(outstanding, 0.0, width))
-    return legs.value(loss / width, outstanding / width)
+    return legs.value(*_per_notional(loss, outstanding, width))
+
+
+def _per_notional(loss: Array, outstanding: Array, width: float | Array) -> tuple[Array, Array]:
+    rising = np.maximum.accumulate(loss.clip(0.0, width), axis=-1)
+    loss = _without_rounding(loss, rising)
+    outstanding = _without_rounding(outstanding, outstanding.clip(0.0, width))
+    return loss / width, outstanding / width
 
 
 def _without_rounding(amount: Array, tidy: Array) -> Array:

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cdodash import checks
+from cdodash.arrays import increments
 
 _QUARTER = 0.25
 _SATURDAY = 5
@@ -68,7 +69,7 @@ def on_the_run_maturity(date: dt.date, tenor: float) -> dt.date:
 
 
 def _accruing(times: tuple[float, ...], kind: str) -> Schedule:
-    return Schedule(times, tuple(np.diff(times, prepend=0.0).tolist()), kind)
+    return Schedule(times, tuple(increments(times).tolist()), kind)
 
 
 @lru_cache(maxsize=64)
@@ -87,7 +88,7 @@ def _dated(start: dt.date, end: dt.date) -> Schedule:
     )
     payments = [*(day for day in coupon_days if start < day < end), end]
     days = np.array([(day - start).days for day in payments])
-    accruals = np.diff(days, prepend=0) / 360
+    accruals = increments(days) / 360
     return Schedule(tuple((days / 365).tolist()), tuple(accruals.tolist()), "dated")
 
 

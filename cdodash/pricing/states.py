@@ -20,6 +20,8 @@ from cdodash.pricing import panels
 from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
 
+# A bootstrap starts each strike from the last one's trials, so pricers keep the latest states.
+STATES_KEPT = 12
 _NAME_DATES_PER_PART = 4000
 
 
@@ -69,6 +71,11 @@ class Economy:
     def lgd_follows_factor(self) -> bool:
         return isinstance(self.pool.lgd, MarkdownLGD) or self.pool.driven_lgd is not None
 
+    def severity_law(self, recoveries: bool) -> Beta | None:
+        """The law of one name's loss, or recovery, if each name draws its own."""
+        law = self.pool.independent_lgd
+        return law and Beta(1 - law.mean if recoveries else law.mean, law.vol)
+
     def in_parts(self) -> list["Economy"]:
         """The same economy a few dates at a time, so that many names fit in bounded memory."""
         count = math.ceil(self.default_probability.size / _NAME_DATES_PER_PART)
@@ -111,7 +118,8 @@ class Economy:
             score, weight = panels.nodes(
                 self.pool, self.model, factors, edges_for, strikes, resolution or Resolution()
             )
-        default = factors.conditional_default(thresholds[0][..., None], score)
+        common = factors.common.quantile(score)
+        default = factors.own.cdf(thresholds[0][..., None] - common)
 
         if driven:
             lgd = driven.in_state(score)
@@ -119,7 +127,7 @@ class Economy:
             return States(score, weight, _with_mean(default, measure, q), lgd[None])
         default = _with_mean(default, weight, q)
         if isinstance(law, MarkdownLGD):
-            marked = factors.conditional_default(thresholds[1][..., None], score)
+            marked = factors.own.cdf(thresholds[1][..., None] - common)
             marked = _with_mean(marked, weight, law.marked_down(q, self._recovery))
             default = np.maximum(default, marked)
             return States(score, weight, default, law.given(default, marked))

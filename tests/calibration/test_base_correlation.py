@@ -144,6 +144,11 @@ def test_every_implied_point_is_a_correlation_or_has_a_reason(pool, model, rho):
         assert bool(note) != (0 <= correlation <= 1)
 
 
+def test_markdown_with_no_correlation_reads_as_a_gaussian_skew_of_zero():
+    pool = cdo.Pool(0.0577, 0.489, lgd=MARKDOWN)
+    assert cdo.implied_skew(CRISIS, pool, GAMMA, 0).correlations == pytest.approx([0] * 5, abs=1e-6)
+
+
 def test_overlapping_quotes_are_refused():
     with pytest.raises(ValueError, match="0-3% and 2-6% do"):
         replace(CRISIS, quotes=[CRISIS.quotes[0], cdo.Quote(0.02, 0.06, 0.03)])
