@@ -1,5 +1,7 @@
 """A model at one correlation, as the Gaussian model sees it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
@@ -21,12 +23,29 @@ def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
     The bootstrap is Gaussian, with the LGD fixed at 1 − recovery, and with default probabilities
     that give the model's own expected loss at each date.
     """
-    checked_market(market)
+    return skew_of(model_prices(checked_market(market), pool, model, rho))
+
+
+@dataclass(frozen=True, eq=False)
+class ModelPrices:
+    """A market's tranches, those that would fill its holes, and the `whole` pool, at one `rho`."""
+
+    market: Market
+    pool: Pool
+    rho: float
+    values: dict[Quote, Valuation]
+    whole: Valuation
+
+
+def model_prices(market: Market, pool: Pool, model: Model, rho: float) -> ModelPrices:
     quotes = with_holes_filled(market.quotes)
-    tranches = [market.tranche(quote) for quote in quotes]
-    *values, whole = price_tranches(
-        [*tranches, Tranche(0, 1, market.schedule)], pool, model, rho, market.rate
-    )
+    tranches = [*map(market.tranche, quotes), Tranche(0, 1, market.schedule)]
+    *values, whole = price_tranches(tranches, pool, model, rho, market.rate)
+    return ModelPrices(market, pool, float(rho), dict(zip(quotes, values, strict=True)), whole)
+
+
+def skew_of(prices: ModelPrices) -> Skew:
+    market, pool, whole = prices.market, prices.pool, prices.whole
     legs = Legs(market.schedule, market.rate)
     recovery = float(pool.name_weights @ pool.name_recoveries)
     survival = np.minimum.accumulate(1 - (1 - whole.survival) / (1 - recovery))
@@ -35,10 +54,11 @@ def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
             f"The model's expected loss, {1 - whole.survival[-1]:.2%}, is more than a pool with "
             f"{recovery:.0%} recovery can lose, so no Gaussian model matches it."
         )
-        return all_gaps(quotes, reason)
+        return all_gaps(list(prices.values), reason)
     hazard = HazardCurve.from_survival(legs.times.tolist(), np.maximum(survival, 1e-300).tolist())
     bases = BaseTranches(Pool(hazard, recovery, pool.size), Gaussian(), legs.times)
-    return bootstrap(bases, legs, list(map(_quoted_as, quotes, values)), guess=rho)[0]
+    targets = [_quoted_as(quote, value) for quote, value in prices.values.items()]
+    return bootstrap(bases, legs, targets, guess=prices.rho)[0]
 
 
 def _quoted_as(quote: Quote, value: Valuation) -> Target:

@@ -1,10 +1,14 @@
-"""What the core gives for one model, as plain data that the disk cache can keep."""
+"""What the core gives for one model, as plain data that the disk cache can keep.
 
+Quick results are kept in memory, where callers share them and so must not change them.
+"""
+
+from functools import lru_cache
 from typing import TypedDict
 
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.compound import roots_and_prices
-from cdodash.calibration.implied_skew import implied_skew
+from cdodash.calibration.implied_skew import model_prices, skew_of
 from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
 from cdodash.dashboard.figures.base import values
@@ -12,12 +16,14 @@ from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
 from cdodash.pricing import distribution
-from cdodash.pricing.contracts import Tranche
 from cdodash.pricing.pool import Pool
-from cdodash.pricing.pricer import price_tranches
 from cdodash.storage.cache import cached
 
 CONFIDENCES = (0.95, 0.99, 0.999)
+REMEMBERED = 64
+
+# One move of a slider asks for the prices and for their skew, in separate requests.
+_model_prices = lru_cache(REMEMBERED)(model_prices)
 
 
 class Outcomes(TypedDict):
@@ -58,7 +64,7 @@ class Roots(TypedDict):
     prices: list[list[float]]
 
 
-@cached
+@lru_cache(REMEMBERED)
 def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) -> Outcomes:
     build = distribution.loss_distribution if show == "loss" else distribution.recovery_distribution
     found = build(pool, model, rho, horizon)
@@ -74,14 +80,16 @@ def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) ->
     }
 
 
-@cached
+@lru_cache(REMEMBERED)
 def prices(market: Market, pool: Pool, model: Model, rho: float) -> Prices:
-    tranches = [*map(market.tranche, market.quotes), Tranche(0, 1, market.schedule)]
-    found = price_tranches(tranches, pool, model, rho, market.rate)
+    found = _model_prices(market, pool, model, rho)
+    quoted = [found.values[quote] for quote in market.quotes]
     return {
-        "levels": [q.level_of(value) for q, value in zip(market.quotes, found, strict=False)],
-        "pool_spread": found[-1].fair_spread,
-        "survival": [values([1, *value.survival], 100) for value in found],
+        "levels": [q.level_of(value) for q, value in zip(market.quotes, quoted, strict=True)],
+        "pool_spread": found.whole.fair_spread,
+        "survival": [
+            [100.0, *row] for row in values([v.survival for v in (*quoted, found.whole)], 100)
+        ],
     }
 
 
@@ -90,9 +98,9 @@ def market_curve(market: Market, model: Model, lgd: LGD | None) -> Curve:
     return _curve(base_correlation(market, model, lgd))
 
 
-@cached
+@lru_cache(REMEMBERED)
 def implied_curve(market: Market, pool: Pool, model: Model, rho: float) -> Curve:
-    return _curve(implied_skew(market, pool, model, rho))
+    return _curve(skew_of(_model_prices(market, pool, model, rho)))
 
 
 @cached

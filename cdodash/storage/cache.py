@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 import diskcache
 
@@ -46,6 +47,7 @@ class ResultCache:
     def __init__(self, folder: Path, size_limit: int = SIZE_LIMIT) -> None:
         self._folder = folder
         self._warned = False
+        self._making: WeakValueDictionary[str, threading.RLock] = WeakValueDictionary()
         self._disk: diskcache.Cache | None = None
         try:
             self._disk = diskcache.Cache(
@@ -82,6 +84,17 @@ class ResultCache:
         except _FAULTS as error:
             self._give_up(error)
 
+    def get_or_make(self, key: str, make: Callable[[], object]) -> Any:
+        """A class that opens one link together waits for one computation, not one each."""
+        with _lock:
+            making = self._making.setdefault(key, threading.RLock())
+        with making:
+            if (found := self.get(key)) is not None:
+                return found
+            text = json.dumps(make())
+            self.put(key, text)
+        return json.loads(text)
+
     def _give_up(self, error: Exception) -> None:
         if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
             return
@@ -109,14 +122,8 @@ def cached(function: Callable[P, R]) -> Callable[P, R]:
     def lookup(*args: P.args, **kwargs: P.kwargs) -> R:
         call = (code_version(), function.__module__, function.__qualname__, args, kwargs)
         key = hashlib.sha256(repr(call).encode()).hexdigest()
-        kept = results()
-        found: R | None = kept.get(key)
-        if found is not None:
-            return found
-        text = json.dumps(function(*args, **kwargs))
-        kept.put(key, text)
-        fresh: R = json.loads(text)
-        return fresh
+        found: R = results().get_or_make(key, lambda: function(*args, **kwargs))
+        return found
 
     return lookup
 

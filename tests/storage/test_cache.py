@@ -1,5 +1,7 @@
 import pickle
 import sqlite3
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
@@ -35,6 +37,25 @@ def test_a_result_is_kept_by_its_arguments_and_the_codes_version(monkeypatch):
     monkeypatch.setattr(cache, "code_version", lambda: "newer")
     double(1)
     assert calls == [1, 2, 1]
+
+
+def test_visitors_who_ask_together_share_one_computation(tmp_path):
+    results, calls = ResultCache(tmp_path), []
+    started, finish = threading.Event(), threading.Event()
+
+    def make():
+        calls.append(1)
+        started.set()
+        assert finish.wait(30)
+        return [7]
+
+    with ThreadPoolExecutor(5) as threads:
+        asks = [threads.submit(results.get_or_make, "key", make) for _ in range(4)]
+        assert started.wait(30)
+        assert threads.submit(results.get_or_make, "other", lambda: 1).result(30) == 1
+        finish.set()
+    assert [ask.result() for ask in asks] == [[7]] * 4
+    assert calls == [1]
 
 
 def test_another_worker_sees_the_result(tmp_path):

@@ -24,6 +24,7 @@ PANEL = "var(--panel)"
 SEQUENTIAL = [[step / 4, f"var(--scale-{step})"] for step in range(5)]
 DIVERGING = [[0, "var(--below)"], [0.5, "var(--level)"], [1, "var(--above)"]]
 
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
 _DASHES = {
     "gaussian": "solid",
     "gamma": "7px,3px",
@@ -49,9 +50,14 @@ def escape(text: str) -> str:
 def values(numbers: ArrayLike, scale: float = 1.0) -> list[Any]:
     """Scaled and cut to six significant digits, with None for each gap."""
     array = np.asarray(numbers, dtype=float) * scale
-    if array.ndim > 1:
-        return [values(row) for row in array]
-    return [float(f"{x:.6g}") if math.isfinite(x) else None for x in array.tolist()]
+    # Scaling by an exact power of ten rounds as printing does, and far more quickly.
+    size = np.abs(array)
+    is_plain = (size > 1e-16) & (size < 1e5)
+    powers = _POWERS_OF_TEN[np.ceil(5 - np.log10(np.where(is_plain, size, 1.0))).astype(np.intp)]
+    cut = (np.rint(array * powers) / powers).astype(object)
+    cut[~is_plain] = [float(f"{x:.6g}") if math.isfinite(x) else None for x in array[~is_plain]]
+    rows: list[Any] = cut.tolist()
+    return rows
 
 
 def line(name: str, x: Iterable[Any], y: Iterable[Any], **props: Any) -> Trace:

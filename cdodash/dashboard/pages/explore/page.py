@@ -8,7 +8,7 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.loss_chart import loss_chart
 from cdodash.dashboard.figures.surface_chart import surface_chart
 from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.explore import tables
+from cdodash.dashboard.pages.explore import answers, tables
 from cdodash.dashboard.pages.explore.layout import layout
 from cdodash.dashboard.pages.explore.skew_chart import skew_chart
 from cdodash.dashboard.pages.explore.state import Explore
@@ -43,9 +43,9 @@ def skew(state: Explore) -> base.Figure:
     quoted, priced, names = state.quoted_market(), state.priced_market(), state.pool()
     models = state.chosen_models()
     return skew_chart(
-        {model.key: results.market_curve(quoted, model, names.lgd) for model in models},
-        {model.key: results.implied_curve(priced, names, model, state.rho) for model in models},
-        results.market_curve(quoted, Gaussian(), None),
+        {model.key: answers.market_curve(quoted, model, names.lgd) for model in models},
+        answers.implied_curves(priced, names, models, state.rho),
+        answers.market_curve(quoted, Gaussian(), None),
         state.rho,
     )
 
@@ -69,13 +69,9 @@ def figures(state: Explore) -> tuple[list[Component], list[Component]]:
 
 
 def _prices(state: Explore) -> dict[str, results.Prices]:
-    market, names = state.priced_market(), state.pool()
-    return {m.key: results.prices(market, names, m, state.rho) for m in state.chosen_models()}
+    return answers.prices(state.priced_market(), state.pool(), state.chosen_models(), state.rho)
 
 
 def _outcomes(state: Explore, show: str) -> dict[str, results.Outcomes]:
-    names, horizon = state.pool(), state.chosen_horizon()
-    return {
-        model.key: results.outcomes(names, model, state.rho, horizon, show)
-        for model in state.chosen_models()
-    }
+    models, horizon = state.chosen_models(), state.chosen_horizon()
+    return answers.outcomes(state.pool(), models, state.rho, horizon, show)
