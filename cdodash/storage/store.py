@@ -1,7 +1,7 @@
 """Write to the user's store. Each call is one transaction; `catalog` reads the results."""
 
+import datetime as dt
 import math
-import secrets
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,6 +13,15 @@ from cdodash.calibration.batch import Calibration
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
 from cdodash.storage import bundled, home, store_file
+from cdodash.storage.destination import (
+    Records,
+    displaced,
+    free_name,
+    home_for,
+    moved_to,
+    new_id,
+    with_remarks_of,
+)
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.identifiers import digest
 from cdodash.storage.methods import Method
@@ -38,37 +47,44 @@ _AT_SLOT = "data_set = ? AND index_name = ? AND tenor = ? AND date = ?"
 
 @dataclass(frozen=True)
 class Saved:
-    """The data set that holds the markets now, and how many of them were new to it."""
+    """The data set that holds the markets now, and how many of them were new to it.
+
+    `set_aside_in` names the data set that keeps the earlier quotes of those that changed.
+    """
 
     id: str
     name: str
     added: int
     changed: int
     unchanged: int
+    set_aside_in: str = ""
 
 
 def save_markets(name: str, markets: Iterable[Market], replace: bool = False) -> Saved:
     """Add markets to the data set called `name`, or start one.
 
-    A market takes the place of one with the same index, tenor and date. With `replace`, the data
-    set's other markets go. Markets that already make up a data set are not saved a second time.
+    A market takes the place of one with the same index, tenor and date, which is set aside.
+    With `replace`, the markets are an edit of the whole data set, and all that it held goes.
+    Markets that already make up a data set are not saved a second time.
     """
     name, records = _checked_name(name), _records_of(markets)
     with _transaction() as (connection, contents):
-        data_set = _home_for(name, records, contents)
-        if data_set not in contents.data_sets:
-            put(connection, "data_sets", data_set.id, data_set.name)
+        data_set = home_for(name, records, contents)
         before = {slot: each for slot, each in contents.markets if slot.data_set == data_set.id}
-        after = {slot._replace(data_set=data_set.id): each for slot, each in records.items()}
-        for slot, record in after.items():
-            if before.get(slot) != record:
-                put(connection, "markets", *_columns(slot), _put_quotes(connection, record))
-        for slot in before.keys() - after.keys() if replace else ():
-            for table in ("markets", "calibrations"):
-                connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", _columns(slot))
-    known = after.keys() & before.keys()
-    same = sum(before[slot].fingerprint == after[slot].fingerprint for slot in known)
-    return Saved(data_set.id, data_set.name, len(after) - len(known), len(known) - same, same)
+        after = moved_to(data_set, records)
+        changed, kept_in = displaced(before, after), ""
+        if replace:
+            for slot in before.keys() - after.keys():
+                for table in ("markets", "calibrations"):
+                    connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", _columns(slot))
+        else:
+            after = {slot: with_remarks_of(before.get(slot), each) for slot, each in after.items()}
+            kept_in = _set_aside(connection, data_set, changed, contents) if changed else ""
+        fresh = {slot: each for slot, each in after.items() if before.get(slot) != each}
+        _put_markets(connection, data_set, fresh, contents)
+    known = len(after.keys() & before.keys())
+    counts = len(after) - known, len(changed), known - len(changed)
+    return Saved(data_set.id, data_set.name, *counts, kept_in)
 
 
 def save_calibrations(data_set_id: str, calibrations: Iterable[Calibration]) -> None:
@@ -137,7 +153,7 @@ def save_pool(name: str, constituents: Constituents) -> str:
             if pool.body == body:
                 return pool.entry.id
         taken = {pool.entry.name for pool in contents.pools}
-        entry = PoolEntry(_new_id("p"), _free_name(name, taken), len(names))
+        entry = PoolEntry(new_id("p"), free_name(name, taken), len(names))
         put(connection, "pools", entry.id, entry.name, entry.size, body)
     return entry.id
 
@@ -176,14 +192,35 @@ def _records_of(markets: Iterable[Market]) -> dict[Slot, MarketRecord]:
     return records
 
 
-def _home_for(name: str, records: dict[Slot, MarketRecord], contents: Contents) -> DataSet:
-    held: dict[str, set[str]] = {each.id: set() for each in contents.data_sets}
-    for slot, record in contents.markets:
-        held[slot.data_set].add(record.fingerprint)
-    wanted = {record.fingerprint for record in records.values()}
-    by_name = [each for each in contents.data_sets if each.name == name]
-    by_content = [each for each in contents.data_sets if held[each.id] == wanted]
-    return [*by_name, *by_content, DataSet(_new_id("u"), name)][0]
+def _put_markets(
+    connection: sqlite3.Connection, data_set: DataSet, records: Records, contents: Contents
+) -> None:
+    if data_set not in contents.data_sets:
+        put(connection, "data_sets", data_set.id, data_set.name)
+    for slot, record in records.items():
+        put(connection, "markets", *_columns(slot), _put_quotes(connection, record))
+
+
+def _set_aside(
+    connection: sqlite3.Connection, source: DataSet, records: Records, contents: Contents
+) -> str:
+    """Copy markets and their calibrations to a data set of their own, and give its name."""
+    label = f" (replaced {dt.date.today()})"
+    name = source.name[: LONGEST_NAME - 2 * len(label)] + label
+    name = free_name(name, {each.name for each in contents.data_sets})
+    # The source holds these quotes only until this save ends.
+    others = Contents(
+        data_sets=tuple(each for each in contents.data_sets if each != source),
+        markets=tuple(pair for pair in contents.markets if pair[0].data_set != source.id),
+    )
+    keeper = home_for(name, records, others)
+    if keeper not in contents.data_sets:
+        _put_markets(connection, keeper, moved_to(keeper, records), contents)
+        places = {_columns(slot) for slot in records}
+        for row in list(store_file.rows(connection, "calibrations")):
+            if tuple(row[:4]) in places:
+                put(connection, "calibrations", keeper.id, *row[1:])
+    return keeper.name
 
 
 def _up_to_date(now: dict[Slot, MarketRecord], contents: Contents) -> set[tuple[Slot, Method]]:
@@ -223,13 +260,3 @@ def _columns(slot: Slot) -> tuple[str, str, float, str]:
 def _require(kind: str, key: object, saved: Collection[str]) -> None:
     if key not in saved:
         raise StoreError(f"There is no saved {kind} {key!r}. Bundled ones cannot be changed.")
-
-
-def _new_id(prefix: str) -> str:
-    # Random, so that an old link never opens whatever was saved after a deletion.
-    return prefix + secrets.token_hex(5)
-
-
-def _free_name(name: str, taken: Collection[str]) -> str:
-    numbered = (f"{name} ({number})" for number in range(2, len(taken) + 2))
-    return next(each for each in (name, *numbered) if each not in taken)

@@ -162,6 +162,27 @@ def test_a_day_is_typed_into_a_template_and_changed_later(data):
     assert gaussian_skew(data) == pytest.approx(JULY_SKEW[:4], abs=0.01)
 
 
+def test_other_quotes_under_one_name_are_announced_and_lose_nothing(data):
+    page = data.page
+    page.set_input_files("#data-file", text_file("same.tsv", PASTED))
+    submit(data, "47.44")
+    page.click("#data-edit")
+    expect(page.locator("#data-destination")).to_contain_text("takes the place")
+
+    second = page.context.new_page()
+    second.goto(f"{data.address}/data")
+    second.set_input_files("#data-file", text_file("same.tsv", PASTED.replace("31.48", "35")))
+    expect(second.locator("#data-destination")).to_contain_text("Replaces the quotes of 1 saved")
+    second.click("#data-submit")
+    expect(second.locator("#notices")).to_contain_text("kept in same (replaced")
+    second.get_by_role("button", name="same (replaced").first.click()
+    expect(second.locator("#data-table")).to_contain_text("47.44")
+    second.close()
+
+    page.click("#data-submit")
+    expect(page.locator("#notices")).to_contain_text("has changed since you opened it")
+
+
 def test_files_that_cannot_be_used_say_why(data, tmp_path):
     summary, large = data.page.locator("#data-summary"), tmp_path / "large.csv"
     large.write_bytes(b"1" * (20 * 2**20 + 1))

@@ -86,6 +86,42 @@ def test_changed_quotes_mark_their_calibrations_until_they_are_redone():
     assert redone.correlations[1, 0] > surface.correlations[1, 0]
 
 
+def test_replaced_quotes_are_set_aside_once_with_their_calibrations():
+    key, _ = saved_with_surface(markets(3))
+    first = catalog.calibrations(key)[1]
+    unrelated = [market(1, index_spread=0.0095), market(7)]
+    saved = store.save_markets("Mine", unrelated)
+    assert (saved.added, saved.changed) == (1, 1)
+    [aside] = [each for each in catalog.data_sets() if each.name == saved.set_aside_in]
+    assert aside.name.startswith("Mine (replaced 20")
+    assert (catalog.markets(aside.id), catalog.calibrations(aside.id)) == ((market(1),), (first,))
+
+    assert store.save_markets("Mine", [market(1)]).set_aside_in == f"{aside.name} (2)"
+    assert store.save_markets("Mine", unrelated).set_aside_in == aside.name
+    assert count("data_sets") == 3
+
+
+def test_a_data_set_that_is_replaced_whole_is_set_aside_too():
+    store.save_markets("x" * 200, [market()])
+    saved = store.save_markets("x" * 200, [market(rate=0.01)])
+    [aside] = [each for each in catalog.data_sets() if each.name == saved.set_aside_in]
+    assert aside.id != saved.id and len(aside.name) <= store.LONGEST_NAME
+    assert catalog.markets(aside.id) == (market(),)
+
+
+def test_an_edit_sets_nothing_aside():
+    store.save_markets("Mine", [market()])
+    assert store.save_markets("Mine", [market(rate=0.01)], replace=True).changed == 1
+    assert count("data_sets") == 1
+
+
+def test_the_same_quotes_again_keep_their_source_and_notes():
+    noted = market(source="Broker", quotes=[replace(q, note="firm") for q in market().quotes])
+    key = store.save_markets("Mine", [noted]).id
+    store.save_markets("Mine", [market()])
+    assert catalog.markets(key) == (noted,)
+
+
 def test_a_late_job_on_old_quotes_does_not_undo_a_newer_one():
     late = calibrate_history([market(index_spread=0.0095)], [Gaussian()])
     key, surface_id = saved_with_surface([market()])

@@ -12,10 +12,10 @@ from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.data import grid, results, work
-from cdodash.dashboard.pages.data.draft import Draft
+from cdodash.dashboard.pages.data.draft import Draft, edition
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
-from cdodash.storage import catalog, store
+from cdodash.storage import store
 from cdodash.storage.export import to_csv
 from cdodash.storage.export_tables import quotes_table
 
@@ -73,13 +73,20 @@ def register(page: Page[DataState]) -> None:
 
 def _save(name: str, markets: list[Market], draft: Draft) -> store.Saved:
     access.require_write()
-    opened = catalog.data_set(draft.content) if draft.kind == "data_set" else None
-    replace = opened is not None and opened.name == " ".join(str(name).split())
+    replace = draft.replaces(str(name))
+    if replace and draft.name != edition(draft.content):
+        raise ValueError(
+            "Nothing was saved: this data set has changed since you opened it. Save your edits "
+            "under another name, or discard them and open it again"
+        )
     saved = store.save_markets(name, markets, replace=replace)
-    if saved.added or saved.changed:
-        counts = [(saved.added, "new market"), (saved.changed, "changed market")]
-        what = " and ".join(counted(count, noun) for count, noun in counts if count)
-        components.notify(f"Saved {what} in {saved.name}.", "success")
+    counts = [(saved.added, "new market"), (saved.changed, "changed market")]
+    what = " and ".join(counted(count, noun) for count, noun in counts if count)
+    if saved.set_aside_in:
+        kept = f"The quotes that were replaced are kept in {saved.set_aside_in}."
+        components.notify(f"Saved {what} in {saved.name}. {kept}", "warning")
+    elif what or replace:
+        components.notify(f"Saved {what or 'your edits'} in {saved.name}.", "success")
     else:
         components.notify(f"These quotes are already in {saved.name}, so nothing was added.")
     return saved

@@ -6,11 +6,14 @@ from cdodash.dashboard.pages.data.grid import GridRow
 from cdodash.dashboard.uploads import settings
 from cdodash.dashboard.uploads.offer import Offer
 from cdodash.storage import catalog
+from cdodash.storage.identifiers import digest
 from cdodash.storage.reading import Reading, Upload, examine_quotes
+
+_TITLES = {"text": "Pasted quotes", "template": "Typed quotes"}
 
 
 class Draft(Offer):
-    """`content` may also be a template's key or a data set's id."""
+    """`content` may also be a template's key, or a data set's id with its `edition` as `name`."""
 
     KINDS = (*Offer.KINDS, "template", "data_set")
 
@@ -20,9 +23,12 @@ class Draft(Offer):
         if self.kind == "data_set":
             data_set = catalog.data_set(self.content)
             return f"{data_set.name} (copy)" if data_set.bundled else data_set.name
-        return {"text": "Pasted quotes", "template": "Typed quotes"}.get(self.kind) or Upload(
-            "", self.name
-        ).title
+        return _TITLES.get(self.kind) or Upload("", self.name).title
+
+    def replaces(self, name: str) -> bool:
+        """Whether saving under this name is an edit of the user's data set, and not an addition."""
+        opened = catalog.data_set(self.content) if self.kind == "data_set" else None
+        return opened is not None and not opened.bundled and opened.name == " ".join(name.split())
 
     def read(self, answers: object) -> Reading:
         if self.kind == "template":
@@ -44,6 +50,11 @@ class Draft(Offer):
         full = len(rows) > grid.MOST_ROWS / 2
         original = self.read(answers).markets if full else ()
         return [*edited.markets, *original[grid.fitting(original) :]]
+
+
+def edition(data_set_id: str) -> str:
+    """Changes with the data set's quotes, so that an edit cannot undo what was saved meanwhile."""
+    return digest(repr(catalog.markets(data_set_id)))
 
 
 def faults_of(edited: Reading) -> list[str]:

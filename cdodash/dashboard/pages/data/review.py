@@ -21,6 +21,7 @@ from cdodash.dashboard.uploads import settings
 from cdodash.dashboard.uploads.findings import findings_list
 from cdodash.storage import catalog
 from cdodash.storage.reading import Findings, Reading
+from cdodash.storage.records import MarketRecord
 
 DRAFT = "data-draft"
 SETTINGS = "data-settings"
@@ -56,11 +57,13 @@ def register(page: Page[DataState]) -> None:
     @page.callback(
         Output("data-destination", "children"),
         Input("data-name", "value"),
+        Input(grid.ID, "rowData"),
         State(DRAFT, "data"),
         prevent_initial_call=True,
     )
-    def destination(name: object, sent: object) -> str:
-        return _destination(" ".join(str(name or "").split()), Draft.of(sent)) if sent else ""
+    def destination(name: object, rows: object, sent: object) -> str:
+        tidy = " ".join(str(name or "").split())
+        return _destination(tidy, Draft.of(sent), grid.checked_rows(rows)) if sent else ""
 
 
 def _show(draft: Draft, answers: dict[str, object], old_rows: list[GridRow] | None) -> None:
@@ -145,17 +148,29 @@ def _overflow(markets: Sequence[Market]) -> str:
     return f" The grid shows the first {shown:,}; all are saved." if shown < len(markets) else ""
 
 
-def _destination(name: str, draft: Draft) -> str:
+def _destination(name: str, draft: Draft, rows: list[GridRow]) -> str:
     if not access.can_save():
         return "Nothing can be saved here, so the results are shown and not kept."
     existing = next((d for d in catalog.data_sets() if d.name == name and not d.bundled), None)
     if existing is None:
         return "A new data set. To build a history, give each day's file the same name here."
-    if draft.kind == "data_set" and draft.content == existing.id:
+    if draft.replaces(name):
         return "The grid takes the place of this data set's quotes."
-    held = counted(len(catalog.market_entries(existing.id)), "market")
-    return (
-        f"Adds to this data set's {held}. Quotes for the same date, index and tenor are replaced."
+    held = catalog.markets(existing.id)
+    adds = f"Adds to this data set's {extent(held)}. To keep it apart, change the name."
+    if not (changed := _changed(held, rows)):
+        return adds
+    return f"Replaces the quotes of {counted(changed, 'saved market')}, and keeps a copy. {adds}"
+
+
+def _changed(held: Sequence[Market], rows: list[GridRow]) -> int:
+    try:
+        offered = {market.label: market for market in grid.read_rows(rows).markets}
+    except ValueError:
+        return 0
+    pairs = ((each, offered[each.label]) for each in held if each.label in offered)
+    return sum(
+        MarketRecord.of(old).fingerprint != MarketRecord.of(new).fingerprint for old, new in pairs
     )
 
 

@@ -14,6 +14,7 @@ from cdodash.dashboard.figures.surface_chart import surface_chart
 from cdodash.dashboard.formats import counted
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.data import results, work
+from cdodash.dashboard.pages.data.draft import edition
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
 from cdodash.dashboard.pages.data.wording import extent
@@ -51,9 +52,9 @@ def register(page: Page[DataState]) -> None:
     @page.callback(Input("data-edit", "n_clicks"), page.state, prevent_initial_call=True)
     def edit(_: int, now: object) -> None:
         dash.set_props(SETTINGS, {"value": {}})
-        dash.set_props(
-            DRAFT, {"data": {"kind": "data_set", "content": page.read(now).data_set().id}}
-        )
+        chosen = page.read(now).data_set().id
+        draft = {"kind": "data_set", "content": chosen, "name": edition(chosen)}
+        dash.set_props(DRAFT, {"data": draft})
 
 
 def _register_views(page: Page[DataState]) -> None:
