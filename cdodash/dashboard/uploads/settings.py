@@ -7,7 +7,7 @@ from cdodash import checks
 from cdodash.storage.reading import Findings, Options, Question
 from cdodash.storage.reading.dates import find_date
 from cdodash.storage.reading.findings import Answer
-from cdodash.storage.reading.numbers import parse_number, tidy
+from cdodash.storage.reading.numbers import PER_UNIT, parse_number, rounded, tidy
 from cdodash.storage.reading.options import MARKET_UNITS, SIDES, from_market_units
 
 
@@ -76,7 +76,13 @@ def _parsed(option: str, value: object) -> object:
     if option == "date":
         day, rest = find_date(tidy(value))
         return day.date if day and not day.rival and not rest.strip() else value
-    number = parse_number(value.lower().removesuffix("y"), "," if "." not in value else ".")
+    setting = _SETTINGS[option]
+    number = parse_number(value.lower().removesuffix("y"), "." if "." in value else None)
+    if number and number.doubt:
+        checks.refuse(setting.label, value, "written with no comma, which could be read two ways")
+    if number and number.unit:
+        own = {"bp": "bp", "%": "pct"}.get(setting.unit)
+        return rounded(number.value * PER_UNIT[own] / PER_UNIT[number.unit]) if own else value
     return number.value if number else value
 
 
