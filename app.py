@@ -3,10 +3,11 @@
 import sys
 
 from cdodash.cli.main import main
-from cdodash.dashboard.factory import create_app
 
 if __name__ == "__main__":
     main(["serve", *sys.argv[1:]])
 else:
+    from cdodash.dashboard.factory import create_app
+
     app = create_app()
     server = app.server

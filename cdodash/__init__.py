@@ -4,69 +4,25 @@
 correlations are fractions (0.03, not 3 or 300), and times are years.
 """
 
-from cdodash.calibration.backtesting.backtest import backtest
-from cdodash.calibration.base_correlation import base_correlation
-from cdodash.calibration.batch import calibrate_history
-from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.deals.risk import Position
-from cdodash.calibration.fitting.fit import fit
-from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
-from cdodash.calibration.implied_skew import implied_skew
-from cdodash.calibration.market import Market, Quote
-from cdodash.models.copulas import FactorLoadings, StudentT
-from cdodash.models.double_t import DoubleT
-from cdodash.models.gamma import ShiftedGamma
-from cdodash.models.gaussian import Gaussian
-from cdodash.models.lgd import BetaLGD, FactorBetaLGD, MarkdownLGD
-from cdodash.models.nig import NIG
-from cdodash.pricing.cds import bootstrap_hazard_curve, hazard_from_spread, index_spread
-from cdodash.pricing.contracts import NthToDefault, Tranche
-from cdodash.pricing.curves import DiscountCurve, HazardCurve
-from cdodash.pricing.distribution import (
-    default_correlation,
-    loss_distribution,
-    recovery_distribution,
-)
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.pricer import price, price_tranches
-from cdodash.pricing.simulation import simulate
-from cdodash.storage.reading import QuoteWarning, read_quotes
+import importlib.util
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "NIG",
-    "BetaLGD",
-    "DiscountCurve",
-    "DoubleT",
-    "FactorBetaLGD",
-    "FactorLoadings",
-    "Gaussian",
-    "HazardCurve",
-    "MarkdownLGD",
-    "Market",
-    "NthToDefault",
-    "Pool",
-    "Position",
-    "Quote",
-    "QuoteWarning",
-    "ShiftedGamma",
-    "StudentT",
-    "Tranche",
-    "backtest",
-    "base_correlation",
-    "bootstrap_hazard_curve",
-    "calibrate_history",
-    "compound_correlation",
-    "default_correlation",
-    "fit",
-    "hazard_from_spread",
-    "implied_copula",
-    "implied_skew",
-    "index_spread",
-    "log_t_copula",
-    "loss_distribution",
-    "price",
-    "price_tranches",
-    "read_quotes",
-    "recovery_distribution",
-    "simulate",
-]
+if TYPE_CHECKING:
+    from cdodash.interface import *  # noqa: F403
+else:
+
+    def __getattr__(name: str) -> object:
+        """The library loads at first use, so that the command is ready for Ctrl+C before numpy."""
+        # `from cdodash import checks` asks here first, and must not load everything.
+        is_private = name.startswith("_") and name != "__all__"
+        if not is_private and not importlib.util.find_spec(f"cdodash.{name}"):
+            interface = importlib.import_module("cdodash.interface")
+            globals().update(
+                {each: getattr(interface, each) for each in ["__all__", *interface.__all__]}
+            )
+        if name not in globals():
+            raise AttributeError(f"module 'cdodash' has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -12,7 +12,7 @@ from pathlib import Path
 import typer.main
 
 import cdodash as cdo
-from cdodash.cli.main import application
+from cdodash.cli.application import application
 from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.state import fields_of
 

@@ -17,11 +17,11 @@ from concurrent.futures import (
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from cdodash import checks
+from cdodash import checks, interrupts
 from cdodash.arrays import floats
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.market import Market
@@ -46,6 +46,7 @@ _RANDOM_LGD_COST = 10
 _LARGEST_CHUNK = 8
 _CANCEL_CHECK_SECONDS = 0.1
 
+T = TypeVar("T")
 Conventions = tuple[tuple[str, Any], ...]
 
 
@@ -209,11 +210,21 @@ def executor_for(calibrations: int, lgd: LGD | None = None) -> Iterator[Executor
         yield None
         return
     # Forking a threaded server can copy a held lock, so workers start afresh.
-    pool = ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"), _prepare_worker)
+    pool = _Workers(cores, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
         yield pool
     finally:
-        pool.shutdown(cancel_futures=True)
+        # A second Ctrl+C would break off this wait, and leave Python hanging at its exit.
+        with interrupts.ending_at_once():
+            pool.shutdown(cancel_futures=True)
+
+
+class _Workers(ProcessPoolExecutor):
+    """A terminal sends Ctrl+C to the workers too, which start in `submit` and are slow to."""
+
+    def submit(self, work: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        with interrupts.held_back():
+            return super().submit(work, *args, **kwargs)
 
 
 def _prepare_worker() -> None:

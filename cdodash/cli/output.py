@@ -2,7 +2,6 @@
 
 import datetime as dt
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,8 +11,6 @@ from typing import Annotated
 import typer
 
 from cdodash.storage.export import Table, Value, plain, to_csv
-
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 class Format(StrEnum):
@@ -25,21 +22,24 @@ class Format(StrEnum):
 FormatFlag = Annotated[Format, typer.Option("--format", help="How to print the results.")]
 
 
+def printable(line: str) -> str:
+    """A line may quote a file, whose control characters must not reach a terminal."""
+    return "".join(each if each.isprintable() else " " for each in line)
+
+
 def tell(message: str) -> None:
-    print(_CONTROL_CHARACTERS.sub(" ", message), file=sys.stderr)
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 
-def emit(table: Table, form: Format, digits: Mapping[str, int] | None = None) -> None:
-    """JSON is a list with an object for each row. `digits` rounds columns of the table form."""
+def emit(table: Table, form: Format) -> None:
+    """As CSV, or as JSON: a list with an object for each row."""
     if form is Format.CSV:
         sys.stdout.write(to_csv(table))
-    elif form is Format.JSON:
+    else:
         rows = (
             json.dumps(dict(zip(table.columns, map(_json, row), strict=True))) for row in table.rows
         )
         print("[\n" + ",\n".join(rows) + "\n]")
-    else:
-        print(aligned(table, digits))
 
 
 def aligned(table: Table, digits: Mapping[str, int] | None = None) -> str:
@@ -77,4 +77,4 @@ def _json(value: Value) -> object:
 def _text(value: Value, digits: int | None) -> str:
     if isinstance(value, float):
         return f"{value:.6g}" if digits is None else f"{value:.{digits}f}"
-    return "–" if value is None else _CONTROL_CHARACTERS.sub(" ", " ".join(str(value).split()))
+    return "–" if value is None else printable(" ".join(str(value).split()))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from cdodash.cli.output import aligned
+from cdodash.cli.output import aligned, printable
 from cdodash.cli.price_reports import Report, Rows
 from cdodash.storage.export import Table, Value
 
@@ -70,13 +70,8 @@ def _listed(deal: Result, report: Report) -> str:
 
 
 def _block(title: str, body: str, notes: Sequence[str]) -> str:
-    # The title and the notes may quote a file, whose control characters must not reach a terminal.
-    lines = [_printable(title), body, "\n".join(map(_printable, notes))]
+    lines = [printable(title), body, "\n".join(map(printable, notes))]
     return "\n\n".join(filter(None, lines))
-
-
-def _printable(text: str) -> str:
-    return "".join(each if each.isprintable() else " " for each in text)
 
 
 def _in_words(about: dict[str, Value]) -> list[str]:

@@ -18,7 +18,8 @@ from cdodash.storage.reading.options import MARKET_UNITS, from_market_units
 from cdodash.storage.reading.sheets import MAX_BYTES
 
 QuoteFile = Annotated[
-    Path, typer.Argument(metavar="FILE", help="Quotes as CSV, TSV or xlsx; - for standard input.")
+    Path,
+    typer.Argument(metavar="FILE", help="Quotes as CSV, TSV, xlsx or xls; - for standard input."),
 ]
 
 _SWITCHES = {

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from waitress.server import create_server
 
+from cdodash import interrupts
 from cdodash.dashboard.access import LOOPBACK_NAMES, Settings
 from cdodash.dashboard.factory import create_app
 
@@ -38,7 +39,8 @@ def serve(host: str, port: int, settings: Settings, *, open_browser: bool) -> No
         # The browser can start while the app is built: its request waits at the socket.
         if open_browser:
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        app = create_app(settings).server
+        with interrupts.ending_at_once():
+            app = create_app(settings).server
         server = create_server(
             app, sockets=[listener], threads=_THREADS, connection_limit=_CONNECTIONS
         )

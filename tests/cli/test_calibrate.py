@@ -78,6 +78,18 @@ def test_only_save_writes_and_saving_twice_adds_nothing(calibrate, home):
     assert (saved.name, len(catalog.calibrations(saved.id))) == ("marks", 3)
 
 
+def test_another_file_of_the_same_name_loses_nothing_and_says_so(calibrate, tmp_path):
+    other = tmp_path / "elsewhere" / "marks.csv"
+    other.parent.mkdir()
+    other.write_text(QUOTES.replace("31.48", "35"))
+    flags = (*OMITTED, "--model", "gaussian", "--save")
+    assert "--name" not in calibrate(*flags).err.partition("Saved in")[2]
+    said = calibrate(*flags, file=other).err
+    assert "kept in 'marks (replaced" in said and "give each a --name" in said
+    own = [catalog.markets(each.id) for each in catalog.data_sets() if not each.bundled]
+    assert [market.quotes[0].upfront for [market] in own] == [0.35, 0.3148]
+
+
 def test_a_closed_pipe_still_saves(calibrate, monkeypatch):
     def closed(*_):
         raise BrokenPipeError(errno.EPIPE, "Broken pipe")

@@ -17,7 +17,7 @@ from cdodash.calibration.offmarket import SkewPricer
 from cdodash.frames import frame
 from cdodash.models.lgd import Beta
 from cdodash.pricing.cds import index_value, name_values, with_name_spreads
-from cdodash.pricing.contracts import Tranche
+from cdodash.pricing.contracts import SAME_STRIKE, Tranche
 from cdodash.pricing.curves import shifted_rate
 from cdodash.pricing.legs import Legs
 from cdodash.pricing.pool import Pool
@@ -193,8 +193,10 @@ class Position:
 
     def _usual_coupon(self) -> float:
         for quote in self._pricer.curve.market.quotes:
-            is_same = (quote.attach, quote.detach) == (self._tranche.attach, self._tranche.detach)
-            if is_same and quote.is_upfront and quote.running is not None:
+            apart = abs(quote.attach - self._tranche.attach) + abs(
+                quote.detach - self._tranche.detach
+            )
+            if apart < SAME_STRIKE and quote.is_upfront and quote.running is not None:
                 return quote.running
         return self.valuation.fair_spread
 

@@ -14,7 +14,7 @@ from cdodash.calibration.backtesting.methods import METHODS
 from cdodash.calibration.backtesting.scores import RANKED_COVERAGE, Score
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
-from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
+from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFlags
 from cdodash.storage import catalog
 from cdodash.storage.export import Table, Value
@@ -118,7 +118,7 @@ def _readable(result: Backtest) -> str:
         fullest = max(row, key=lambda score: score.dates)
         cells = [_cell(score, fullest.dates) for score in row]
         rows.append([METHODS[row[0].method].name, *cells, fullest.dates, fullest.rebuilt_dates])
-    series = repr(_series(result.known[-1]))[1:-1]
+    series = printable(_series(result.known[-1]))
     title = (
         f"{series}: mean absolute error in percent of the quote, and rank "
         f"(which needs {RANKED_COVERAGE:.0%} of the dates)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,9 +11,9 @@ from cdodash.calibration import batch
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags
-from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
+from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
-from cdodash.storage import store
+from cdodash.storage import catalog, store
 from cdodash.storage.export import Table, Value
 from cdodash.storage.export_tables import calibrations_table
 from cdodash.storage.reading import Upload
@@ -50,14 +51,22 @@ def command(
             emit(calibrations_table(calibrations), form)
     finally:
         if save:
-            _save(name or Upload("", file.name).title, markets, calibrations)
+            _save(name, file, markets, calibrations)
 
 
-def _save(name: str, markets: list[Market], calibrations: Sequence[batch.Calibration]) -> None:
-    saved = store.save_markets(name, markets)
+def _save(
+    name: str | None, file: Path, markets: list[Market], calibrations: Sequence[batch.Calibration]
+) -> None:
+    saved = store.save_markets(Upload("", file.name).title if name is None else name, markets)
     store.save_calibrations(saved.id, calibrations)
     counts = f"{saved.added} new, {saved.changed} changed, {saved.unchanged} unchanged"
     tell(f"Saved in {saved.name!r}. Markets: {counts}.")
+    if saved.set_aside_in:
+        tell(f"The quotes that were replaced are kept in {saved.set_aside_in!r}.")
+    earlier = len(catalog.market_entries(saved.id)) - saved.added
+    if name is None and earlier and (saved.added or saved.changed):
+        joined = f"That data set already had {earlier:,} of its own."
+        tell(f"{joined} To keep unrelated files apart, give each a --name.")
 
 
 def _readable(calibrations: Sequence[batch.Calibration]) -> str:
@@ -71,7 +80,7 @@ def _readable(calibrations: Sequence[batch.Calibration]) -> str:
         curves = list(group)
         figures = [*(f"{100 * detach:g}%" for detach in detachments), "flatness"]
         table = Table(["date", "tenor", "model", *figures], [_row(each) for each in curves])
-        title = f"{index!r}"[1:-1] + ": base correlation in percent, by detachment"
+        title = f"{printable(index)}: base correlation in percent, by detachment"
         notes = [line for each in curves for line in _notes(each)]
         parts += [title, aligned(table, dict.fromkeys(figures, 2)), "\n".join(notes)]
     return "\n\n".join(filter(None, parts))

@@ -16,7 +16,7 @@ from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags
-from cdodash.cli.output import Format, FormatFlag, aligned, emit, progress_bar, tell
+from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
 from cdodash.models.catalog import MODELS
 from cdodash.storage.export import Table, Value
@@ -116,9 +116,10 @@ def _readable(market: Market, found: _Attempts, objective: str) -> str:
     figures = ["market", *(name for key in fits for name in (key, f"{key} error %"))]
     rows = [_tranche_row(at, quote, fits) for at, quote in enumerate(market.quotes)]
     table = aligned(Table(["tranche", "unit", *figures], rows), dict.fromkeys(figures, 2))
-    title = f"{market.label!r}"[1:-1]
     summaries = "\n".join(f"{key}: {_summary(best)}" for key, best in found.items())
-    return "\n\n".join([f"{title}\n{verdict(scores, objective)}", table, summaries])
+    return "\n\n".join(
+        [f"{printable(market.label)}\n{verdict(scores, objective)}", table, summaries]
+    )
 
 
 def _tranche_row(at: int, quote: Quote, fits: Mapping[str, Fit]) -> list[Value]:

@@ -143,6 +143,16 @@ def _refuse_unused(shown: str, deal: DealFlags, lists: PoolFlags, details: Repor
         raise ValueError(f"--tranche cannot go with --show {shown}{with_nth}")
     if shown not in _POSITIONS and (given := given_flags(deal, "side", "notional", "running_bp")):
         raise ValueError(f"{given[0]} cannot go with --show {shown}, which has no position")
+    if shown == "skew" and (lists.pool or deal.maturity or deal.interpolation):
+        raise ValueError(
+            "--show skew is the index's own, so takes no pool, maturity or interpolation"
+        )
+    if shown == "baskets" or details.nth is not None:
+        given = given_flags(deal, "mapping", "interpolation") + given_flags(lists, "constituents")
+        if given:
+            raise ValueError(
+                f"{given[0]} cannot go with a basket, which is not priced off the skew"
+            )
     if shown in ("names", "simulation") and Interpolation.EXPECTED_LOSS in (
         deal.interpolation or ()
     ):

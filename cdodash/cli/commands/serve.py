@@ -4,6 +4,8 @@ from typing import Annotated
 
 from typer import Option
 
+from cdodash import interrupts
+
 
 def command(
     host: Annotated[
@@ -28,7 +30,8 @@ def command(
     ] = False,
 ) -> None:
     """Serve the dashboard, and open it in the browser."""
-    from cdodash.dashboard import access, serving
+    with interrupts.ending_at_once():
+        from cdodash.dashboard import access, serving
 
     names = [*(allow_host or ()), *access.Settings.from_environment().hosts]
     settings = serving.settings_for(host, prefix, allow_writes, names)
