@@ -1,44 +1,19 @@
 """Builds the Dash app."""
 
 import gc
-from importlib import metadata
 
 import flask
 from dash import Dash
-from dash.fingerprint import build_fingerprint
 from threadpoolctl import threadpool_limits
 
 from cdodash import resources
-from cdodash.dashboard import access, components, frame
+from cdodash.dashboard import access, components, document, frame
 from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.jobs import bar
 from cdodash.dashboard.pages.registry import pages
 
 # Room for a 20 MB upload in base64 and more, so that the reader can refuse it in its own words.
 MAX_REQUEST_BYTES = 64 * 2**20
-# Dash serves this from the plotly package. A version in the name lets the browser keep it.
-_PLOTLY = build_fingerprint(  # type: ignore[no-untyped-call]
-    "_dash-component-suites/plotly/package_data/plotly.min.js", metadata.version("plotly"), 0
-)
-_INDEX = """<!DOCTYPE html>
-<html lang="en">
-<head>
-{%metas%}
-<title>{%title%}</title>
-<script>
-document.documentElement.dataset.theme = localStorage.getItem("cdodash-theme")
-  || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-</script>
-<link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
-{%css%}
-<script id="plotly" async src="PREFIXPLOTLY"></script>
-</head>
-<body>
-<noscript>cdodash needs JavaScript.</noscript>
-{%app_entry%}
-<div hidden>{%config%}{%scripts%}{%renderer%}</div>
-</body>
-</html>"""
 
 
 def create_app(settings: access.Settings | None = None) -> Dash:
@@ -48,14 +23,13 @@ def create_app(settings: access.Settings | None = None) -> Dash:
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
     access.protect(server, settings)
     found = pages()
-    app = Dash(
+    app = document.App(
         __name__,
-        server=server,  # type: ignore[arg-type]
+        settings.prefix,
+        server=server,
         title="cdodash",
         update_title=None,
         assets_folder=str(resources.ASSETS),
-        url_base_pathname=settings.prefix,
-        index_string=_INDEX.replace("PLOTLY", _PLOTLY).replace("PREFIX", settings.prefix),
         suppress_callback_exceptions=True,
         health_endpoint="health",
         hooks={"callback_resolved": "(...outcome) => window.cdodash.onResolved(...outcome)"},

@@ -1,0 +1,65 @@
+"""The HTML document that every address gets, and the scripts that it loads."""
+
+from importlib import metadata, resources
+from typing import Any
+
+import flask
+from dash import Dash
+
+_YEAR_SECONDS = 365 * 24 * 3600
+# The version in the name lets the browser keep it.
+_PLOTLY = f"plotly-{metadata.version('plotly')}.js"
+# Chromium then compiles it on another thread, while the page asks for its numbers.
+_COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
+_TEMPLATE = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<title>{%title%}</title>
+<script>
+document.documentElement.dataset.theme = localStorage.getItem("cdodash-theme")
+  || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+</script>
+<link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
+{%css%}
+<script async src="PREFIXPLOTLY"></script>
+</head>
+<body>
+<noscript>cdodash needs JavaScript.</noscript>
+{%app_entry%}
+<div hidden>{%config%}{%scripts%}{%renderer%}</div>
+</body>
+</html>"""
+# Each costs a page some tenths of a second. Dash's polyfill is only for the components that it
+# loads on demand, such as dcc.Markdown.
+_GRID, _POLYFILL = "/dash_ag_grid/", "/deps/polyfill@"
+_UNUSED_SCRIPTS = {
+    "": (_GRID, _POLYFILL),
+    "fit": (_GRID,),
+    "history": (_GRID,),
+    "price": (_GRID,),
+    "learn": (_GRID,),
+}
+
+
+class App(Dash):
+    """Dash gives every address every script. This leaves out those that a page does not use."""
+
+    def __init__(self, name: str, prefix: str, **options: Any) -> None:
+        template = _TEMPLATE.replace("PLOTLY", _PLOTLY).replace("PREFIX", prefix)
+        super().__init__(name, url_base_pathname=prefix, index_string=template, **options)
+        self.server.add_url_rule(prefix + _PLOTLY, "plotly", _plotly_script)
+
+    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
+        page = flask.request.path.removeprefix(self.config.url_base_pathname).rstrip("/")
+        unused = _UNUSED_SCRIPTS.get(page, ())
+        lines = parts["scripts"].split("\n")
+        kept = (line for line in lines if not any(script in line for script in unused))
+        whole = super().interpolate_index(**parts | {"scripts": "\n".join(kept)})  # type: ignore[no-untyped-call]
+        return str(whole)
+
+
+def _plotly_script() -> flask.Response:
+    script = resources.files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
+    keeping = {"Cache-Control": f"max-age={_YEAR_SECONDS}, immutable"}
+    return flask.Response(_COMPILE_HINT + script, headers=keeping, mimetype="text/javascript")
