@@ -72,7 +72,7 @@ OTHER_FIGURES = frozenset(
     high low avg average mean median min max minimum maximum std sd total sum count volume
     notional width thickness hazard default probability loss el factor prev previous open
     return pnl weight skew basis vol volatility id version updated modified created exported
-    generated printed downloaded retrieved unnamed effective roll
+    generated printed downloaded retrieved unnamed effective roll fx exchange
     """.split()  # noqa: SIM905
 )
 # Words that change nothing, so that a heading made of them and the above is fully understood.

@@ -124,3 +124,9 @@ def test_garbage_collection_is_back_on_after_a_refusal():
     with pytest.raises(ValueError, match="empty"):
         examine("")
     assert gc.isenabled()
+
+
+@pytest.mark.parametrize("name", ["Senior", "0-3"])
+def test_any_text_under_index_name_is_the_name(name):
+    content = f"Date,Index name,Attach,Detach,Upfront,Index (bp)\n2008-07-31,{name},0,3,31.48,93"
+    assert only_market(content).index == name

@@ -106,8 +106,14 @@ def test_total_is_a_name_among_the_names_and_a_sum_below_them():
         return [each.name for each in found.constituents.names]
 
     assert listed("Acme,50\nTotal,35\nVale,80") == ["Acme", "Total", "Vale"]
+    assert listed("Acme,50\nTotal,35\nVale,80\nTotal,165") == ["Acme", "Total", "Vale"]
     assert listed("Acme,50\nVale,80\nTotal,130") == ["Acme", "Vale"]
     assert listed("Acme,50\nTotal,50\nVale,80\nTotal,80") == ["Acme", "Vale"]
+
+
+def test_a_name_that_lacks_a_tenor_is_pointed_out():
+    reading = examine_names(Upload("Name,5Y,7Y\nAcme,,60\nBolt,70,80"))
+    assert any("lacks a tenor" in each.text for each in reading.assumptions)
 
 
 def test_weights_in_two_units_are_refused():

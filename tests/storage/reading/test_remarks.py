@@ -88,3 +88,34 @@ def test_options_that_change_something_pass_without_a_word():
 def test_what_a_spreadsheet_may_have_changed_is_flagged(column, cell, words):
     [flag] = examine(HEADER.replace("\n", f",{column}\n") + day().replace("\n", f",{cell}\n")).flags
     assert words in flag.text
+
+
+@pytest.mark.parametrize(
+    "remark",
+    ["Index coupon 165bp", "Acme settled at 8.625% recovery; 3 names have defaulted"],
+)
+def test_figures_about_something_else_are_not_the_markets_terms(remark):
+    market = only_market(f"31-Jul-08{TABLE}\n{remark}")
+    assert (market.quotes[0].running, market.recovery, market.names) == (0.05, 0.4, 125)
+
+
+def test_of_two_indices_the_one_with_these_strikes_is_used():
+    content = "Date,CDX IG,iTraxx,0-3%,{}\n2008-07-31,130,93,31,355"
+    assert only_market(content.format("3-6%")).index_spread == 0.0093
+    assert only_market(content.format("3-7%")).index_spread == 0.013
+    assert "no index spread" in examine(content.format("3-5%")).problems[0]
+
+
+def test_a_tight_crossover_spread_is_no_price():
+    content = "iTraxx Crossover 2007-02-19\nTranche,Quote\n0-10%,40\n10-20%,350\nIndex,149"
+    assert only_market(content).index_spread == 0.0149
+
+
+def test_a_rate_under_an_unusual_heading_or_missing_on_one_day_is_pointed_out():
+    table = (
+        "Date,Index,FX rate,Funding rate,0-3%\n2008-07-30,93,1.56,4.5,31\n2008-07-31,93,1.56,,31"
+    )
+    reading = examine(table)
+    assert [market.rate for market in reading.markets] == [0.045, 0.03]
+    assert "Column 'Funding rate' is read as the rate." in [a.text for a in reading.assumptions]
+    assert [flag.market[-10:] for flag in reading.flags] == ["2008-07-31"]

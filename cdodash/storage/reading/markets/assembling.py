@@ -6,7 +6,7 @@ from itertools import product
 
 from cdodash.calibration.market import Market
 from cdodash.storage.reading.entries import Entry, Facts, Key
-from cdodash.storage.reading.families import family_of
+from cdodash.storage.reading.families import Family, family_of
 from cdodash.storage.reading.findings import Question
 from cdodash.storage.reading.markets.identity import Identifier
 from cdodash.storage.reading.markets.index_level import index_spread, spread_or_upfront
@@ -59,6 +59,7 @@ class _Assembler:
         self._units = Units.of(everything, self.options, self.log)
         self._spreads_are_coupons = spreads_are_coupons(everything)
         self._has_index = any(facts.index for facts in everything)
+        self._has_rates = any(e.field == "rate" for each in everything for e in each.terms.values())
         self._general: dict[tuple[object, ...], list[tuple[Key, Facts]]] = defaultdict(list)
         for key, facts in book.items():
             if not facts.tranches:
@@ -81,10 +82,12 @@ class _Assembler:
             name = self.identifier.index(key, family)
             name += f" S{key.series}" if key.series and self._needs_series else ""
             label = f"{name} {tenor:g}Y {date}"
-            sources = [facts, *self._shared(key, date, tenor)]
+            sources = [facts, *self._shared(key, date, tenor, family)]
             given = given_terms(sources, label, self.log)
             self.log.heeded |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
             self.log.heeded |= set(MARKET_TERMS) - given.keys()
+            if self._has_rates and "rate" not in given and self.options.rate is None:
+                self.log.flag("the file gives rates, but none for this market", label)
             coupon = coupon_of(given["coupon"]) if "coupon" in given else self.options.coupon
             shared = (self._spreads_are_coupons, self.options, self._units, self.log)
             setting = Setting(label, date, tenor, family, coupon, *shared)
@@ -114,15 +117,22 @@ class _Assembler:
             if value is not None and value is not False and option not in self.log.heeded:
                 self.log.assume(text)
 
-    def _shared(self, key: Key, date: dt.date, tenor: float) -> list[Facts]:
+    def _shared(self, key: Key, date: dt.date, tenor: float, family: Family) -> list[Facts]:
         """Facts given once for several markets, from the most specific to the least."""
         names = (None, key.index, family_of(key.index, ()).name)
-        return [
-            facts
+        found = [
+            (other.index, facts)
             for when in product((date, None), dict.fromkeys((tenor, key.maturity, None)))
             for other, facts in self._general.get(when, ())
             if key.index is None or other.index in names
             if key.series is None or other.series in (None, key.series)
+        ]
+        # Of several indices beside quotes that name none, theirs is the one with their strikes.
+        is_open = key.index is None and len({index for index, _ in found} - {None}) > 1
+        return [
+            facts
+            for index, facts in found
+            if not is_open or index is None or family_of(index, ()) == family
         ]
 
     def _market(self, name: str, sources: list[Facts], terms: Terms) -> Market:

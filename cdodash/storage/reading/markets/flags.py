@@ -90,7 +90,7 @@ def _flag_structure(market: Market, log: Log) -> None:
 
 
 def _flag_fractions(market: Market, log: Log) -> None:
-    """A heading's unit is believed, though the cells under it may be a spreadsheet's fractions."""
+    """A heading's or a flag's unit is believed, though the figure may be a fraction."""
     sizes = {
         "the index spread": (1e4 * market.index_spread, " bp"),
         "recovery": (100 * market.recovery, "%"),
@@ -98,7 +98,7 @@ def _flag_fractions(market: Market, log: Log) -> None:
     }
     for name, (size, unit) in sizes.items():
         if 0 < size <= 1:
-            log.flag(f"{name} is only {size:g}{unit}; is it in its heading's unit?", market.label)
+            log.flag(f"{name} is only {size:g}{unit}; is it a fraction?", market.label)
 
 
 def _jumps(before: _Point, point: _Point, after: _Point) -> bool:

@@ -18,6 +18,7 @@ from cdodash.storage.reading.units import coupon_of
 
 _LARGEST_UPFRONT = 12
 _LOWEST_PRICE = 40
+_HIGHEST_UNLABELLED_PRICE = 125
 _HAZARDS = (1e-7, 2.0)
 
 
@@ -38,8 +39,9 @@ def spread_or_upfront(
             return upfront if upfront.value or "coupon" in fields else None
         quote = upfront._replace(field="quote", unit=upfront.unit if upfront.unit_in_cell else None)
     if quote and quote.unit != "bp" and _LOWEST_PRICE <= quote.value <= HIGHEST_PRICE:
-        by_name = setting.family.high_yield or (quote.field == "price" and price_is_price)
-        if by_name and not setting.options.index_unit:
+        is_usual = setting.family.high_yield and quote.value <= _HIGHEST_UNLABELLED_PRICE
+        is_price = is_usual or (quote.field == "price" and price_is_price)
+        if is_price and not setting.options.index_unit:
             return as_upfront(quote)
     return quote
 

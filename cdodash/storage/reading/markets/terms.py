@@ -11,6 +11,7 @@ from cdodash.storage.reading.entries import Entry, Facts
 from cdodash.storage.reading.families import UNKNOWN
 from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.markets.setting import Setting
+from cdodash.storage.reading.options import in_words
 from cdodash.storage.reading.sides import by_field
 from cdodash.storage.reading.units import recovery_of
 
@@ -25,6 +26,9 @@ def given_terms(sources: list[Facts], market: str, log: Log) -> dict[str, Entry]
         entries = [entry for entry in facts.terms.values() if entry.field not in terms]
         for name in {entry.field for entry in entries}:
             terms |= by_field([e for e in entries if e.field == name], f"the {name}", market, log)
+    for name, entry in terms.items():
+        if entry.vague and entry.heading:
+            log.assume(f"Column {entry.heading!r} is read as the {in_words(name)}.")
     return terms
 
 

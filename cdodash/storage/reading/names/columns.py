@@ -40,6 +40,9 @@ class NameTable(NamedTuple):
     spreads: list[NameColumn]
     unused: list[str]
 
+    def text(self, row: Row, key: str) -> str:
+        return shown(row.cell(self.keys[key].number)) if key in self.keys else ""
+
 
 def name_table(sheet: Sheet, notation: Notation) -> NameTable | None:
     span = _heading_rows(sheet.rows[:_HEADING_WITHIN], notation)

@@ -7,12 +7,10 @@ from dataclasses import dataclass, field
 from cdodash.storage.reading.entries import Entry
 from cdodash.storage.reading.findings import Log
 from cdodash.storage.reading.names.columns import NameColumn, NameTable
+from cdodash.storage.reading.names.summaries import without_summaries
 from cdodash.storage.reading.notation import Notation, decimal_question
 from cdodash.storage.reading.sheets import Row, shown
 
-_SUMMARIES = frozenset(
-    ["total", "totals", "sum", "average", "mean", "median", "min", "max", "index"]
-)
 _CURRENCIES = "$€£¥ "
 
 
@@ -40,44 +38,16 @@ class Lister:
 
     def listings(self) -> Listings:
         rows = [row for row in self.table.rows if self._is_listed(row)]
-        summaries = self._summaries(rows)
-        for row in rows:
-            if row.line in summaries:
-                self.log.assume(f"Not used: the row {summaries[row.line]!r}.")
-                continue
+        for row in without_summaries(rows, self.table, self.notation, self.log):
             try:
                 self._add(row)
             except ValueError as error:
                 self.log.skip(str(error))
         return self._listings
 
-    def _summaries(self, rows: list[Row]) -> dict[int, str]:
-        """By line. Total is also an oil company: once a date, between other names, it is one."""
-        days: dict[str, list[tuple[Row, str]]] = defaultdict(list)
-        for row in rows:
-            words = (self._key(row, "name"), shown(row.filled()[0][1]))
-            word = next((each for each in words if each.lower().rstrip(":") in _SUMMARIES), "")
-            days[self._key(row, "date")].append((row, word))
-        summaries = {}
-        for day in days.values():
-            names = [row.line for row, word in day if not word]
-            totals = [self._key(row, "tenor") for row, word in day if word.lower() == "total"]
-            is_once = len(totals) == len(set(totals))
-            for row, word in day:
-                amid = word.lower() == "total" and names and names[0] < row.line < names[-1]
-                if amid and is_once and word == self._key(row, "name"):
-                    self.log.assume(f"{word!r} stands among the names, so it is one of them.")
-                elif word:
-                    summaries[row.line] = word
-        return summaries
-
-    def _key(self, row: Row, role: str) -> str:
-        column = self.table.keys.get(role)
-        return shown(row.cell(column.number)) if column else ""
-
     def _is_listed(self, row: Row) -> bool:
         """Notes and repeated headings are not."""
-        keys, name = self.table.keys, self._key(row, "name")
+        keys, name = self.table.keys, self.table.text(row, "name")
         has_figure = any(self.notation.number(cell) for _, cell in row.filled())
         is_heading = any(shown(row.cell(c.number)) == c.heading != "" for c in keys.values())
         lacks_quote = (

@@ -137,6 +137,8 @@ class _Builder:
         if not names:
             raise ValueError("no name has a spread")
         _check_weight_units(listings)
+        if len({name.tenors for name in names}) > 1:
+            self.log.assume("Where a name lacks a tenor, its curve rests on its other spreads.")
         constituents = Constituents(names)
         for name in constituents.duplicates:
             self.log.flag(f"{name} is listed more than once; each listing counts", date)

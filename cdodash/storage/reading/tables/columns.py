@@ -81,6 +81,8 @@ def _role(label: Label, sample: list[Cell], notation: Notation) -> str:
         return "ignored"
     if label.key in ("tranche", "kind"):
         return "describe"
+    if label.key == "index" and label.on_index and not label.vague:
+        return "index"
     contents = _labels_in(sample, notation)
 
     def mostly(test: Callable[[Label], object]) -> bool:

@@ -14,6 +14,7 @@ ADVICE = "A spreadsheet may have turned it into a date: type it again with its p
 # A label with a percent sign is never taken for a date, and so neither are its neighbours.
 _BARE_TRANCHE = re.compile(r"(\d\d?)-(\d\d?)")
 _NUMBER_AND_MONTH = re.compile(r"(\d\d?)[-./ ]+(\w+)\.?|(\w+)[-./ ]+(\d\d?)")
+_HEADINGS_WITHIN = 10
 
 _Pair = tuple[int, int]
 
@@ -39,7 +40,9 @@ def with_tranches_restored(sheet: Sheet, notation: Notation, log: Log) -> Sheet:
     cells = {cell for row in sheet.rows for cell in row.cells if isinstance(cell, str)}
     found = filter(None, map(_BARE_TRANCHE.fullmatch, cells))
     known: dict[Cell, _Pair] = {match[0]: (int(match[1]), int(match[2])) for match in found}
-    if not known:
+    top = (cell for row in sheet.rows[:_HEADINGS_WITHIN] for cell in row.cells)
+    # Where strikes have columns of their own, what looks like a tranche is a note.
+    if not known or any(notation.label(cell).key == "detach" for cell in top):
         return sheet
     rows = list(sheet.rows)
 

@@ -41,6 +41,8 @@ _MILLIONS = re.compile(r"(?<![\d.])\d+ ?m\b", re.IGNORECASE)
 _AS_OF = r"\b(?:as[ _]?(?:of|at)|cob|(?:trade|quote|valuation) date)\b"
 _MATURES = r"\b(?:mat|matur\w+|expir\w+)(?: date| on)?"
 _SINCE = r"\b(?:since|vs|versus|prev|previous)"
+_ABOUT_PAST_DEFAULTS = re.compile(r"\b(?:defaulted|settled|auction|removed|replaced)\b")
+_INDEX_COUPON = re.compile(r"index coupon\D{0,5}[\d.,]+ ?(?:bps?|%)?")
 _NOT_ABOUT_THE_MARKET = re.compile(
     r"^\W*sources?\b|(export|generat|print|creat|download|retriev|updat|extract|sav)ed\b"
 )
@@ -104,7 +106,9 @@ def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label
 
 
 def statements_in(row: Row) -> list[Statement]:
-    text, line = tidy(text_of(row)[:1000]), row.line
+    clauses = re.split(r"(?<=[;.]) ", tidy(text_of(row)[:1000]))
+    text = " ".join(each for each in clauses if not _ABOUT_PAST_DEFAULTS.search(each))
+    text, line = _INDEX_COUPON.sub(" ", text), row.line
     found = [
         Statement(label, match[1].strip(), line, in_sentence=True)
         for label, pattern in _IN_SENTENCES
