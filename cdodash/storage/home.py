@@ -22,6 +22,14 @@ def store_path() -> Path:
     return data_folder() / "store.sqlite"
 
 
+def store_is_writable() -> bool:
+    """SQLite needs the folder too, for its journal. What is missing is made by the first save."""
+    path = store_path()
+    folder = next(each for each in path.parents if os.access(each, os.F_OK))
+    file_allows = os.access(path, os.W_OK) or not os.access(path, os.F_OK)
+    return file_allows and folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)
+
+
 def _moved(part: str) -> Path | None:
     home = os.environ.get("CDODASH_HOME")
     return Path(home, part).expanduser().absolute() if home else None

@@ -81,8 +81,10 @@ def test_a_job_that_falls_silent_gives_up_its_place(ledger, monkeypatch):
     assert ledger.running("test", "visitor") is None
 
 
-def test_jobs_run_even_if_the_cache_folder_is_damaged(tmp_path, monkeypatch):
+def test_workers_share_their_jobs_even_if_the_cache_folder_is_damaged(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledgers.tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(ledgers.home, "cache_folder", lambda: tmp_path)
     (tmp_path / "jobs.db").write_text("not a database" * 500)
     job = ledgers.ledger().admit("test", "visitor")
+    ledgers._usable.cache_clear()  # As in another worker.
     assert ledgers.ledger().status(job).phase == "running"

@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 import sqlite3
+import stat
 import tempfile
 import time
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from cdodash.storage import home
+from cdodash.storage.identifiers import digest
 
 MOST_RUNNING = max(2, (os.cpu_count() or 1) // 2)
 SILENT_SECONDS = 30
@@ -119,8 +121,21 @@ def ledger() -> Ledger:
 
 @cache
 def _usable(path: Path) -> Ledger:
-    """The shared ledger; or, if the cache folder is damaged or read-only, one for this worker."""
+    """The ledger in the cache folder; or, if that is damaged or read-only, a temporary one."""
     with suppress(OSError, sqlite3.Error):
         Ledger(path).running("", "")
         return Ledger(path)
-    return Ledger(Path(tempfile.mkdtemp(prefix="cdodash-")) / path.name)
+    return Ledger(_spare_folder(path) / path.name)
+
+
+def _spare_folder(path: Path) -> Path:
+    """The same for every worker, unless another user could read it or has taken its name."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    folder = Path(tempfile.gettempdir(), f"cdodash-{digest(f'{user} {path}', 12)}")
+    with suppress(OSError):
+        folder.mkdir(mode=0o700, exist_ok=True)
+        found = folder.lstat()
+        is_private = (found.st_uid, stat.filemode(found.st_mode)) == (user, "drwx------")
+        if is_private or user is None:  # On Windows each user has a temporary folder.
+            return folder
+    return Path(tempfile.mkdtemp(prefix="cdodash-"))
