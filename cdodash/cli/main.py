@@ -23,12 +23,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
         run = application()
     try:
-        run(given or ["serve"], prog_name="cdodash")
+        run(_with_command(given), prog_name="cdodash")
     except (ValueError, OSError) as error:
         tell(f"Error: {_describe(error)}")
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+
+
+def _with_command(given: list[str]) -> list[str]:
+    """`cdodash --port 0` serves, as `cdodash` alone does."""
+    is_named = given and (not given[0].startswith("-") or given[0] in ("--help", "--version"))
+    return given if is_named else ["serve", *given]
 
 
 def _allow_any_text() -> None:

@@ -40,7 +40,7 @@ def interrupted(folder, module, *arguments, in_worker=False):
 
 @pytest.mark.parametrize("module", ["numpy", "dash"])
 def test_during_start_up(tmp_path, module):
-    done = interrupted(tmp_path, module, "serve", "--port", "0", "--no-browser")
+    done = interrupted(tmp_path, module, "--port", "0", "--no-browser")
     assert (done.returncode, done.stderr) == (-signal.SIGINT, "")
 
 

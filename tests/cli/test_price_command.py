@@ -171,6 +171,8 @@ def test_a_tranche_in_a_gap_loses_no_other(run, rows, tmp_path):
         ("--mapping atm", "--mapping needs --pool"),
         ("--pool-recovery-pct 30", "--pool-recovery-pct needs a file"),
         ("--pool cdx-ig9 --pool-recovery-pct 30", "--pool-recovery-pct needs a file"),
+        ("--show skew --pool cdx-ig9", "--show skew is the index's own"),
+        ("--show baskets --constituents cdx-ig9", "--constituents cannot go with a basket"),
         ("--nth 2", "--nth needs --show baskets or simulation"),
         ("--show baskets --nth 11", "at most the number of names, 10"),
         ("--show thin --tranche 4-8", "--tranche cannot go with --show thin"),

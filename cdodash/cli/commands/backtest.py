@@ -73,7 +73,11 @@ def _saved(name: str) -> Sequence[Market]:
         ids |= dict.fromkeys((each.data_set, catalog.data_set(each.data_set).name), each.data_set)
     if name not in ids and (problem := catalog.problem()):
         raise ValueError(problem)
-    return catalog.markets(ids[checks.one_of("--history", name, ids)])
+    if name not in ids:
+        names = dict.fromkeys(repr(catalog.data_set(each.data_set).name) for each in quoted)
+        example = f"a history's id, such as {catalog.DEFAULT_HISTORY!r}"
+        checks.refuse("--history", name, f"one of {', '.join(names)}, or {example}")
+    return catalog.markets(ids[name])
 
 
 def _backtests(markets: Sequence[Market], start: str | None, keys: list[str]) -> list[Backtest]:

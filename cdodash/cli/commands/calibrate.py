@@ -63,10 +63,9 @@ def _save(
     tell(f"Saved in {saved.name!r}. Markets: {counts}.")
     if saved.set_aside_in:
         tell(f"The quotes that were replaced are kept in {saved.set_aside_in!r}.")
-    earlier = len(catalog.market_entries(saved.id)) - saved.added
-    if name is None and earlier and (saved.added or saved.changed):
-        joined = f"That data set already had {earlier:,} of its own."
-        tell(f"{joined} To keep unrelated files apart, give each a --name.")
+    was_there = len(catalog.market_entries(saved.id)) > saved.added
+    if name is None and was_there and (saved.added or saved.changed):
+        tell("That data set was there before. To keep unrelated files apart, give each a --name.")
 
 
 def _readable(calibrations: Sequence[batch.Calibration]) -> str:

@@ -36,13 +36,12 @@ def skew_chart(curves: Sequence[Curve]) -> base.Figure:
         if gaps:
             height, colour = [4 + 5 * place] * len(gaps), base.model_line(key)["color"]
             traces.append(base.gap_trace(gaps, height, list(gaps.values()), colour))
+    notes = [f"{MODEL_LABELS[c['model']]}: {note}" for c in curves if (note := _first_note(c))]
     return base.figure(
         traces,
         base.axis("Detachment (%)", range=[0, 1.08 * strikes[-1]], tickvals=strikes),
         base.axis("Base correlation (%)", range=[0, 101], dtick=20),
-        notes=[f"{MODEL_LABELS[c['model']]}: {note}" for c in curves if (note := _first_note(c))][
-            :1
-        ],
+        notes=notes[:1],
     )
 
 

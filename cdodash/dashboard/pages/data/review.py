@@ -9,19 +9,18 @@ from dash.development.base_component import Component
 
 from cdodash import checks
 from cdodash.calibration.market import Market
-from cdodash.dashboard import access, components
+from cdodash.dashboard import components
 from cdodash.dashboard.formats import counted
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.data import grid
+from cdodash.dashboard.pages.data.destination import outcome
 from cdodash.dashboard.pages.data.draft import Draft, faults_of
 from cdodash.dashboard.pages.data.grid import GridRow
 from cdodash.dashboard.pages.data.state import DataState
 from cdodash.dashboard.pages.data.wording import extent
 from cdodash.dashboard.uploads import settings
 from cdodash.dashboard.uploads.findings import findings_list
-from cdodash.storage import catalog
 from cdodash.storage.reading import Findings, Reading
-from cdodash.storage.records import MarketRecord
 
 DRAFT = "data-draft"
 SETTINGS = "data-settings"
@@ -61,9 +60,9 @@ def register(page: Page[DataState]) -> None:
         State(DRAFT, "data"),
         prevent_initial_call=True,
     )
-    def destination(name: object, rows: object, sent: object) -> str:
+    def destination(name: object, rows: object, sent: object) -> object:
         tidy = " ".join(str(name or "").split())
-        return _destination(tidy, Draft.of(sent), grid.checked_rows(rows)) if sent else ""
+        return outcome(tidy, Draft.of(sent), grid.checked_rows(rows)) if sent else ""
 
 
 def _show(draft: Draft, answers: dict[str, object], old_rows: list[GridRow] | None) -> None:
@@ -146,32 +145,6 @@ def _summary(draft: Draft, reading: Reading) -> Component:
 def _overflow(markets: Sequence[Market]) -> str:
     shown = grid.fitting(markets)
     return f" The grid shows the first {shown:,}; all are saved." if shown < len(markets) else ""
-
-
-def _destination(name: str, draft: Draft, rows: list[GridRow]) -> str:
-    if not access.can_save():
-        return "Nothing can be saved here, so the results are shown and not kept."
-    existing = next((d for d in catalog.data_sets() if d.name == name and not d.bundled), None)
-    if existing is None:
-        return "A new data set. To build a history, give each day's file the same name here."
-    if draft.replaces(name):
-        return "The grid takes the place of this data set's quotes."
-    held = catalog.markets(existing.id)
-    adds = f"Adds to this data set's {extent(held)}. To keep it apart, change the name."
-    if not (changed := _changed(held, rows)):
-        return adds
-    return f"Replaces the quotes of {counted(changed, 'saved market')}, and keeps a copy. {adds}"
-
-
-def _changed(held: Sequence[Market], rows: list[GridRow]) -> int:
-    try:
-        offered = {market.label: market for market in grid.read_rows(rows).markets}
-    except ValueError:
-        return 0
-    pairs = ((each, offered[each.label]) for each in held if each.label in offered)
-    return sum(
-        MarketRecord.of(old).fingerprint != MarketRecord.of(new).fingerprint for old, new in pairs
-    )
 
 
 def _set(id: str, **props: Any) -> None:
