@@ -1,7 +1,6 @@
 """Write to the user's store. Each call is one transaction; `catalog` reads the results."""
 
 import datetime as dt
-import math
 import sqlite3
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -23,11 +22,11 @@ from cdodash.storage.destination import (
     with_remarks_of,
 )
 from cdodash.storage.entries import DataSet, PoolEntry
-from cdodash.storage.identifiers import digest
 from cdodash.storage.methods import Method
 from cdodash.storage.records import Contents, MarketRecord, Slot, to_json
 from cdodash.storage.store_contents import contents_of
 from cdodash.storage.store_file import StoreError, put
+from cdodash.storage.store_rows import columns_of, put_markets, put_quotes, result_of
 
 __all__ = [
     "Saved",
@@ -76,12 +75,12 @@ def save_markets(name: str, markets: Iterable[Market], replace: bool = False) ->
         if replace:
             for slot in before.keys() - after.keys():
                 for table in ("markets", "calibrations"):
-                    connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", _columns(slot))
+                    connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", columns_of(slot))
         else:
             after = {slot: with_remarks_of(before.get(slot), each) for slot, each in after.items()}
             kept_in = _set_aside(connection, data_set, changed, contents) if changed else ""
         fresh = {slot: each for slot, each in after.items() if before.get(slot) != each}
-        _put_markets(connection, data_set, fresh, contents)
+        put_markets(connection, data_set, fresh, contents)
     known = len(after.keys() & before.keys())
     counts = len(after) - known, len(changed), known - len(changed)
     return Saved(data_set.id, data_set.name, *counts, kept_in)
@@ -109,8 +108,8 @@ def save_calibrations(data_set_id: str, calibrations: Iterable[Calibration]) -> 
             # A slow job on old quotes must not undo a later one on the present quotes.
             if (slot, method) in covered and record.fingerprint != now[slot].fingerprint:
                 continue
-            row = (texts[method], _put_quotes(connection, record), _result_of(calibration))
-            put(connection, "calibrations", *_columns(slot), *row, code_version)
+            row = (texts[method], put_quotes(connection, record), result_of(calibration))
+            put(connection, "calibrations", *columns_of(slot), *row, code_version)
 
 
 def rename(data_set_id: str, name: str) -> None:
@@ -135,7 +134,7 @@ def delete_surface(surface_id: str) -> None:
     """Remove the calibrations behind one surface. Its quotes stay."""
     with _transaction() as (connection, contents):
         found = [
-            (*_columns(slot), skew.method.text)
+            (*columns_of(slot), skew.method.text)
             for slot, skew in contents.skews
             if f"{slot.history}.{skew.method.id}" == surface_id
         ]
@@ -192,15 +191,6 @@ def _records_of(markets: Iterable[Market]) -> dict[Slot, MarketRecord]:
     return records
 
 
-def _put_markets(
-    connection: sqlite3.Connection, data_set: DataSet, records: Records, contents: Contents
-) -> None:
-    if data_set not in contents.data_sets:
-        put(connection, "data_sets", data_set.id, data_set.name)
-    for slot, record in records.items():
-        put(connection, "markets", *_columns(slot), _put_quotes(connection, record))
-
-
 def _set_aside(
     connection: sqlite3.Connection, source: DataSet, records: Records, contents: Contents
 ) -> str:
@@ -215,8 +205,8 @@ def _set_aside(
     )
     keeper = home_for(name, records, others)
     if keeper not in contents.data_sets:
-        _put_markets(connection, keeper, moved_to(keeper, records), contents)
-        places = {_columns(slot) for slot in records}
+        put_markets(connection, keeper, moved_to(keeper, records), contents)
+        places = {columns_of(slot) for slot in records}
         for row in list(store_file.rows(connection, "calibrations")):
             if tuple(row[:4]) in places:
                 put(connection, "calibrations", keeper.id, *row[1:])
@@ -229,32 +219,6 @@ def _up_to_date(now: dict[Slot, MarketRecord], contents: Contents) -> set[tuple[
         for slot, skew in contents.skews
         if skew.quotes and slot in now and skew.quotes.fingerprint == now[slot].fingerprint
     }
-
-
-def _put_quotes(connection: sqlite3.Connection, record: MarketRecord) -> str:
-    key = digest(record.body)
-    fields = (record.fingerprint, record.origin, record.index_spread, record.body)
-    put(connection, "quotes", key, *fields)
-    return key
-
-
-def _result_of(calibration: Calibration) -> str:
-    return to_json(
-        {
-            "detachments": calibration.detachments,
-            "correlations": [_finite(rho) for rho in calibration.correlations],
-            "notes": calibration.notes,
-            "top_quote_error": _finite(calibration.top_quote_error),
-        }
-    )
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
-
-
-def _columns(slot: Slot) -> tuple[str, str, float, str]:
-    return slot.data_set, slot.index_name, slot.tenor, slot.date.isoformat()
 
 
 def _require(kind: str, key: object, saved: Collection[str]) -> None:

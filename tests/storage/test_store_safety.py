@@ -51,13 +51,14 @@ def kept():
 @posix_only
 def test_a_kill_in_mid_import_loses_nothing(kept):
     stall_half_way = """
-put = store.put
+from cdodash.storage import store_rows
+put = store_rows.put
 def stalling(connection, table, *row):
     put(connection, table, *row)
     if "2020-02-01" in row:
         print("half way", flush=True)
         input()
-store.put = stalling
+store_rows.put = stalling
 store.save_markets("Kept", markets(60))
 """
     with writer(stall_half_way) as process:
