@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import flask
 
 from cdodash import checks
-from cdodash.storage import catalog
+from cdodash.storage import catalog, home
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 READ_ONLY = (
@@ -57,7 +57,7 @@ def may_write() -> bool:
 
 def can_save() -> bool:
     """Whether writes are allowed, and the store is sound enough to take them."""
-    return may_write() and not catalog.problem()
+    return may_write() and not catalog.problem() and home.store_is_writable()
 
 
 def is_private() -> bool:

@@ -7,7 +7,7 @@ import dash
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.dashboard.figures.base import Figure, model_line
+from cdodash.dashboard.figures.base import Figure
 from cdodash.dashboard.widgets import Widget
 
 Tone = Literal["info", "success", "warning", "error"]
@@ -51,7 +51,7 @@ def panel(
 
 
 def chart(id: str, label: str, figure: Figure | None = None, height: int | None = None) -> Widget:
-    """A chart that can be enlarged and saved. Write its `figure`; listen to its `clickData`."""
+    """A chart that can be enlarged and saved. A callback writes its `figure`."""
     return Widget("Chart", id=id, label=label, figure=figure, height=height)
 
 
@@ -125,11 +125,6 @@ def notify(text: str, tone: Tone = "info") -> None:
 
 def footnote(text: Any) -> Component:
     return html.P(text, className="footnote")
-
-
-def model_label(key: str, text: str) -> Widget:
-    """A model's name after a sample of its line."""
-    return Widget("Keyed", line=model_line(key), text=text)
 
 
 def help_tip(text: str, term: str = "") -> Widget:

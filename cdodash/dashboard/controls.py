@@ -1,9 +1,10 @@
 """Controls. Each is given a field's name, and takes its label, range and help from the table."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
-from cdodash.dashboard.fields import Field
+from cdodash.dashboard.fields import Field, Flag, Number
+from cdodash.dashboard.state import State, fields_of
 from cdodash.dashboard.widgets import Widget
 
 
@@ -67,6 +68,13 @@ def toggles(name: str, swatches: Mapping[str, Mapping[str, object]] | None = Non
 
 def switch(name: str) -> Widget:
     return Widget("Switch", name=name)
+
+
+def usual(table: type[State], names: Iterable[str]) -> list[Widget]:
+    """A slider for each number, a switch for each flag and a list for each choice."""
+    makers: dict[type[Field], Callable[[str], Widget]] = {Number: slider, Flag: switch}
+    fields = fields_of(table)
+    return [makers.get(type(fields[name]), select)(name) for name in names]
 
 
 def _listed(options: Iterable[Option] | None) -> list[dict[str, str]] | None:

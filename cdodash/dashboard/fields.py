@@ -182,8 +182,9 @@ def shortened(sent: object) -> str:
     return brief.repr(sent)
 
 
-def field(kind: Field) -> Any:
-    """Declare a field in a state dataclass."""
+def field(kind: Field, **changes: Any) -> Any:
+    """Declare a field in a state dataclass. `changes` suit a common kind to one page."""
+    kind = dataclasses.replace(kind, **changes)
     return dataclasses.field(default=kind.default, metadata={"kind": kind})
 
 

@@ -44,7 +44,9 @@ def open_address(address: object) -> list[Component]:
     current, messages = state.from_query(page.table, query)
     if problem := catalog.problem():
         messages.insert(0, problem if access.is_private() else without_path(problem))
-    notices = [components.notice(message, "warning") for message in messages[:_MOST_NOTICES]]
+    notices = [
+        Widget("Closable", text=message, tone="warning") for message in messages[:_MOST_NOTICES]
+    ]
     return [
         html.H1(page.title, className="unseen"),
         html.Div(notices, id="address-notices"),

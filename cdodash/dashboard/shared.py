@@ -243,6 +243,11 @@ def model_toggles() -> Widget:
     return controls.toggles("models", {key: model_line(key) for key in MODEL_LABELS})
 
 
+def model_label(key: str) -> Widget:
+    """A model's name after a sample of its line."""
+    return Widget("Keyed", line=model_line(key), text=MODEL_LABELS[key])
+
+
 def method_label(key: str, label: str) -> str:
     """A stored calibration's label, with the model named as it is on the switches."""
     return label.replace(MODELS[key].name, MODEL_LABELS[key], 1)

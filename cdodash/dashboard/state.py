@@ -1,7 +1,7 @@
 """Moving a page's state between Python, the browser and the address."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
@@ -16,6 +16,10 @@ class State:
     def conflicts(self) -> dict[str, str]:
         """Fields whose values are valid alone but not together, each with a message."""
         return {}
+
+    def has_moved(self, names: Iterable[str]) -> bool:
+        """Whether any of these fields is off its default."""
+        return any(getattr(self, name) != getattr(type(self), name) for name in names)
 
 
 S = TypeVar("S", bound=State)

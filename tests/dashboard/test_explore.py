@@ -130,3 +130,24 @@ def test_a_bad_payload_gets_a_message_and_leaves_the_charts_alone(ask, sent, mes
 def test_a_malformed_request_is_refused_without_a_traceback(client, caplog, body):
     assert client.post(CALLBACK, json=body).status_code == 400
     assert "Traceback" not in caplog.text
+
+
+def test_a_moved_index_is_priced_and_called_a_what_if(ask):
+    settings = {"index": 180, "models": ["gaussian"]}
+    moved = replace(catalog.market(catalog.DEFAULT_MARKET), index_spread=0.018)
+    drawn = curves(ask("explore", "skew", settings)["explore-skew"]["figure"])
+    *solved, gap = drawn["Market, in each model: Gaussian"]
+    expected = 100 * cdo.base_correlation(moved, cdo.Gaussian()).correlations[:-1]
+    assert solved == pytest.approx(expected, abs=1e-3) and gap is None
+    sentence = ask("explore", "pool", settings)["explore-sentence"]["text"]
+    assert sentence.startswith("A what-if: the index is at 180.0 bp, not its quoted 93.0 bp.")
+    assert f"{moved.hazard:.2%}" in sentence
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_empty"),
+    [({"names": 1}, True), ({"rho": 100}, True), ({"rho": 99}, False), ({"names": 2}, False)],
+)
+def test_a_loss_chart_with_no_curve_says_why(ask, settings, is_empty):
+    notes = ask("explore", "pool", settings)["explore-loss"]["figure"]["notes"]
+    assert any("either no name defaults or all do" in note for note in notes) == is_empty

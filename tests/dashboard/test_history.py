@@ -2,14 +2,16 @@ import datetime as dt
 from dataclasses import replace
 from urllib.parse import urlsplit
 
+import flask
 import pytest
 
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.batch import calibrate_history
 from cdodash.calibration.market import Quote
+from cdodash.dashboard import access
 from cdodash.dashboard.figures.timeline import timeline
 from cdodash.dashboard.pages.explore.state import Explore
-from cdodash.dashboard.pages.history import views
+from cdodash.dashboard.pages.history import calibrating, views
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.state import from_query
 from cdodash.models.gamma import ShiftedGamma
@@ -104,3 +106,24 @@ def test_a_bad_address_falls_back_with_a_notice(query):
     state, notices = from_query(HistoryState, query)
     assert len(notices) == 1
     assert views.surface(state)["data"]
+
+
+def test_a_surface_has_no_hole_where_the_index_dropped_a_strike():
+    old, new = (catalog.market(f"quoted.itraxx-5y.{day}") for day in ("2008-07-31", "2025-03-28"))
+    days = [
+        replace(each, date=dt.date(2025, 3, day), maturity=None, origin="yours")
+        for day, each in enumerate((old, old, new, new), start=3)
+    ]
+    grid, bridge, ribs, _ = views.surface(state_on(days))["data"]
+    assert grid["x"] == [3, 6, 9, 12, 22] and bridge["x"] == [6, 12]
+    assert bridge["z"] == [[None, None]] * 2 + [[row[1], row[3]] for row in grid["z"][2:]]
+    assert ribs["x"][-4:] == [3, 6, 12, None] and None not in ribs["z"][-4:-1]
+
+
+def test_nothing_is_offered_for_a_store_that_cannot_be_written(monkeypatch):
+    server = flask.Flask(__name__)
+    access.protect(server, access.Settings(may_write=True))
+    with server.test_request_context():
+        assert access.can_save() and calibrating._obstacle(HistoryState()) == ""
+        monkeypatch.setattr("cdodash.storage.home.store_is_writable", lambda: False)
+        assert "cannot be written" in calibrating._obstacle(HistoryState())

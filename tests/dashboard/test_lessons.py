@@ -267,3 +267,10 @@ def test_every_help_link_in_the_app_has_its_term_in_the_glossary(client):
         linked |= set(in_layout)
     assert problems == [] and all(term.text for term in terms)
     assert linked - {term.anchor for term in terms} == set()
+
+
+def test_the_markdown_lesson_opens_its_own_what_if_in_explore():
+    view = drawn("markdown", index=0.02)
+    explore = pages()["explore"].table(**view.link.values)
+    curve = skew(explore.quoted_market(), lgd=explore.chosen_lgd())
+    assert series(view, "Markdown recovery")[0]["y"] == pytest.approx(curve, abs=1e-3)

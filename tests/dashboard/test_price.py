@@ -6,10 +6,10 @@ import cdodash as cdo
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.dashboard import formats
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.pages.price import held, parts, sections
+from cdodash.dashboard.pages.price import held, parts, sections, simulation
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.state import from_query, write
-from cdodash.storage import catalog, store
+from cdodash.storage import cache, catalog, store
 from tests.dashboard.lanes import error_in
 
 MARKET = catalog.market(catalog.DEFAULT_MARKET)
@@ -213,3 +213,31 @@ def test_a_part_depends_on_nothing_that_it_does_not_follow(part):
     }
     ignored = {name: value for name, value in moved.items() if name not in part.fields}
     assert repr(part.draw(Price(**plain | ignored))) == repr(part.draw(Price(**plain)))
+
+
+def test_a_long_simulation_is_shown_as_it_grows(monkeypatch):
+    monkeypatch.setattr(simulation, "LONGEST_WAIT_SECONDS", 0)
+    state, sent = Price(seed=1, paths=100_000, pool="alike", names=5), []
+    done = sections.work_out(
+        lambda spent, total, message, partial: sent.append(list(partial)),
+        write(Price, vars(state)),
+        ["paths"],
+    )
+    parcels = [parcel for partial in (*sent, done) for parcel in partial]
+    figures = [parcel["outputs"][0][2] for parcel in parcels]
+    assert [figure["data"][2]["x"][-1] for figure in figures] == [1000, 10_000, 100_000]
+    assert all(figure["layout"]["xaxis"]["range"] == [2, 5] for figure in figures)
+    assert all(parcel["settings"]["paths"] == 100_000 for parcel in parcels)
+    assert not any(figure.get("reveal") for figure in figures)
+
+
+def test_an_arbitrage_that_the_mapping_brings_is_explained(shown):
+    assert "from the mapping" in shown("thin", pool="cdx-ig9")["price-thin"]["notes"][1]
+    assert "from the mapping" not in shown("thin")["price-thin"]["notes"][1]
+
+
+def test_a_matrix_is_held_even_if_the_cache_is_busy_at_first(monkeypatch):
+    put = cache.results().put
+    attempts = iter([lambda key, text: None] * 3)
+    monkeypatch.setattr(cache.results(), "put", lambda *entry: next(attempts, put)(*entry))
+    assert held.matrix(held.hold_matrix([[1, 0.25], [0.25, 1]])) == [[1, 0.25], [0.25, 1]]

@@ -7,11 +7,12 @@ from typing import Any
 from cdodash.calibration.market import Quote
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.parts import band, log_scale
 from cdodash.dashboard.results import Outcomes
 from cdodash.dashboard.shared import MODEL_LABELS
 
 _FEW_POINTS = 30
-_LOG_TICKS = [10.0**power for power in range(-4, 4)]
+_LOWEST_POWER = -4
 
 
 def loss_chart(
@@ -43,17 +44,27 @@ def loss_chart(
     bands = _bands(quotes, x["range"][1]) if show == "loss" else {}
     figure = base.figure(traces, x, y, hovermode="x unified", margin={"l": 60, "t": 16}, **bands)
     named = {MODEL_LABELS[key]: each for key, each in found.items()}
+    figure["notes"] = _without_curves(named)
     none = {name: formats.chance(each["no_default"]) for name, each in named.items()}
     every = {name: formats.chance(each["all_default"]) for name, each in named.items()}
     return figure | {"readout": [["Chance of no loss", none], ["Chance all default", every]]}
 
 
+def _without_curves(named: Mapping[str, Outcomes]) -> list[str]:
+    """With one name, or at 100% correlation, the two single points are all that there is."""
+    names = [
+        name
+        for name, each in named.items()
+        if max(1 - each["no_default"] - each["all_default"], *each["density"]) < 10**_LOWEST_POWER
+    ]
+    reason = "either no name defaults or all do"
+    return [f"There is no curve for {', '.join(names)}: {reason}."] if names else []
+
+
 def _scale(peak: float, log: bool) -> dict[str, Any]:
     """Ranges move in steps, so that during a drag the curves move and the axes mostly do not."""
     if log:
-        top = 2 if peak <= 100 else math.ceil(math.log10(peak))
-        labels = [f"{tick:g}" for tick in _LOG_TICKS]
-        return {"type": "log", "range": [-4, top], "tickvals": _LOG_TICKS, "ticktext": labels}
+        return log_scale(_LOWEST_POWER, math.ceil(math.log10(max(peak, 100))))
     decade = 10.0 ** math.floor(math.log10(max(peak, 0.01)))
     top_step = next(step for step in (1.5, 2, 3, 5, 7.5, 10) if step * decade >= peak)
     return {"type": "linear", "range": [0, top_step * decade]}
@@ -61,9 +72,7 @@ def _scale(peak: float, log: bool) -> dict[str, Any]:
 
 def _bands(quotes: Sequence[Quote], widest: float) -> dict[str, Any]:
     """Every other tranche shaded, and each boundary named along the top."""
-    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    band |= {"fillcolor": base.SHADE, "line": {"width": 0}}
-    shapes = [band | {"x0": 100 * q.attach, "x1": 100 * q.detach} for q in quotes[::2]]
+    shapes = [band(quote.attach, quote.detach) for quote in quotes[::2]]
     label = {"yref": "paper", "y": 1, "yanchor": "bottom", "font": {"color": base.MUTED}}
     labels, last = [], 0.0
     for strike in (100 * quote.detach for quote in quotes):

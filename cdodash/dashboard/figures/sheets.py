@@ -1,9 +1,10 @@
 """The numbers behind a drawn surface, and the words under it."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,25 @@ class Sheet:
     @property
     def title(self) -> str:
         return "Difference (points)" if self.is_difference else "Base correlation (%)"
+
+    def columns_on(self, row: int) -> list[int]:
+        """The strikes that a date has. They differ where an index changed its tranches."""
+        return [column for column, note in enumerate(self.notes[row]) if note != NOT_A_STRIKE]
+
+    def bridges(self) -> list["Sheet"]:
+        """A strip for each two strikes that are neighbours on some dates, but not in the grid."""
+        rows = defaultdict(list)
+        for row in range(len(self.dates)):
+            for left, right in pairwise(self.columns_on(row)):
+                if right > left + 1:
+                    rows[left, right].append(row)
+        return [self._strip(list(pair), used) for pair, used in rows.items() if len(used) > 1]
+
+    def _strip(self, columns: list[int], rows: list[int]) -> "Sheet":
+        levels = np.full((len(self.dates), len(columns)), np.nan)
+        levels[rows] = self.levels[np.ix_(rows, columns)]
+        notes = [[notes[column] for column in columns] for notes in self.notes]
+        return replace(self, strikes=self.strikes[columns], levels=levels, notes=notes)
 
     def gaps(self) -> tuple[list[str], list[float], list[str]]:
         """The dates, strikes and reasons of the points that should have had a value."""

@@ -43,7 +43,10 @@ def surface_figure(
         return base.message(f"No date has a base correlation here. {reason}")
     scale = _scale(solved, sheets[0].is_difference)
     maps = _heat_maps(sheets, marked, scale)
-    if flat or any(min(sheet.levels.shape) < 2 for sheet in sheets):
+    if flat:
+        return maps
+    if any(min(sheet.levels.shape) < 2 for sheet in sheets):
+        maps["notes"][0] += " A 3D surface needs two dates and two strikes."
         return maps
     maps["notes"].append("This browser has no WebGL, so the surface is drawn as a heat map.")
     return _scenes(sheets, marked, scale) | {"fallback": maps}
@@ -64,7 +67,7 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
     narrow: dict[str, Any] = {}
     for position, sheet in enumerate(sheets):
         name = f"scene{position + 1 if position else ''}"
-        parts = [_grid(sheet, "surface"), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[0])]
+        parts = [*_surfaces(sheet), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[0])]
         traces += [part | {"scene": name} for part in parts]
         share = _share(position, len(sheets))
         layout[name] = _scene(sheet, scale, is_small=len(sheets) > 1) | {"domain": {"x": share}}
@@ -73,10 +76,17 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
     if len(sheets) > 1:
         layout["annotations"] = _titles(sheets, across=True)
         narrow["annotations"] = _titles(sheets, across=False)
+    # A camera is kept only while this stays the same: a wide one would clip a narrow scene.
     layout["uirevision"] = f"{len(sheets)} scenes"
+    narrow["uirevision"] = f"{len(sheets)} narrow scenes"
     figure = base.figure(traces, notes=caption(sheets), **layout)
     columns = ["Model", "Detachment (%)", "Date", sheets[0].title]
     return figure | {"narrow": narrow, "sceneRoom": _ROOM, "columns": columns}
+
+
+def _surfaces(sheet: Sheet) -> list[Trace]:
+    bridges = [_grid(strip, "surface") | {"meta": {"csv": False}} for strip in sheet.bridges()]
+    return [_grid(sheet, "surface"), *bridges]
 
 
 def _scene(sheet: Sheet, scale: tuple[float, float], is_small: bool) -> dict[str, Any]:
@@ -85,9 +95,8 @@ def _scene(sheet: Sheet, scale: tuple[float, float], is_small: bool) -> dict[str
     title = "Correlation (%)" if is_small and not sheet.is_difference else sheet.title
     return {
         "xaxis": axis("Detachment (%)", tickvals=values(sheet.strikes, 100)),
-        # Seen from the equity side, time runs from left to right. The title clears the dates.
-        "yaxis": date_axis(sheet.dates, nticks=5, autorange="reversed")
-        | {"title": {"text": " <br>Date"}},
+        # Seen from the equity side, time runs from left to right.
+        "yaxis": date_axis(sheet.dates, nticks=5, autorange="reversed"),
         "zaxis": axis(title, range=list(scale), nticks=6),
         "aspectmode": "manual",
         "aspectratio": {"x": 1, "y": 1.35, "z": 1.15 if is_small else 0.8},
@@ -178,12 +187,13 @@ def _ribs(sheet: Sheet, marked: dt.date | None) -> list[Trace]:
 
 
 def _along(sheet: Sheet, rows: Sequence[int]) -> Trace:
-    strikes = [*values(sheet.strikes, 100), None]
+    """A blank ends each date's line."""
+    points = [(row, column) for row in rows for column in (*sheet.columns_on(row), None)]
     return _points_3d("lines+markers") | {
-        "x": strikes * len(rows),
-        "y": [str(sheet.dates[row]) for row in rows for _ in strikes],
-        "z": [level for row in rows for level in (*values(sheet.levels[row], 100), None)],
-        "text": [sheet.origins[row] for row in rows for _ in strikes],
+        "x": values([math.nan if at is None else sheet.strikes[at] for _, at in points], 100),
+        "y": [str(sheet.dates[row]) for row, _ in points],
+        "z": values([math.nan if at is None else sheet.levels[row, at] for row, at in points], 100),
+        "text": [sheet.origins[row] for row, _ in points],
         "hovertemplate": _hover(sheet, date="y", strike="x"),
     }
 

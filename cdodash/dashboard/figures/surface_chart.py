@@ -19,7 +19,7 @@ def surface_chart(entry: SurfaceEntry | None, date: dt.date) -> base.Figure:
     sheet = sheet_of(catalog.surface(entry.id))
     figure = surface_figure([sheet], date)
     notes = figure.get("notes", [""])
-    if date in sheet.dates:
+    if date in sheet.dates and len(sheet.dates) > 1:
         notes[0] += f" The bold line is {date}."
     if entry.out_of_date:
         notes[0] += " Some quotes have changed since it was calibrated."

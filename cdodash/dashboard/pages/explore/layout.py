@@ -23,7 +23,7 @@ PRESETS: dict[str, dict[str, object]] = {
     "Ten names": {"market": catalog.DEFAULT_MARKET, "names": 10},
 }
 _MAIN = ("rho", "hazard", "recovery", "a", "lgd_mean", "lgd_vol")
-_MORE = ("alpha", "beta", "nu", "lgd", "lgd_floor", "names", "large", "maturity", "rate")
+_MORE = ("alpha", "beta", "nu", "lgd", "lgd_floor", "index", "names", "large", "maturity", "rate")
 
 
 def layout(state: Explore) -> Component:
@@ -36,9 +36,6 @@ def layout(state: Explore) -> Component:
 
 def _sidebar(state: Explore) -> list[Any]:
     presets = [{"label": name, "values": write(Explore, given)} for name, given in PRESETS.items()]
-    kinds = {"lgd": controls.select, "large": controls.switch}
-    more = [kinds.get(name, controls.slider)(name) for name in _MORE]
-    in_use = any(getattr(state, name) != getattr(Explore, name) for name in _MORE)
     return [
         shared.market_picker(),
         shared.model_toggles(),
@@ -46,7 +43,7 @@ def _sidebar(state: Explore) -> list[Any]:
         *map(controls.slider, _MAIN),
         html.Hr(),
         components.row(Widget("Presets", presets=presets), components.reset_button()),
-        components.more("More", *more, open=in_use),
+        components.more("More", *controls.usual(Explore, _MORE), open=state.has_moved(_MORE)),
     ]
 
 

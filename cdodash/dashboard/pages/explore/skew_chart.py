@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cdodash.dashboard import formats
-from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures import base, skew_curves
 from cdodash.dashboard.results import Curve
 from cdodash.dashboard.shared import MODEL_LABELS
 
@@ -19,11 +19,12 @@ def skew_chart(
     """`standard` is the market's Gaussian curve, which the implied ones are drawn over."""
     strikes = standard["strikes"]
     if not strikes:
-        return base.message("This market's only quote is on 0-100%, which has no base correlation.")
-    span = [0, 1.08 * strikes[-1]]
+        return skew_curves.no_strikes()
+    x = skew_curves.strike_axis(strikes)
+    x["fixedrange"] = True
     level = base.line(
         "Slider",
-        span,
+        x["range"],
         [100 * rho] * 2,
         line={"color": base.MUTED, "width": 1},
         meta={"csv": False},
@@ -36,16 +37,17 @@ def skew_chart(
         meta={"series": "Market, Gaussian"},
         hovertemplate=_HOVER,
     )
-    missing = _crosses("Market", standard, "x2", len(implied), base.TEXT)
-    x = base.axis("Detachment (%)", range=span, tickvals=strikes, tickangle=0, fixedrange=True)
+    missing = skew_curves.crosses("Market", standard, base.TEXT, len(implied), xaxis="x2")
+    reasons = skew_curves.reasons(market, "Market, ") + skew_curves.reasons(implied, "Sliders, ")
+    reasons += skew_curves.reasons({"gaussian": standard}, "Market at a fixed LGD, ")
     figure = base.figure(
         [*_view(market, "x"), dots, *_view(implied, "x2"), *missing, level],
         x | {"domain": [0, 0.485]},
-        base.axis("Base correlation (%)", range=[-1, 101], dtick=20),
+        skew_curves.correlation_axis(),
         xaxis2=x | {"domain": [0.515, 1], "anchor": "y"},
         annotations=[_heading(axis, text) for axis, text in _VIEWS.items()],
         margin={"t": 22, "r": 4},
-        notes=[*_reasons("Market", market), *_reasons("Sliders", implied)][:1],
+        notes=reasons[:1],
     )
     short = [_heading("x", "Market, by model"), _heading("x2", "Sliders, as a skew")]
     return figure | {
@@ -59,35 +61,12 @@ def skew_chart(
 
 def _view(curves: Mapping[str, Curve], axis: str) -> list[base.Trace]:
     traces = []
-    for place, (key, curve) in enumerate(curves.items()):
-        name = MODEL_LABELS[key]
-        line = base.model_trace(key, name, curve["strikes"], curve["correlations"], xaxis=axis)
-        series = {"series": f"{_VIEWS[axis]}: {name}"}
-        traces.append(line | {"mode": "lines+markers", "meta": series, "hovertemplate": _HOVER})
-        traces += _crosses(name, curve, axis, place, line["line"]["color"])
+    for row, (key, curve) in enumerate(curves.items()):
+        name, style = MODEL_LABELS[key], base.model_line(key)
+        labels = {"meta": {"series": f"{_VIEWS[axis]}: {name}"}, "hovertemplate": _HOVER}
+        traces.append(skew_curves.curve_trace(name, curve, style, xaxis=axis, **labels))
+        traces += skew_curves.crosses(name, curve, style["color"], row, xaxis=axis)
     return traces
-
-
-def _crosses(name: str, curve: Curve, axis: str, row: int, colour: str) -> list[base.Trace]:
-    """A curve's gaps, in a row of their own along the foot of the chart."""
-    gaps = _gaps(curve)
-    reasons = [f"{name}: {note}" for note in gaps.values()]
-    crosses = base.gap_trace(gaps, [4 + 6 * row] * len(gaps), reasons, colour, xaxis=axis)
-    return [crosses] if gaps else []
-
-
-def _gaps(curve: Curve) -> dict[float, str]:
-    points = zip(curve["strikes"], curve["correlations"], curve["notes"], strict=True)
-    return {strike: note for strike, correlation, note in points if correlation is None}
-
-
-def _reasons(view: str, curves: Mapping[str, Curve]) -> list[str]:
-    """Reasons to print, for those who cannot hover over the crosses."""
-    return [
-        f"× {view}, {MODEL_LABELS[key]}, {strike:g}%: {note}"
-        for key, curve in curves.items()
-        for strike, note in _gaps(curve).items()
-    ]
 
 
 def _flatness(curves: Mapping[str, Curve]) -> dict[str, str]:

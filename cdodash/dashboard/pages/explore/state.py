@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
+from cdodash.dashboard.common_fields import CORRELATION, HISTORY, INDEX_SPREAD, RECOVERY, SURFACE
 from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.fields import Choice, Flag, Number, field
 from cdodash.dashboard.shared import Shared, surface_label
 from cdodash.pricing.cds import index_spread
 from cdodash.pricing.curves import DiscountCurve
@@ -19,19 +20,7 @@ _STANDARD_NAMES = 125
 
 @dataclass(frozen=True)
 class Explore(Shared):
-    rho: float = field(
-        Number(
-            "Correlation",
-            0.45,
-            0,
-            1,
-            reach=(0, 0.99),
-            unit="%",
-            term="correlation",
-            help="How much the names' fortunes depend on one common factor. More of it moves "
-            "risk from the equity tranche to the senior ones.",
-        )
-    )
+    rho: float = field(CORRELATION, reach=(0, 0.99))
     hazard: float | None = field(
         Number(
             "Hazard rate",
@@ -48,18 +37,14 @@ class Explore(Shared):
         )
     )
     recovery: float | None = field(
-        Number(
-            "Recovery",
-            None,
-            0,
-            0.9,
-            unit="%",
-            auto="market",
-            resets=("market",),
-            term="recovery",
-            help="The market's convention. It ties the hazard rate to the index spread, and sets "
-            "the LGD that base correlations are quoted at.",
-        )
+        RECOVERY,
+        auto="market",
+        resets=("market",),
+        help="The market's convention. It ties the hazard rate to the index spread, and sets the "
+        "LGD that base correlations are quoted at.",
+    )
+    index: float | None = field(
+        INDEX_SPREAD, label="Quoted index", log=True, auto="market", resets=("market",)
     )
     names: int | None = field(
         Number(
@@ -134,23 +119,25 @@ class Explore(Shared):
             "until you move it.",
         )
     )
-    history: str | None = field(
-        Reference(
-            "History",
-            None,
-            catalog.history,
-            resets=("market",),
-            help="The dates to draw. It follows the chosen market until you pick another.",
-        )
-    )
+    history: str | None = field(HISTORY)
     surface: str | None = field(
-        Reference(
-            "Model",
-            None,
-            catalog.known_method,
-            help="The stored calibration to draw. The History page stores new ones.",
-        )
+        SURFACE,
+        label="Model",
+        help="The stored calibration to draw. The History page stores new ones.",
     )
+
+    def chosen_market(self) -> Market:
+        market = super().chosen_market()
+        return market if self.index is None else replace(market, index_spread=self.index)
+
+    def what_if(self) -> str:
+        """Words that keep a moved index from being read as the market's."""
+        if self.index is None:
+            return ""
+        moved, quoted = map(
+            formats.basis_points, (self.index, super().chosen_market().index_spread)
+        )
+        return f"A what-if: the index is at {moved}, not its quoted {quoted}."
 
     def chosen_recovery(self) -> float:
         return self.chosen_market().recovery if self.recovery is None else self.recovery
@@ -205,6 +192,7 @@ class Explore(Shared):
                 note=f"Index spread {formats.basis_points(self.spread())}",
             ),
             "recovery": Hint(value=market.recovery),
+            "index": Hint(value=market.index_spread),
             "names": Hint(
                 value=market.names or _STANDARD_NAMES,
                 dim="" if market.names else "The large pool has no number of names",

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.results import CONFIDENCES, Outcomes, Prices, top_quote_error
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, model_label
 from cdodash.pricing.distribution import default_correlation
 
 
@@ -22,14 +22,15 @@ def sentence(state: Explore, found: Mapping[str, Prices]) -> str:
         f"*{formats.level(senior, each['levels'][place])}* ({MODEL_LABELS[key]})"
         for key, each in found.items()
     )
+    hazard = formats.percent(state.chosen_hazard(), 2)
     quoted = senior.level is not None and state.maturity is None
     versus = f", where the market pays *{formats.level(senior, senior.level)}*" if quoted else ""
     return (
-        f"With names defaulting at *{formats.percent(state.chosen_hazard(), 2)}* a year, the pool "
-        f"expects to lose *{loss}* by {market.schedule.maturity:.3g}Y. At *{100 * state.rho:.4g}%* "
+        f"{state.what_if()} With names defaulting at *{hazard}* a year, the pool expects to lose "
+        f"*{loss}* by {market.schedule.maturity:.3g}Y. At *{100 * state.rho:.4g}%* "
         f"correlation its {senior.label} tranche is worth {levels}"
         f"{' upfront' if senior.is_upfront else ''}{versus}."
-    )
+    ).lstrip()
 
 
 def price_table(state: Explore, found: Mapping[str, Prices]) -> list[Component]:
@@ -45,7 +46,7 @@ def price_table(state: Explore, found: Mapping[str, Prices]) -> list[Component]:
     ]
     spreads = [quoted.index_spread, *(each["pool_spread"] for each in found.values())]
     rows.append(["Index", formats.MISSING, *map(formats.basis_points, spreads)])
-    header = ["Tranche", "Coupon", "Market", *_model_labels(found)]
+    header = ["Tranche", "Coupon", "Market", *map(model_label, found)]
     table = components.table(header, rows, label="Tranche prices")
     return [table, *map(components.footnote, _price_notes(state))]
 
@@ -57,7 +58,7 @@ def _price_notes(state: Explore) -> list[str]:
     return [
         "A percentage is an upfront, paid on top of the coupon. The models use the sliders, and "
         f"the {schedule.kind} schedule to {schedule.maturity:.3g}Y.",
-        f"Market: {market.label}, {market.origin}.{source}",
+        f"Market: {market.label}, {market.origin}.{source} {state.what_if()}".rstrip(),
         *(
             f"The index and the other quotes imply a {top.label} price "
             f"{formats.level(top, error, signed=True)} from its quote, in the Gaussian model."
@@ -78,9 +79,5 @@ def risk_table(state: Explore, found: Mapping[str, Outcomes]) -> list[Component]
         default_correlation(pool, state.model(key), state.rho, horizon) for key in found
     ]
     rows = [[name, *(formats.percent(x, 2) for x in row)] for name, row in figures.items()]
-    header = [f"At {horizon:.3g}Y", *_model_labels(found)]
+    header = [f"At {horizon:.3g}Y", *map(model_label, found)]
     return [components.table(header, rows, label="Risk figures")]
-
-
-def _model_labels(found: Mapping[str, object]) -> list[Component]:
-    return [components.model_label(key, MODEL_LABELS[key]) for key in found]

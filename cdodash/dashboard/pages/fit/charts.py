@@ -9,37 +9,21 @@ from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.loss_chart import loss_chart
+from cdodash.dashboard.figures.parts import log_scale, model_bars
 from cdodash.dashboard.figures.root_charts import tranche_axis
+from cdodash.dashboard.figures.skew_curves import models_figure
 from cdodash.dashboard.pages.fit.results import FACTOR_EDGES, Copula, Fitted
 from cdodash.dashboard.pages.fit.tables import COPULA_LABELS
 from cdodash.dashboard.shared import MODEL_LABELS
 
 Fits = Mapping[str, Fitted]
 
-# Bars have no line style, so these tell the models apart without colour.
-_PATTERNS = {"gaussian": "", "gamma": "/", "nig": ".", "double_t": "x"}
-
 
 def errors_chart(market: Market, fits: Fits) -> base.Figure:
     labels = [quote.label for quote in market.quotes]
     bars = [
-        {
-            "type": "bar",
-            "name": MODEL_LABELS[key],
-            "x": labels,
-            "y": [None if error is None else 100 * error for error in best["errors"]],
-            "marker": {
-                "color": base.model_line(key)["color"],
-                "pattern": {
-                    "shape": _PATTERNS[key],
-                    "fillmode": "overlay",
-                    "fgcolor": base.PANEL,
-                    "size": 7,
-                    "solidity": 0.2,
-                },
-            },
-            "hovertemplate": "%{y:+.1f}%",
-        }
+        model_bars(key, labels, base.values(np.array(best["errors"], float), 100))
+        | {"hovertemplate": "%{y:+.1f}%"}
         for key, best in fits.items()
     ]
     y = base.axis("Model above market (%)", zeroline=True, zerolinecolor=base.TEXT)
@@ -47,31 +31,12 @@ def errors_chart(market: Market, fits: Fits) -> base.Figure:
 
 
 def base_correlation_chart(market: Market, fits: Fits) -> base.Figure:
-    traces, notes = [], []
-    for place, (key, best) in enumerate(fits.items()):
-        curve, name = best["curve"], MODEL_LABELS[key]
-        strikes, correlations = curve["strikes"], curve["correlations"]
-        style = {"mode": "lines+markers", "hovertemplate": "%{y:.2f}%"}
-        traces.append(base.model_trace(key, name, strikes, correlations, **style))
-        if gaps := [(k, note) for k, note in zip(strikes, curve["notes"], strict=True) if note]:
-            where, reasons = zip(*gaps, strict=True)
-            colour = base.model_line(key)["color"]
-            traces.append(base.gap_trace(where, [4 + 5 * place] * len(gaps), reasons, colour))
-            notes.append(f"× {name}, {where[0]:g}%: {reasons[0]}")
-    x = base.axis("Detachment (%)", tickvals=traces[0]["x"], rangemode="tozero")
-    y = base.axis("Base correlation (%)", range=[0, 101], dtick=20)
-    return base.figure(traces, x, y, notes=notes[:1], hovermode="x unified")
+    return models_figure({key: best["curve"] for key, best in fits.items()})
 
 
 def losses_chart(market: Market, fits: Fits) -> base.Figure:
     losses = {key: best["losses"] for key, best in fits.items()}
-    figure = loss_chart(losses, market.quotes, "loss", market.schedule.maturity, log=True)
-    figure["notes"] = [
-        f"{MODEL_LABELS[key]} has no curve: at ρ = 100% either no name defaults or all do."
-        for key, best in fits.items()
-        if best["parameters"]["rho"] == 1
-    ]
-    return figure
+    return loss_chart(losses, market.quotes, "loss", market.schedule.maturity, log=True)
 
 
 def factor_chart(market: Market, fits: Fits) -> base.Figure:
@@ -80,9 +45,7 @@ def factor_chart(market: Market, fits: Fits) -> base.Figure:
         base.model_trace(key, MODEL_LABELS[key], middles, best["factor"], hovertemplate="%{y:.3~g}")
         for key, best in fits.items()
     ]
-    ticks = [10.0**power for power in range(-5, 2)]
-    y = base.axis("Density (per standard deviation)", type="log", range=[-5, 1.3], tickvals=ticks)
-    y["ticktext"] = [f"{tick:.5f}".rstrip("0").rstrip(".") for tick in ticks]
+    y = base.axis("Density (per standard deviation)", **log_scale(-5, 1.3))
     x = base.axis("Common factor (standard deviations; bad times on the left)", range=[-8, 4])
     notes = [
         f"{MODEL_LABELS[key]} has no common factor at ρ = 0."

@@ -14,7 +14,7 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.timeline import date_axis, timeline
 from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.fit.results import Day
-from cdodash.dashboard.shared import MODEL_LABELS, SHAPES
+from cdodash.dashboard.shared import MODEL_LABELS, SHAPES, model_label
 
 _FEW_DATES = 60
 _HOVER = "%{fullData.name}: %{y:.4~g}<br>%{x}, %{text}<extra></extra>"
@@ -111,7 +111,7 @@ def shape_chart(series: Series) -> base.Figure:
 def summary(series: Series) -> list[Component]:
     rows = [
         [
-            components.model_label(key, MODEL_LABELS[key]),
+            model_label(key),
             _mean([day["error"] for day in days]),
             _mean([day["carried"] for day in days]),
             f"{sum(bool(day['at_bound']) for day in days):,}",

@@ -12,7 +12,7 @@ from cdodash.dashboard.pages.fit.state import HOLDABLE, FitState
 from cdodash.dashboard.widgets import Widget
 
 JOB = LongJob("fit-models", results.fit_models)
-_LGD_SLIDERS = ("lgd_mean", "lgd_vol", "lgd_floor")
+_LGD = ("lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 
 
 def layout(state: FitState) -> Component:
@@ -37,7 +37,7 @@ def _sidebar(state: FitState) -> list[Any]:
         html.Div([controls.switch(f"hold_{name}"), controls.slider(name)], className="fit-hold")
         for name in HOLDABLE
     ]
-    lgd = [controls.select("lgd"), *map(controls.slider, _LGD_SLIDERS)]
+    lgd = controls.usual(FitState, _LGD)
     return [
         shared.market_picker(),
         shared.model_toggles(),
@@ -45,7 +45,7 @@ def _sidebar(state: FitState) -> list[Any]:
         html.Hr(),
         components.more("Loss given default", *lgd, open=state.chosen_lgd() is not None),
         components.more(
-            "Hold parameters", *holds, open=any(getattr(state, f"hold_{name}") for name in HOLDABLE)
+            "Hold parameters", *holds, open=state.has_moved(f"hold_{name}" for name in HOLDABLE)
         ),
         components.row(components.reset_button()),
     ]

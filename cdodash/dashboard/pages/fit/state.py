@@ -5,14 +5,14 @@ from typing import Any
 
 from cdodash.calibration.fitting.batch import Recipe
 from cdodash.calibration.fitting.fit import OBJECTIVES
+from cdodash.dashboard.common_fields import CORRELATION, HISTORY, TRANCHE
 from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.fields import Choice, Flag, field
 from cdodash.dashboard.shared import SHAPES, Shared
 from cdodash.models.lgd import FactorBetaLGD, MarkdownLGD
 from cdodash.storage import catalog
 
 HOLDABLE = ("rho", "a", "alpha", "beta", "nu")
-_MOST_TRANCHES = 999
 _QUICK_NAMES = 250
 _QUICK_YEARS = 11
 
@@ -20,11 +20,6 @@ _QUICK_YEARS = 11
 def _hold(symbol: str) -> Any:
     text = f"Keep {symbol} at the value on its slider, and fit the other parameters around it."
     return field(Flag(f"Hold {symbol}", False, help=text))
-
-
-def _find_tranche(position: str) -> None:
-    if not (position.isascii() and position.isdigit() and 1 <= int(position) <= _MOST_TRANCHES):
-        raise ValueError(position)
 
 
 @dataclass(frozen=True)
@@ -39,40 +34,16 @@ class FitState(Shared):
             "tranche matched exactly; or the shape whose base correlations differ least.",
         )
     )
-    rho: float = field(
-        Number(
-            "Correlation",
-            0.45,
-            0,
-            1,
-            unit="%",
-            term="correlation",
-            help="The one correlation that every model is held to.",
-        )
-    )
+    rho: float = field(CORRELATION, help="The one correlation that every model is held to.")
     hold_rho: bool = _hold("ρ")
     hold_a: bool = _hold("a")
     hold_alpha: bool = _hold("α")
     hold_beta: bool = _hold("β")
     hold_nu: bool = _hold("ν")
     tranche: str | None = field(
-        Reference(
-            "Tranche",
-            None,
-            _find_tranche,
-            resets=("market",),
-            help="The tranche whose price is drawn against correlation.",
-        )
+        TRANCHE, resets=("market",), help="The tranche whose price is drawn against correlation."
     )
-    history: str | None = field(
-        Reference(
-            "History",
-            None,
-            catalog.history,
-            resets=("market",),
-            help="The dates to fit. It follows the chosen market until you pick another.",
-        )
-    )
+    history: str | None = field(HISTORY)
 
     def recipe(self, key: str) -> Recipe:
         values = vars(self) | self.limited()

@@ -13,7 +13,7 @@ from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard import addresses, components, formats
 from cdodash.dashboard.pages.fit.results import Copula, Fitted, Priced
 from cdodash.dashboard.pages.fit.state import FitState
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, model_label
 
 COPULA_LABELS = {"smooth": "Smoothed", "log_t": "Log-t"}
 _PARAMETERS = {
@@ -51,7 +51,7 @@ def model_table(state: FitState, answers: Answers) -> list[Component]:
     if any(best and best["lgd_correlation"] is not None for best in fits):
         label = "LGD against factor"
         rows.append(_row(label, fits, lambda best: (formats.percent(best["lgd_correlation"]), "")))
-    header = _header(components.model_label(key, MODEL_LABELS[key]) for key in answers)
+    header = _header(map(model_label, answers))
     return [components.table(header, rows, label="Market against model")]
 
 
@@ -131,7 +131,7 @@ def _points(flatness: float | None) -> str:
 def _explore_link(state: FitState, key: str, best: Fitted) -> Component:
     sliders = {name: float(f"{value:.8g}") for name, value in best["parameters"].items()}
     return components.link_button(
-        components.model_label(key, MODEL_LABELS[key]),
+        model_label(key),
         addresses.link("explore", state, models=(key,), **sliders),
         id=f"fit-explore-{key}",
         **components.aria(label=f"Open in Explore: the {MODEL_LABELS[key]} fit"),

@@ -42,7 +42,7 @@ JOB = LongJob("history-calibrate", calibrate)
 
 
 def section() -> list[Component]:
-    settings = [controls.select(n) if n == "lgd" else controls.slider(n) for n in _SETTINGS]
+    settings = controls.usual(HistoryState, _SETTINGS)
     label = "Calibrate this history with the current settings"
     remove = components.button("Delete this surface", "history-delete", "danger", hidden=True)
     return [
@@ -66,7 +66,7 @@ def register(page: Page[HistoryState]) -> None:
         entry, obstacle = state.chosen_entry(), _obstacle(state)
         labels = "; ".join(method_label(each.model.key, each.label) for each in _missing(state))
         outcome = f"Stores {labels}." if labels else _NOTHING_NEW
-        can_delete = access.may_write() and entry is not None and entry.stored
+        can_delete = access.can_save() and entry is not None and entry.stored
         return obstacle or outcome, bool(obstacle), not can_delete
 
     @page.callback(Input("history-calibrate", "n_clicks"), page.state, prevent_initial_call=True)
@@ -111,7 +111,9 @@ def _obstacle(state: HistoryState) -> str:
         return _NO_QUOTES
     if catalog.problem():
         return "The store cannot be read, so nothing can be added to it."
-    return "" if access.may_write() else access.READ_ONLY
+    if not access.may_write():
+        return access.READ_ONLY
+    return "" if access.can_save() else "The store cannot be written to, so nothing can be added."
 
 
 def _missing(state: HistoryState) -> list[Method]:

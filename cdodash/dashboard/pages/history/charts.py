@@ -3,13 +3,15 @@
 import datetime as dt
 from collections.abc import Sequence
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cdodash.arrays import Array
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace, axis, values
+from cdodash.dashboard.figures.skew_curves import Points
 from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
 from cdodash.dashboard.shared import surface_label
 from cdodash.storage.entries import Surface
@@ -17,44 +19,21 @@ from cdodash.storage.surfaces import NOT_A_STRIKE
 
 _MOST_MARKERS = 60
 _NAMED = "<extra>%{fullData.name}</extra>"
-_POINT = "<b>%{y:.2f}%</b> at %{x}%" + _NAMED
 
 
-class Curve(NamedTuple):
-    """One date's base correlations."""
-
-    strikes: Array
-    correlations: Array
-    notes: Sequence[str]
-
-
-def curve_on(surface: Surface, date: dt.date) -> Curve:
+def curve_on(surface: Surface, date: dt.date) -> Points:
     row = surface.dates.index(date)
     kept = [column for column, note in enumerate(surface.notes[row]) if note != NOT_A_STRIKE]
     notes = [surface.notes[row][column] for column in kept]
-    return Curve(surface.detachments[kept], surface.correlations[row, kept], notes)
+    return points_of(surface.detachments[kept], surface.correlations[row, kept], notes)
 
 
-def skews(curves: dict[str, tuple[Curve, dict[str, Any]]], notes: Sequence[str] = ()) -> Figure:
-    """Named curves, each with its line style. The axis is fixed so that playing shows the move."""
-    traces: list[Trace] = []
-    for position, (name, (curve, style)) in enumerate(curves.items()):
-        x, marker = values(curve.strikes, 100), {"color": style["color"], "size": 6}
-        looks = {"mode": "lines+markers", "line": style, "marker": marker, "hovertemplate": _POINT}
-        traces.append(base.line(name, x, values(curve.correlations, 100), **looks))
-        if gaps := np.flatnonzero(np.isnan(curve.correlations)).tolist():
-            reasons = [f"{name}: {curve.notes[gap]}" for gap in gaps]
-            heights = [4 + 7 * position] * len(gaps)
-            traces.append(
-                base.gap_trace([x[gap] for gap in gaps], heights, reasons, style["color"])
-            )
-    strikes = sorted({x for trace in traces for x in trace["x"]})
-    return base.figure(
-        traces,
-        axis("Detachment (%)", tickvals=strikes),
-        axis("Base correlation (%)", range=[0, 100], dtick=25),
-        notes=notes,
-    )
+def points_of(strikes: ArrayLike, correlations: ArrayLike, notes: Sequence[str]) -> Points:
+    return {
+        "strikes": values(strikes, 100),
+        "correlations": values(correlations, 100),
+        "notes": list(notes),
+    }
 
 
 def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:

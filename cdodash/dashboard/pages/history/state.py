@@ -3,11 +3,11 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from cdodash import checks
 from cdodash.calibration.backtesting.backtest import default_start
 from cdodash.calibration.market import Market
+from cdodash.dashboard.common_fields import DATE, HISTORY, RECOVERY, SURFACE, day
 from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, Number, Reference, field
+from cdodash.dashboard.fields import Choice, field
 from cdodash.dashboard.shared import MODEL_LABELS, Shared, surface_label
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, SurfaceEntry
@@ -16,36 +16,20 @@ from cdodash.storage.methods import Method
 VIEWS = {"one": "One model", "side": "Side by side", "difference": "Difference"}
 
 
-def _date(text: str) -> dt.date:
-    return checks.day("date", text)
-
-
 @dataclass(frozen=True)
 class HistoryState(Shared):
     history: str | None = field(
-        Reference(
-            "History",
-            None,
-            catalog.history,
-            help="One index and tenor of a data set. Import your own on the Data page.",
-        )
+        HISTORY,
+        resets=(),
+        help="One index and tenor of a data set. Import your own on the Data page.",
     )
     surface: str | None = field(
-        Reference(
-            "Surface",
-            None,
-            catalog.known_method,
-            term="base-correlation",
-            help="The model and LGD law that the base correlations were calibrated in.",
-        )
+        SURFACE,
+        term="base-correlation",
+        help="The model and LGD law that the base correlations were calibrated in.",
     )
     against: str | None = field(
-        Reference(
-            "Minus",
-            None,
-            catalog.known_method,
-            help="The surface to take away from the chosen one.",
-        )
+        SURFACE, label="Minus", help="The surface to take away from the chosen one."
     )
     view: str = field(
         Choice(
@@ -63,27 +47,17 @@ class HistoryState(Shared):
             help="A surface that you can turn, or the same numbers seen from above.",
         )
     )
-    date: str | None = field(Reference("Date", None, _date))
+    date: str | None = field(DATE)
     recovery: float | None = field(
-        Number(
-            "Recovery",
-            None,
-            0,
-            0.9,
-            unit="%",
-            auto="as quoted",
-            term="recovery",
-            help="The recovery to calibrate at, in place of each market's own.",
-        )
+        RECOVERY,
+        auto="as quoted",
+        help="The recovery to calibrate at, in place of each market's own.",
     )
     start: str | None = field(
-        Reference(
-            "Calibrate on",
-            None,
-            _date,
-            resets=("history",),
-            help="Every method is fitted on this date, and predicts the dates after it.",
-        )
+        DATE,
+        label="Calibrate on",
+        resets=("history",),
+        help="Every method is fitted on this date, and predicts the dates after it.",
     )
     errors: str = field(
         Choice(
@@ -101,7 +75,7 @@ class HistoryState(Shared):
     def chosen_date(self) -> dt.date:
         """The nearest date to the one asked for; or else the market's date, or the latest."""
         dates = self.chosen_history().dates
-        wanted = _date(self.date) if self.date else super().chosen_market().date
+        wanted = day(self.date) if self.date else super().chosen_market().date
         nearest = min(dates, key=lambda date: abs(date - wanted))
         return nearest if self.date or nearest == wanted else dates[-1]
 
@@ -116,9 +90,11 @@ class HistoryState(Shared):
 
     def chosen_start(self) -> dt.date:
         history = self.chosen_history()
-        if self.start or not history.has_quotes:
-            return _date(self.start) if self.start else history.dates[0]
-        return default_start(catalog.markets(history.id))
+        if self.start:
+            return day(self.start)
+        return (
+            default_start(catalog.markets(history.id)) if history.has_quotes else history.dates[0]
+        )
 
     def entries(self) -> tuple[SurfaceEntry, ...]:
         return catalog.surface_entries(self.chosen_history().id)
@@ -178,7 +154,7 @@ class HistoryState(Shared):
         data_set = catalog.data_set(history.data_set)
         surfaces = [Option(entry.method, surface_label(entry)) for entry in self.entries()]
         origins = {entry.date: entry.origin for entry in catalog.market_entries(history.id)}
-        starts = [Option(str(day), str(day), badge=origins.get(day, "")) for day in history.dates]
+        starts = [Option(str(on), str(on), badge=origins.get(on, "")) for on in history.dates]
         return super().hints() | {
             "history": Hint(history.id, note=f"{data_set.name}. {data_set.description}"),
             "surface": Hint(

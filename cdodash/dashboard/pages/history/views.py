@@ -13,9 +13,10 @@ from cdodash.dashboard.addresses import link
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure
 from cdodash.dashboard.figures.sheets import difference
+from cdodash.dashboard.figures.skew_curves import Points, skew_figure
 from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.pages.history import charts
-from cdodash.dashboard.pages.history.charts import Curve, curve_on
+from cdodash.dashboard.pages.history.charts import curve_on
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.shared import MODEL_LABELS, surface_label
 from cdodash.storage import catalog
@@ -71,7 +72,7 @@ def by_model(state: HistoryState) -> Figure:
     }
     shown = {each.model for each in entries}
     absent = ", ".join(MODEL_LABELS[key] for key in state.models if key not in shown)
-    return charts.skews(curves, [f"No such surface is stored for {absent}."] if absent else [])
+    return skew_figure(curves, [f"No such surface is stored for {absent}."] if absent else [])
 
 
 def by_tenor(state: HistoryState) -> Figure:
@@ -84,7 +85,7 @@ def by_tenor(state: HistoryState) -> Figure:
         for i, each in enumerate(tenors)
         if date in each.dates
     }
-    return charts.skews(curves, ["This date has no other tenor."] if len(curves) == 1 else [])
+    return skew_figure(curves, ["This date has no other tenor."] if len(curves) == 1 else [])
 
 
 def through_time(state: HistoryState) -> tuple[Figure, Figure]:
@@ -96,7 +97,7 @@ def through_time(state: HistoryState) -> tuple[Figure, Figure]:
     return strikes, charts.flatness_through_time(peers, date)
 
 
-def _curve_like(entry: SurfaceEntry, history: History, state: HistoryState) -> Curve:
+def _curve_like(entry: SurfaceEntry, history: History, state: HistoryState) -> Points:
     """Another tenor's curve in the same model: stored if it is, or else calibrated now."""
     date = state.chosen_date()
     for other in catalog.surface_entries(history.id):
@@ -106,7 +107,7 @@ def _curve_like(entry: SurfaceEntry, history: History, state: HistoryState) -> C
     [made] = calibrate_history(
         [market], [method.model], method.lgd, conventions=dict(method.conventions)
     )
-    return Curve(floats(made.detachments), floats(made.correlations), made.notes)
+    return charts.points_of(made.detachments, made.correlations, made.notes)
 
 
 def _settings_of(state: HistoryState) -> dict[str, Any]:

@@ -5,115 +5,50 @@ from dataclasses import dataclass
 
 from cdodash import checks
 from cdodash.calibration.market import Market
+from cdodash.dashboard.common_fields import CORRELATION, DATE, INDEX_SPREAD, TRANCHE, day
 from cdodash.dashboard.fields import Flag, Number, Reference, field
-from cdodash.dashboard.state import State
+from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.state import State, fields_of
 from cdodash.storage import catalog
 
-_MOST_TRANCHES = 50
-
-
-def _date(text: str) -> dt.date:
-    return checks.day("date", text)
-
-
-def _position(text: str) -> None:
-    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= _MOST_TRANCHES):
-        raise ValueError(text)
+_SHARED = fields_of(Shared)
+_ON_THE_SLIDER = {"low": 0.2, "high": 20, "reach": None}
 
 
 @dataclass(frozen=True)
 class Dials(State):
     """No name here is one of `Shared`'s but the market, so a lesson moves no other page."""
 
-    market: str = field(Reference("Market", catalog.DEFAULT_MARKET, catalog.market))
+    market: str = field(_SHARED["market"])
     surface: str = field(Reference("Surface", catalog.DEFAULT_SURFACE, catalog.surface))
     rho: float = field(
-        Number(
-            "Correlation",
-            0.3,
-            0,
-            0.99,
-            unit="%",
-            term="correlation",
-            help="How much the names' fortunes depend on one common factor.",
-        )
+        CORRELATION,
+        default=0.3,
+        high=0.99,
+        help="How much the names' fortunes depend on one common factor.",
     )
     tranche: str = field(
-        Reference(
-            "Tranche",
-            "1",
-            _position,
-            term="tranche",
-            help="The tranche whose quote is being matched.",
-        )
+        TRANCHE, default="1", term="tranche", help="The tranche whose quote is being matched."
     )
-    gamma_a: float = field(
-        Number(
-            "Gamma parameter",
-            1.0,
-            0.2,
-            20,
-            log=True,
-            digits=2,
-            term="shifted-gamma",
-            help="Small values make sudden crashes likely; large ones approach the Gaussian.",
-        )
-    )
-    nig_alpha: float = field(
-        Number(
-            "NIG α",
-            1.0,
-            0.2,
-            20,
-            log=True,
-            digits=2,
-            term="nig",
-            help="Small values give heavy tails; large ones approach the Gaussian. β stays at 0.",
-        )
-    )
+    gamma_a: float = field(_SHARED["a"], **_ON_THE_SLIDER)
+    nig_alpha: float = field(_SHARED["alpha"], **_ON_THE_SLIDER)
     volatility: float = field(
-        Number(
-            "LGD volatility",
-            0.2,
-            0,
-            0.4,
-            unit="%",
-            term="lgd",
-            help="The standard deviation of the loss given default, around 1 − recovery.",
-        )
+        _SHARED["lgd_vol"],
+        default=0.2,
+        high=0.4,
+        help="The standard deviation of the loss given default, around 1 − recovery.",
     )
-    index: float = field(
-        Number(
-            "Index spread",
-            0.018,
-            0.001,
-            0.1,
-            reach=(0.009, 0.025),
-            unit="bp",
-            term="index-spread",
-            help="A what-if: the index moves, and the tranche quotes stay where they were.",
-        )
-    )
+    index: float = field(INDEX_SPREAD, default=0.018, reach=(0.009, 0.025))
     floor: float = field(
-        Number(
-            "Recovery floor",
-            0.0,
-            0,
-            0.4,
-            unit="%",
-            term="markdown-recovery",
-            help="The recovery in the worst states. At the market's recovery, nothing is marked "
-            "down.",
-        )
+        _SHARED["lgd_floor"],
+        high=0.4,
+        help="The recovery in the worst states. At the market's recovery, nothing is marked down.",
     )
     date: str = field(
-        Reference(
-            "Date",
-            "2007-01-31",
-            _date,
-            term="origin",
-            help="The date drawn in bold. Numbered dates are the stops of the tour.",
-        )
+        DATE,
+        default="2007-01-31",
+        term="origin",
+        help="The date drawn in bold. Numbered dates are the stops of the tour.",
     )
     flat: bool = field(Flag("Heat map", False, help="The same numbers, seen from above."))
     names: int = field(
@@ -135,4 +70,4 @@ class Dials(State):
         return catalog.market(self.market)
 
     def chosen_date(self) -> dt.date:
-        return _date(self.date)
+        return day(self.date)

@@ -97,7 +97,7 @@ def load(source: files.Source) -> Lesson | Broken | None:
         return Broken(source, str(error))
 
 
-def unbroken(text: str) -> str:
+def _unbroken(text: str) -> str:
     """So that no line ends inside "3-6%" or "93 bp"."""
     return _STRIKES_DASH.sub("-\N{WORD JOINER}", text).replace(" bp", "\N{NO-BREAK SPACE}bp")
 
@@ -198,7 +198,7 @@ def _fill(text: str, numbers: Numbers) -> str:
             return found[0]
         if (name := found[1].strip()) not in numbers:
             raise ValueError(f"Its chart has no number {found[0]}. It has {', '.join(numbers)}")
-        return unbroken(numbers[name])
+        return _unbroken(numbers[name])
 
     return _FORMULA_OR_NUMBER.sub(number, text)
 

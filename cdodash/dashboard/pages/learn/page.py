@@ -8,7 +8,7 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.page import Page
 from cdodash.dashboard.pages.learn import layout
 from cdodash.dashboard.pages.learn.exhibits.exhibit import Link
-from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, unbroken
+from cdodash.dashboard.pages.learn.lesson import Broken, Lesson
 from cdodash.dashboard.pages.learn.state import Learn
 from cdodash.dashboard.state import fields_of
 
@@ -49,7 +49,7 @@ def chart(state: Learn) -> tuple[base.Figure, str, str, str]:
     if dials.date in lesson.stops:
         origin = lesson.exhibit.numbers(dials)["origin"]
         sentence = f"*{dials.date}, {origin}.* {lesson.stop(dials.date).replace('**', '*')}"
-    return view.figure, unbroken(sentence), *_target(view.link)
+    return view.figure, sentence, *_target(view.link)
 
 
 def _filled(state: Learn) -> Lesson | Broken | None:
@@ -64,5 +64,5 @@ def _filled(state: Learn) -> Lesson | Broken | None:
 
 def _target(link: Link) -> tuple[str, str]:
     address = addresses.link(link.page, None, **link.values)
-    label = link.label or f"Open in {link.page.capitalize()}"
+    label = f"Open in {link.page.capitalize()}"
     return f"{address}#{link.anchor}" if link.anchor else address, label

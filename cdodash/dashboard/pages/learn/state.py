@@ -20,7 +20,7 @@ def _find(slug: str) -> Lesson | Broken:
 
 
 def _dial(name: str) -> Any:
-    return field(replace(fields_of(Dials)[name], default=None, auto="start", resets=("lesson",)))
+    return field(fields_of(Dials)[name], default=None, auto="start", resets=("lesson",))
 
 
 @dataclass(frozen=True)

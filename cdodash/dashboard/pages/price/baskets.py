@@ -11,7 +11,7 @@ from cdodash.dashboard.figures import base
 from cdodash.dashboard.pages.price import effort, pools, words
 from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, model_label
 from cdodash.models.base import Model
 from cdodash.pricing.contracts import NthToDefault
 from cdodash.pricing.pool import Pool
@@ -73,7 +73,7 @@ def draw_table(state: Price) -> list[object]:
         spreads = (_spread(deal, pool, model, n, state.rho) for model in models)
         cells = [words.ordinal(n), *(formats.number(1e4 * spread) for spread in spreads)]
         rows.append([html.B(cell) for cell in cells] if n == state.nth else cells)
-    header = ["Default", *words.model_labels(state.compared())]
+    header = ["Default", *map(model_label, state.compared())]
     table = components.table(header, rows, label="Basket spreads in bp")
     return [
         [

@@ -12,6 +12,7 @@ from cdodash.calibration.constituents import Constituents, Name
 from cdodash.storage import cache
 
 _LIST, _MATRIX = "list-", "matrix-"
+_TRIES = 40
 
 
 def hold_list(title: str, constituents: Constituents) -> str:
@@ -42,10 +43,12 @@ def matrix(key: str) -> list[list[float]]:
 def _hold(kind: str, content: object) -> str:
     text = json.dumps(content)
     key = kind + hashlib.sha256(text.encode()).hexdigest()[:24]
-    cache.results().put(key, text)
-    if cache.results().get(key) is None:
-        raise ValueError("The server's cache is busy or unusable, so this could not be kept")
-    return key
+    # A busy cache drops a write, which a result can afford and the user's own input cannot.
+    for _ in range(_TRIES):
+        cache.results().put(key, text)
+        if cache.results().get(key) is not None:
+            return key
+    raise ValueError("The server's cache is busy or unusable, so this could not be kept")
 
 
 def _held(kind: str, key: str) -> Any:

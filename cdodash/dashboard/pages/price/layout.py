@@ -32,8 +32,7 @@ def layout(state: Price) -> Component:
 
 
 def _sidebar(state: Price) -> list[Any]:
-    more = [(controls.select if name == "lgd" else controls.slider)(name) for name in _MORE]
-    in_use = any(getattr(state, name) != getattr(Price, name) for name in _MORE)
+    more = [shared.model_toggles(), *controls.usual(Price, _MORE)]
     return [
         shared.market_picker(),
         controls.select("pool"),
@@ -50,6 +49,6 @@ def _sidebar(state: Price) -> list[Any]:
         controls.segmented("curve"),
         controls.segmented("interpolation"),
         controls.segmented("mapping"),
-        components.more("More", shared.model_toggles(), *more, open=in_use),
+        components.more("More", *more, open=state.has_moved(_MORE)),
         components.row(components.reset_button()),
     ]

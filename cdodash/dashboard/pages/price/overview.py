@@ -10,10 +10,11 @@ from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.offmarket import SkewPricer
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.errors import message_for
+from cdodash.dashboard.figures.parts import band
 from cdodash.dashboard.pages.price import effort, skew_chart, words
 from cdodash.dashboard.pages.price.parts import POSITION, Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.shared import MODEL_LABELS, model_label
 
 _RING = skew_chart.Ring("var(--accent)", 13)
 
@@ -51,7 +52,7 @@ def draw_skew(state: Price) -> list[object]:
     for value in values:
         labels = [formats.percent(rho) for rho in value.correlations]
         traces.append(skew_chart.strike_trace(f"Your {deal.tranche.label}", value, _RING, labels))
-        shapes.append(skew_chart.band(*value.index_strikes))
+        shapes.append(band(*value.index_strikes))
     if deal.interpolation == "expected_loss":
         notes.append("This price interpolates expected loss, so it leaves the line between quotes.")
     return [skew_chart.skew_figure(traces, reach, shapes=shapes, notes=notes), _quotes(deal)]
@@ -59,7 +60,8 @@ def draw_skew(state: Price) -> list[object]:
 
 def draw_models(state: Price) -> list[object]:
     deal, rows, notes = state.deal(), [], []
-    for key, label in zip(state.compared(), words.model_labels(state.compared()), strict=True):
+    for key in state.compared():
+        label = model_label(key)
         try:
             value = replace(deal, model=state.model(key)).price()
         except ValueError as error:

@@ -1,7 +1,7 @@
 """A part of the page that is worked out on its own: at once if it is quick, or else in a job."""
 
 import json
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -20,7 +20,7 @@ from cdodash.storage import cache
 POSITION = ("side", "notional", "coupon")
 STRIKES = ("attach", "detach")
 LONGEST_WAIT_SECONDS = 4.0
-WAITING = "This takes a while, so it is left to “Work it out”, above."
+WAITING = "This takes a while, and appears once “Work it out”, above, is done."
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class Part:
     """`draw` gives a value for each of `outputs`, which maps ids to properties.
 
     A part follows the deal's terms except those in `ignore`, and its `own` settings. It is worked
-    out only while its `view` is open, or always if it has none.
+    out only while its `view` is open, or always if it has none. A job shows its `drafts` on the
+    way: rougher values, each with the share of the work that it took.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Part:
     view: str = ""
     own: Collection[str] = ()
     ignore: Collection[str] = ()
+    drafts: Callable[[Price], Iterable[tuple[float, Sequence[object]]]] = lambda _: ()
 
     @property
     def fields(self) -> list[str]:
@@ -73,6 +75,12 @@ class Part:
         text = to_json_plotly(drawn)
         cache.results().put(self._key(state), text)
         return list(json.loads(text))
+
+    def parcel(self, state: Price, values: Sequence[object]) -> dict[str, object]:
+        """Values as a job sends them: with their outputs, and the settings that they hold for."""
+        plain = json.loads(to_json_plotly(values))
+        outputs = [[*to, value] for to, value in zip(self.outputs.items(), plain, strict=True)]
+        return {"settings": self.settings(state), "outputs": outputs}
 
     def _kept(self, state: Price) -> list[Any] | None:
         kept: list[Any] | None = cache.results().get(self._key(state))

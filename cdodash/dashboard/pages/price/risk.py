@@ -11,13 +11,12 @@ from cdodash.calibration.deals.risk import Risk
 from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.parts import model_bars
 from cdodash.dashboard.pages.price import effort, words
 from cdodash.dashboard.pages.price.gains_chart import gains_figure
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.shared import MODEL_LABELS
-
-_PATTERNS = {"gaussian": "", "gamma": "/", "nig": ".", "double_t": "x"}
 
 
 def section() -> list[Component]:
@@ -94,16 +93,9 @@ def draw_deltas(state: Price) -> list[object]:
         found = [_delta(replace(each, model=state.model(key))) for each in deals.values()]
         deltas = [delta for delta, _ in found]
         notes += [f"{MODEL_LABELS[key]}: {reason}" for _, reason in found if reason][:1]
-        pattern = {
-            "shape": _PATTERNS[key],
-            "fillmode": "overlay",
-            "fgcolor": base.PANEL,
-            "solidity": 0.15,
-        }
         traces.append(
-            base.line(MODEL_LABELS[key], deals, base.values(deltas), type="bar")
+            model_bars(key, deals, base.values(deltas))
             | {
-                "marker": {"color": base.model_line(key)["color"], "pattern": pattern},
                 "text": [formats.number(delta) for delta in deltas],
                 "textposition": "outside",
                 "cliponaxis": False,

@@ -1,5 +1,7 @@
 """The page's sections in order, and the job that works out their slow parts."""
 
+from contextlib import suppress
+
 from dash.development.base_component import Component
 
 from cdodash.dashboard import state as states
@@ -46,19 +48,14 @@ def work_out(progress: Progress, settings: dict[str, object], names: list[str]) 
     parts = [part for part in PARTS if part.name in names]
     seconds = [part.seconds(state) for part in parts]
     done: list[object] = []
-    for part in parts:
-        message = f"Working out {len(done) + 1} of {len(parts)}"
-        progress(sum(seconds[: len(done)]), sum(seconds), message, done)
-        values = part.worked_out(state)
-        done.append(
-            {
-                "settings": part.settings(state),
-                "outputs": [
-                    [*output, value]
-                    for output, value in zip(part.outputs.items(), values, strict=True)
-                ],
-            }
-        )
+    for part, own in zip(parts, seconds, strict=True):
+        message, spent = f"Working out {len(done) + 1} of {len(parts)}", sum(seconds[: len(done)])
+        progress(spent, sum(seconds), message, done)
+        with suppress(ValueError):  # The part itself gives the message.
+            for share, values in part.drafts(state):
+                rough = [*done, part.parcel(state, values)]
+                progress(spent + share * own, sum(seconds), message, rough)
+        done.append(part.parcel(state, part.worked_out(state)))
     return done
 
 

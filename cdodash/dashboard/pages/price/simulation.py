@@ -1,6 +1,7 @@
 """The check by simulation, and the copulas that have no formula."""
 
 import math
+from collections.abc import Iterator, Sequence
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -11,11 +12,13 @@ from cdodash.dashboard import components, controls, formats
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure
 from cdodash.dashboard.pages.price import effort, words
-from cdodash.dashboard.pages.price.parts import POSITION, Part
-from cdodash.dashboard.pages.price.state import COPULA_LABELS, Price
+from cdodash.dashboard.pages.price.parts import LONGEST_WAIT_SECONDS, POSITION, Part
+from cdodash.dashboard.pages.price.state import COPULA_LABELS, FEWEST_PATHS, Price
 
 _OWN = ("contract", "copula", "size", "nth", "rho", "between", "dof", "matrix", "paths", "seed")
 _SURPRISING_ERRORS = 3
+_SIMULATED_TRACES = 3
+_DRAFT_SHARES = (0.001, 0.01, 0.1)
 
 
 def section() -> list[Component]:
@@ -59,29 +62,40 @@ def section() -> list[Component]:
 def draw(state: Price) -> list[object]:
     if state.seed is None:
         return [base.message("Press “Check by simulation” to draw the paths."), None]
-    deal, run = state.deal(), (state.dependence(), state.paths, state.seed)
+    figure, verdict = _run(state, state.paths)
+    # A quick run is over before it could be watched, so its chart is uncovered instead.
+    is_quick = _seconds(state) <= LONGEST_WAIT_SECONDS
+    return [figure | {"reveal": _SIMULATED_TRACES * is_quick}, verdict]
+
+
+def drafts(state: Price) -> Iterator[tuple[float, Sequence[object]]]:
+    """The same seed, stopped early. On the chart's log axis these are equal steps."""
+    for share in _DRAFT_SHARES:
+        if (paths := round(share * state.paths)) >= FEWEST_PATHS:
+            yield share, _run(state, paths)
+
+
+def _run(state: Price, paths: int) -> tuple[Figure, Component]:
+    deal, run = state.deal(), (state.dependence(), paths, state.seed or 0)
     if state.contract == "basket":
         check = check_basket(deal, state.nth, state.size, *run)
         subject = f"the {words.ordinal(state.nth)} to default of {deal.basket(state.size).size}"
     else:
         check, subject = check_tranche(deal, *run), deal.tranche.label
-    return [
-        _figure(state, check),
-        html.P(_verdict(state, check, subject), className="price-verdict"),
-    ]
+    return _figure(state, check), html.P(_verdict(paths, check, subject), className="price-verdict")
 
 
-def _verdict(state: Price, check: Check, subject: str) -> list[str | Component]:
+def _verdict(paths: int, check: Check, subject: str) -> list[str | Component]:
     found = check.simulation
     formula = html.B(formats.basis_points(check.formula))
     if not found.standard_error:
-        same = f"All {state.paths:,} paths gave {subject} the same outcome: too few to estimate it."
+        same = f"All {paths:,} paths gave {subject} the same outcome: too few to estimate it."
         return [same, " The formula gives ", formula, "."]
     digits = 1 if found.standard_error >= 1e-4 else 2
     error = formats.basis_points(found.standard_error, digits)
     estimate = f"{formats.number(1e4 * found.fair_spread, digits)} ± {error}"
     opening: list[str | Component] = [
-        f"{state.paths:,} paths price {subject} at ",
+        f"{paths:,} paths price {subject} at ",
         html.B(estimate),
     ]
     if math.isnan(check.formula):
@@ -118,7 +132,6 @@ def _figure(state: Price, check: Check) -> Figure:
             hovertemplate="%{x:,} paths: %{y:,.2f} bp",
         ),
     ]
-    simulated = len(traces)
     if not math.isnan(check.formula):
         traces.append(
             base.line(
@@ -129,10 +142,10 @@ def _figure(state: Price, check: Check) -> Figure:
                 hovertemplate="%{y:,.2f} bp",
             )
         )
-    across = base.axis("Paths (log scale)", type="log", dtick=1, tickformat=",d")
+    span = [math.log10(x[0]), math.log10(state.paths)]
+    across = base.axis("Paths (log scale)", type="log", range=span, dtick=1, tickformat=",d")
     note = f"± is one standard error, and the band is two. {check.note}"
-    figure = base.figure(traces, across, base.axis("Fair spread (bp)"), notes=[note])
-    return figure | {"reveal": simulated}
+    return base.figure(traces, across, base.axis("Fair spread (bp)"), notes=[note])
 
 
 def _seconds(state: Price) -> float:
@@ -150,6 +163,7 @@ PARTS = [
         _seconds,
         view="simulation",
         own=_OWN,
+        drafts=drafts,
         ignore=("models", *POSITION),
     )
 ]

@@ -67,17 +67,6 @@ def reach_of(curve: BaseCorrelationCurve, values: Sequence[SkewValuation]) -> fl
     return 1.08 * float(max([curve.detachments.max(initial=0.01), *strikes]))
 
 
-def band(attach: float, detach: float) -> dict[str, Any]:
-    across = {"x0": 100 * attach, "x1": 100 * detach, "y0": 0, "y1": 1, "yref": "paper"}
-    return {
-        "type": "rect",
-        "layer": "below",
-        "fillcolor": base.SHADE,
-        "line": {"width": 0},
-        **across,
-    }
-
-
 def skew_figure(traces: Sequence[Trace], reach: float, **layout: Any) -> Figure:
     x = base.axis("Index strike (%)", range=[0, 100 * reach])
     return base.figure(traces, x, base.axis("Base correlation (%)"), **layout)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from cdodash.calibration.deals import thin_tranches
 from cdodash.calibration.deals.deal import USUAL_BASKET
 from cdodash.calibration.deals.simulation_checks import Dependence
+from cdodash.dashboard.common_fields import CORRELATION
 from cdodash.dashboard.controls import Hint
 from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.pages.price import held
@@ -25,6 +26,7 @@ COPULA_LABELS = {
     "two_factor": "Two factors",
     "matrix": "A correlation matrix",
 }
+FEWEST_PATHS = 1000
 MOST_PATHS = 2_000_000
 MOST_SEEDS = 999_999
 _LARGEST_BASKET = 125
@@ -78,16 +80,10 @@ class Price(Terms):
         )
     )
     rho: float = field(
-        Number(
-            "Correlation",
-            0.3,
-            0,
-            1,
-            unit="%",
-            term="correlation",
-            help="One correlation for all pairs of names. With two factors, it holds within each "
-            "half of the list.",
-        )
+        CORRELATION,
+        default=0.3,
+        help="One correlation for all pairs of names. With two factors, it holds within each half "
+        "of the list.",
     )
     contract: str = field(
         Choice(
@@ -134,7 +130,7 @@ class Price(Terms):
         Number(
             "Paths",
             50_000,
-            1000,
+            FEWEST_PATHS,
             MOST_PATHS,
             whole=True,
             log=True,

@@ -20,6 +20,10 @@ _LINES = {
 }
 _LEAST_DRAWN = 1e-7
 _MOST_NAMED = 8
+_INHERITED = (
+    " The prices at the quoted strikes already have this, from the quotes or from the mapping, so "
+    "no interpolation can remove it."
+)
 
 
 def section() -> list[Component]:
@@ -122,7 +126,8 @@ def _verdict(key: str, slices: Sequence[Slice]) -> str:
         "there is no price at": [each for each in slices if each.gap],
     }
     said = "; ".join(f"{text} {listed(chosen)}" for text, chosen in kinds.items() if chosen)
-    return f"{INTERPOLATION_LABELS[key]}: {said or 'no slice is an arbitrage'}."
+    inherited = _INHERITED if key == "expected_loss" and marked else ""
+    return f"{INTERPOLATION_LABELS[key]}: {said or 'no slice is an arbitrage'}.{inherited}"
 
 
 def _rows(found: Mapping[str, Sequence[Slice]]) -> list[list[object]]:

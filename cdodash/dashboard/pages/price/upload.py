@@ -71,7 +71,7 @@ def register(page: Page[Price]) -> None:
         when={"view": "bespoke"},
     )
     def pool(state: Price) -> tuple[list[Component], bool]:
-        return _about_the_pool(state), not (access.may_write() and pools.is_saved(state.pool))
+        return _about_the_pool(state), not (access.can_save() and pools.is_saved(state.pool))
 
     @page.callback(
         Input(_DRAFT, "draft"), Input(_SETTINGS, "value"), page.state, prevent_initial_call=True

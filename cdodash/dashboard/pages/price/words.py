@@ -7,7 +7,6 @@ from dash.development.base_component import Component
 
 from cdodash.dashboard import components, formats
 from cdodash.dashboard.pages.price.terms import MILLION
-from cdodash.dashboard.shared import MODEL_LABELS
 
 
 def money(amount: float) -> str:
@@ -28,10 +27,6 @@ def hedge(index_hedge: float) -> str:
 def ordinal(n: int) -> str:
     endings = {1: "st", 2: "nd", 3: "rd"}
     return f"{n}{'th' if 10 < n % 100 < 14 else endings.get(n % 10, 'th')}"
-
-
-def model_labels(keys: Iterable[str]) -> list[Component]:
-    return [components.model_label(key, MODEL_LABELS[key]) for key in keys]
 
 
 def footnotes(notes: Iterable[str]) -> list[Component]:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cdodash.dashboard import results
 from cdodash.dashboard.controls import Option
+from cdodash.dashboard.figures.skew_curves import skew_figure
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (
@@ -27,7 +28,7 @@ def draw(dials: Dials) -> View:
     root = curve["correlations"][at]
     solving = panes.solving_pane(market, at, {"Gaussian": (None, panes.FIXED)}, [root])
     solving["notes"] = [f"{described(market)}."]
-    skew = panes.skew_pane({"Gaussian": (curve, panes.FIXED)}, points=at + 1)
+    skew = skew_figure({"Gaussian": (curve, panes.FIXED)}, points=at + 1)
     figure = panes.pair((f"Match the {quote.label} quote", "The curve so far"), solving, skew)
 
     held = f"Hold 0-{100 * quote.attach:g}% at *{panes.point(curve, at - 1)}*. " if at else ""

@@ -30,7 +30,7 @@ def draw(dials: Dials) -> View:
         scene["yaxis"] |= base.axis("Date", tickangle=0)
         scene["zaxis"] |= base.axis("Correlation (%)")
         figure |= {
-            "narrow": {"scene": scene | _PHONE_VIEW},
+            "narrow": figure["narrow"] | {"scene": scene | _PHONE_VIEW},
             "sceneRoom": {"aspect": 1.6, "labels": 0},
         }
     if notes := figure.get("notes"):

@@ -20,7 +20,6 @@ class Link:
     page: str
     values: Mapping[str, object]
     anchor: str = ""
-    label: str = ""
 
 
 @dataclass(frozen=True)

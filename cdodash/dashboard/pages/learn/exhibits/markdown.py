@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats, results
+from cdodash.dashboard.figures.skew_curves import skew_figure
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (
@@ -28,7 +29,7 @@ def draw(dials: Dials) -> View:
     *others, senior = base_quotes(market)
     laws = {_FIXED: (None, panes.FIXED), _MARKED: (MarkdownLGD(dials.floor), panes.THIRD)}
     curves = {name: results.market_curve(market, Gaussian(), law[0]) for name, law in laws.items()}
-    skew = panes.skew_pane({name: (curves[name], style) for name, (_, style) in laws.items()})
+    skew = skew_figure({name: (curves[name], style) for name, (_, style) in laws.items()})
     skew["notes"] = [
         f"A what-if on {described(quoted)}, whose index was at {_spread(quoted.index_spread)}."
     ]
@@ -43,8 +44,7 @@ def draw(dials: Dials) -> View:
         f"*{fixed}* at a fixed recovery, and *{marked}* under markdown."
     )
     values = {"market": dials.market, "models": ("gaussian",), "lgd": MarkdownLGD.key}
-    label = "Explore the real quotes"
-    link = Link("explore", values | {"lgd_floor": dials.floor}, label=label)
+    link = Link("explore", values | {"lgd_floor": dials.floor, "index": dials.index})
     figure = panes.pair(("Base correlation", f"Match the {senior.label} quote"), skew, solving)
     return View(figure, sentence, link)
 

@@ -9,6 +9,8 @@ from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.parts import log_scale
+from cdodash.dashboard.figures.skew_curves import Style
 from cdodash.dashboard.results import Curve
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
@@ -17,8 +19,6 @@ from cdodash.pricing.distribution import Distribution
 from cdodash.pricing.legs import Legs
 from cdodash.pricing.pricer import value_between
 from cdodash.storage.cache import cached
-
-Style = Mapping[str, Any]
 
 # Prices move like √ρ and √(1 − ρ) at the ends, so the points crowd into both.
 _TRIALS = np.sin(np.linspace(0, np.pi / 2, 25)) ** 2
@@ -72,27 +72,6 @@ def dots(name: str, x: Sequence[Any], y: Sequence[Any], **props: Any) -> base.Tr
     return base.line(name, x, y, mode="markers", marker=ring, cliponaxis=False, **props)
 
 
-def skew_pane(curves: Mapping[str, tuple[Curve, Style]], points: int | None = None) -> base.Figure:
-    """Named base-correlation curves, or their first `points`, with a cross at each gap."""
-    traces: list[base.Trace] = []
-    crosses: list[base.Trace] = []
-    for name, (curve, style) in curves.items():
-        strikes, levels = curve["strikes"][:points], curve["correlations"][:points]
-        traces.append(
-            base.line(name, strikes, levels, mode="lines+markers", line=style, cliponaxis=False)
-            | {"marker": {"color": style["color"], "size": 6}}
-            | {"hovertemplate": "%{fullData.name}<br>0-%{x}%: %{y:.2f}%<extra></extra>"}
-        )
-        shown = zip(strikes, levels, curve["notes"], strict=False)
-        if gaps := {strike: f"{name}: {note}" for strike, level, note in shown if level is None}:
-            height = [5 + 6 * len(crosses)] * len(gaps)
-            crosses.append(base.gap_trace(gaps, height, list(gaps.values()), style["color"]))
-    ticks = curve["strikes"]
-    x = base.axis("Detachment (%)", range=[0, 1.08 * ticks[-1]], tickvals=ticks, tickangle=0)
-    y = base.axis("Base correlation (%)", range=[0, 102], dtick=20)
-    return base.figure(traces + crosses, x, y)
-
-
 def tail_pane(
     distributions: Mapping[str, tuple[Distribution, Style]], widest: float, steps: bool = False
 ) -> base.Figure:
@@ -111,12 +90,10 @@ def tail_pane(
             | {"line": {**style, "shape": "hv" if steps and is_coarse else "linear"}}
             | {"hovertemplate": "%{fullData.name}: %{y:.3~g}% beyond %{x:.2f}%<extra></extra>"}
         )
-    ticks = [10.0**power for power in range(-2, 3)]
-    scale = {"tickvals": ticks, "ticktext": [f"{tick:g}" for tick in ticks], "type": "log"}
     return base.figure(
         traces,
         base.axis("Pool loss (%)", range=[0, widest]),
-        base.axis("Chance of losing more (%)", range=[-2, 2], **scale),
+        base.axis("Chance of losing more (%)", **log_scale(-2, 2)),
     )
 
 

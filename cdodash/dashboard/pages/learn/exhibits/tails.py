@@ -5,6 +5,7 @@ from dataclasses import replace
 from cdodash.calibration.market import Market
 from cdodash.dashboard import formats, results
 from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures.skew_curves import skew_figure
 from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.exhibits import panes
 from cdodash.dashboard.pages.learn.exhibits.exhibit import (
@@ -28,7 +29,7 @@ _CRASH = 0.5
 
 def draw(dials: Dials) -> View:
     market, curves = dials.chosen_market(), _curves(dials)
-    skew = panes.skew_pane(
+    skew = skew_figure(
         {MODEL_LABELS[m.key]: (curve, base.model_line(m.key)) for m, curve in curves.items()}
     )
     tails = panes.tail_pane(
