@@ -21,6 +21,25 @@ window.cdodash = {};
     };
   };
 
+  /** Browser storage that forgets, where the browser's settings forbid it. */
+  cdo.memory = (kind) => ({
+    get(key) {
+      try {
+        return window[kind].getItem(key);
+      } catch {
+        return null;
+      }
+    },
+    set(key, text) {
+      try {
+        window[kind].setItem(key, text);
+      } catch {
+        // The page works without it.
+      }
+    },
+  });
+
+  const session = cdo.memory("sessionStorage");
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const values = cdo.observable({});
   const hints = cdo.observable({});
@@ -48,7 +67,7 @@ window.cdodash = {};
     change(Object.fromEntries(fields.map(([name, field]) => [name, field.default])));
   }
 
-  function query(keep) {
+  function query(keep = () => true) {
     return Object.entries(values.get())
       .filter(([name, value]) => keep(name) && !same(value, page.get().fields[name].default))
       .map(([name, value]) => `${name}=${encodeURIComponent(value).replaceAll("%2C", ",")}`)
@@ -60,26 +79,15 @@ window.cdodash = {};
     [path, parts.filter(Boolean).join("&")].filter(Boolean).join("?");
 
   function saveAddress() {
-    history.replaceState(
-      null,
-      "",
-      withQuery(
-        location.pathname,
-        query(() => true),
-      ) + location.hash,
-    );
+    history.replaceState(null, "", withQuery(location.pathname, query()) + location.hash);
     const own = { market: values.get().market, query: query((name) => !isShared(name)) };
-    sessionStorage.setItem(MEMORY + page.get().name, JSON.stringify(own));
+    session.set(MEMORY + page.get().name, JSON.stringify(own));
   }
 
   /** Another page with the shared settings, and with its own as they were left on this market. */
   function addressOf({ name, href }) {
-    if (name === page.get().name)
-      return withQuery(
-        href,
-        query(() => true),
-      );
-    const left = JSON.parse(sessionStorage.getItem(MEMORY + name));
+    if (name === page.get().name) return withQuery(href, query());
+    const left = JSON.parse(session.get(MEMORY + name));
     return withQuery(
       href,
       query(isShared),

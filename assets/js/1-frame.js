@@ -1,4 +1,4 @@
-// The header, the theme, floating notices, badges and swatches.
+// The header, the theme, buttons, notices and badges.
 (function (cdo) {
   const h = React.createElement;
 
@@ -19,12 +19,15 @@
       h("svg", { viewBox: "0 0 16 16", "aria-hidden": true }, h("path", { d: ICONS[icon] })),
     );
 
+  cdo.button = (label, onClick, props) =>
+    h("button", { type: "button", className: "button", onClick, ...props }, label);
+
   cdo.theme = cdo.observable(document.documentElement.dataset.theme);
 
   function switchTheme() {
     const next = cdo.theme.get() === "dark" ? "light" : "dark";
     document.documentElement.dataset.theme = next;
-    localStorage.setItem("cdodash-theme", next);
+    cdo.memory("localStorage").set("cdodash-theme", next);
     cdo.theme.set(next);
   }
 
@@ -43,6 +46,19 @@
     setTimeout(() => notices.get()[key] === notice && cdo.dismiss(key), 4000);
   };
 
+  const closable = (text, tone, close, props) =>
+    h(
+      "div",
+      { className: `notice closable ${tone}`, ...props },
+      h("span", null, text),
+      cdo.iconButton("close", "Dismiss", close),
+    );
+
+  cdo.Closable = function ({ text, tone }) {
+    const [open, setOpen] = React.useState(true);
+    return open && closable(text, tone, () => setOpen(false), { role: "status" });
+  };
+
   cdo.Notices = function ({ latest }) {
     React.useEffect(() => void (latest && cdo.notify(latest.text, latest.tone)), [latest]);
     const all = Object.entries(notices.use());
@@ -50,12 +66,7 @@
       all.forEach(([key, other]) => other.text === text && cdo.dismiss(key));
     const distinct = [...new Map(all.map(([, notice]) => [notice.text, notice])).values()];
     const shown = distinct.map(({ text, tone }) =>
-      h(
-        "div",
-        { key: text, className: `notice ${tone}` },
-        h("span", null, text),
-        cdo.iconButton("close", "Dismiss", () => closeAll(text)),
-      ),
+      closable(text, tone, () => closeAll(text), { key: text }),
     );
     return h("div", { id: "notices", role: "status" }, shown);
   };
@@ -109,7 +120,7 @@
         "cdodash",
       ),
       h("nav", { "aria-label": "Pages" }, links),
-      h("button", { type: "button", className: "button", onClick: copyLink }, "Copy link"),
+      cdo.button("Copy link", copyLink),
       cdo.iconButton("theme", "Switch between light and dark", switchTheme),
     );
   };
@@ -123,29 +134,4 @@
 
   cdo.Badge = ({ origin }) =>
     h("span", { className: `badge ${origin.replace(" ", "-")}`, title: ORIGINS[origin] }, origin);
-
-  const DASHES = { solid: "", dot: "2 3", dash: "7 4", dashdot: "8 3 2 3", longdash: "11 4" };
-
-  /** A sample of a series: its line, or else its marker. */
-  cdo.swatch = function ({ line, marker }) {
-    const dash = line && (DASHES[line.dash ?? "solid"] ?? line.dash);
-    const mark = line
-      ? h("path", { d: "M0 6H22", style: { stroke: line.color, strokeDasharray: dash } })
-      : String(marker.symbol).startsWith("x")
-        ? h("path", {
-            d: "M7 2l8 8M15 2l-8 8",
-            style: { stroke: marker.line?.color ?? marker.color },
-          })
-        : h("circle", {
-            cx: 11,
-            cy: 6,
-            r: 4,
-            style: String(marker.symbol).endsWith("open")
-              ? { stroke: marker.color, fill: "none" }
-              : { fill: marker.color },
-          });
-    return h("svg", { className: "swatch", viewBox: "0 0 22 12", "aria-hidden": true }, mark);
-  };
-
-  cdo.Keyed = ({ line, text }) => h("span", { className: "keyed" }, cdo.swatch({ line }), text);
 })(window.cdodash);

@@ -32,6 +32,8 @@
     };
     const deep = {
       ...axis,
+      // A scene's titles stay put as the text grows, so larger labels would run into them.
+      tickfont: { ...small, size: Math.min(small.size, 12) },
       gridcolor: "var(--rule)",
       showbackground: false,
       showspikes: false,

@@ -137,16 +137,7 @@
   });
 
   cdo.Reset = () =>
-    h(
-      "button",
-      {
-        type: "button",
-        className: "button",
-        title: "Put every setting back, but keep the market.",
-        onClick: cdo.state.reset,
-      },
-      "Reset",
-    );
+    cdo.button("Reset", cdo.state.reset, { title: "Put every setting back, but keep the market." });
 
   /** Each preset starts from the defaults, and keeps the market unless it names one. */
   cdo.Presets = function ({ presets }) {

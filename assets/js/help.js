@@ -1,20 +1,29 @@
 // Help that appears on hover or keyboard focus.
 (function (cdo) {
   const h = React.createElement;
+  const GAP = 4;
+  const EDGE = 8;
+  const CONTROLS = "a, button, input, select, summary, textarea";
+  const within = (start, size, room) => Math.max(EDGE, Math.min(start, room - size - EDGE));
+  const overlap = (a, b) =>
+    a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
-  /** Beside a sidebar's control, so that it covers no other; otherwise below, inside the window. */
+  /** Wherever it hides the fewest controls, and never over its owner. Ties go to the first. */
   function place(owner, tip) {
     const box = owner.getBoundingClientRect();
     const { offsetWidth: width, offsetHeight: height } = tip;
-    const beside = owner.closest(".sidebar") && box.right + width + 16 < innerWidth;
-    const below = box.bottom + height + 8 < innerHeight;
-    const top = beside
-      ? Math.min(box.top, innerHeight - height - 8)
-      : below
-        ? box.bottom + 4
-        : box.top - height - 4;
-    tip.style.left = `${Math.max(8, Math.min(beside ? box.right + 8 : box.left, innerWidth - width - 8))}px`;
-    tip.style.top = `${top}px`;
+    const at = (x, y) =>
+      new DOMRect(within(x, width, innerWidth), within(y, height, innerHeight), width, height);
+    const [below, above] = [box.bottom + GAP, box.top - height - GAP].map((y) => at(box.left, y));
+    const beside = at(box.right + 2 * GAP, box.top);
+    const choices = owner.closest(".sidebar") ? [beside, below, above] : [below, above, beside];
+    const controls = [...document.querySelectorAll(CONTROLS)]
+      .filter((control) => !owner.contains(control))
+      .map((control) => control.getBoundingClientRect());
+    const cost = (spot) =>
+      overlap(spot, box) ? Infinity : controls.filter((control) => overlap(spot, control)).length;
+    const best = choices.reduce((one, other) => (cost(other) < cost(one) ? other : one));
+    Object.assign(tip.style, { left: `${best.left}px`, top: `${best.top}px` });
   }
 
   /** An element that explains itself on hover or keyboard focus, until it is used. */
@@ -31,7 +40,7 @@
       const escape = (event) => event.key === "Escape" && setOpen(false);
       const listening = new AbortController();
       follow();
-      addEventListener("scroll", follow, { signal: listening.signal });
+      addEventListener("scroll", follow, { capture: true, signal: listening.signal });
       addEventListener("keydown", escape, { signal: listening.signal });
       return () => listening.abort();
     }, [open]);

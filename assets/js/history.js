@@ -126,17 +126,10 @@
     return h(
       "div",
       { className: "player slider", "data-field": "date" },
-      h(
-        "button",
-        {
-          type: "button",
-          className: "button",
-          disabled: !last,
-          title: "Step through the dates.",
-          onClick: toggle,
-        },
-        playing ? "Pause" : "Play",
-      ),
+      cdo.button(playing ? "Pause" : "Play", toggle, {
+        disabled: !last,
+        title: "Step through the dates.",
+      }),
       track,
       h("time", null, dates[position]),
       h("span", { className: "origin" }, h(cdo.Badge, { origin: origins[position] })),

@@ -123,11 +123,7 @@
       { className: "job" },
       h("progress", { value: now.fraction || undefined, max: 1, "aria-label": "Progress" }),
       h("span", null, cancel ? "Cancelling…" : now.message),
-      h(
-        "button",
-        { type: "button", className: "button", disabled: cancel, onClick: () => setCancelled(job) },
-        "Cancel",
-      ),
+      cdo.button("Cancel", () => setCancelled(job), { disabled: cancel }),
     );
   };
 })(window.cdodash);

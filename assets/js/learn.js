@@ -187,7 +187,6 @@
         h(cdo.Badge, { origin: option.badge }),
       );
     };
-    const onward = { type: "button", className: "button primary" };
     return [
       frame(props, "segmented tour", [
         h(
@@ -197,11 +196,9 @@
         ),
       ]),
       stops.length > 0 &&
-        h(
-          "button",
-          { ...onward, onClick: () => set(next ?? stops[0]) },
-          next ? "Next stop" : "Start again",
-        ),
+        cdo.button(next ? "Next stop" : "Start again", () => set(next ?? stops[0]), {
+          className: "button primary",
+        }),
     ].map((part, key) => part && React.cloneElement(part, { key }));
   });
 })(window.cdodash);

@@ -1,118 +1,48 @@
-// Charts and tables, with their buttons to enlarge, copy and save.
+// A chart in its panel, with buttons to enlarge and save it.
 (function (cdo) {
   const h = React.createElement;
-  const { plain, inert, save, saveCsv, rowsOf } = cdo.files;
-
-  function legendOf(figure) {
-    if (!figure || figure.layout.showlegend !== undefined) return [];
-    const entries = new Map();
-    figure.data.forEach((trace, i) => {
-      const listed =
-        trace.name && trace.showlegend !== false && /^(scatter|bar|$)/.test(trace.type ?? "");
-      if (!listed || entries.has(trace.name)) return;
-      const color = `var(--series-${i % 8})`;
-      const lined = trace.type !== "bar" && (trace.mode ?? "lines").includes("lines");
-      const marker = {
-        ...trace.marker,
-        color: typeof trace.marker?.color === "string" ? trace.marker.color : color,
-      };
-      if (trace.type === "bar") marker.symbol = "square";
-      entries.set(trace.name, lined ? { line: { color, ...trace.line } } : { marker });
-    });
-    return [...entries];
-  }
-
-  const keyed = (tag, [name, style]) =>
-    h(
-      tag,
-      { key: name, className: "keyed" },
-      cdo.swatch(style),
-      /[<&]/.test(name) ? plain(name) : name,
-    );
-
-  /** The legend. Series that `readout` gives figures for head the columns of a small table. */
-  function Key({ figure }) {
-    const entries = legendOf(figure);
-    const rows = figure?.readout ?? [];
-    const tabled = entries.filter(([name]) => rows.some(([, cells]) => name in cells));
-    const listed = entries.filter((entry) => !tabled.includes(entry));
-    const list =
-      listed.length > 0 &&
-      h(
-        "ul",
-        { className: "legend" },
-        listed.map((entry) => keyed("li", entry)),
-      );
-    if (!tabled.length) return list;
-    const heading = h(
-      "tr",
-      null,
-      h("td", null, list),
-      tabled.map((entry) => h("th", { key: entry[0] }, keyed("span", entry))),
-    );
-    const row = ([label, cells]) =>
-      h(
-        "tr",
-        { key: label },
-        h("th", { scope: "row" }, label),
-        tabled.map(([name]) => h("td", { key: name }, cells[name])),
-      );
-    return h("table", { className: "readout" }, h("tbody", null, heading, rows.map(row)));
-  }
+  const { save, saveCsv, rowsOf } = cdo.files;
 
   /** The buttons of a panel's first chart or table sit in its heading; others keep their own line. */
-  function Corner({ children }) {
+  cdo.Corner = function ({ children }) {
     const corner = React.useRef();
     React.useLayoutEffect(() => {
       const first = corner.current.closest(".panel")?.querySelector(".corner");
       corner.current.toggleAttribute("data-in-heading", first === corner.current);
     });
     return h("div", { ref: corner, className: "corner" }, children);
-  }
+  };
 
   function useEnlarged(root) {
     const [enlarged, setEnlarged] = React.useState(false);
     React.useLayoutEffect(() => {
       if (!enlarged) return undefined;
-      const panel = root.current.closest(".panel") ?? root.current;
+      const panel = root.current.closest(".panel");
       const escape = (event) => event.key === "Escape" && setEnlarged(false);
+      // A setting can put the panel out of sight, and the rest of the page must then come back.
+      const hidden = new ResizeObserver(() => panel.offsetWidth || setEnlarged(false));
       function mark(on) {
         panel.toggleAttribute("data-enlarged", on);
         document.body.toggleAttribute("data-has-enlarged", on);
       }
       mark(true);
+      hidden.observe(panel);
       addEventListener("keydown", escape);
       return () => {
         mark(false);
+        hidden.disconnect();
         removeEventListener("keydown", escape);
       };
     }, [enlarged]);
     return [enlarged, setEnlarged];
   }
 
-  function usePlot(plot, figure, setProps) {
+  function usePlot(plot, figure) {
     const theme = cdo.theme.use();
     const redraw = React.useRef();
-    const listening = React.useRef(false);
-    function listen() {
-      if (listening.current || !plot.current) return;
-      listening.current = true;
-      plot.current.on("plotly_click", ({ points }) => {
-        const picked = points.map(({ x, y, z, customdata, curveNumber, pointNumber }) => ({
-          x,
-          y,
-          z,
-          customdata,
-          curveNumber,
-          pointNumber,
-        }));
-        setProps({ clickData: { points: picked, at: Date.now() } });
-      });
-    }
     const content = React.useMemo(() => JSON.stringify(figure), [figure]);
     const revealed = React.useRef();
     function drawn() {
-      listen();
       if (!figure.reveal || !plot.current || revealed.current === content) return;
       revealed.current = content;
       cdo.reveal(plot.current, figure.reveal);
@@ -133,14 +63,14 @@
     }, []);
   }
 
-  cdo.Chart = function ({ id, label, height, setProps, ...props }) {
+  cdo.Chart = function ({ id, label, height, ...props }) {
     const [root, plot] = [React.useRef(), React.useRef()];
     const figure = cdo.drawable(props.figure);
     const [enlarged, setEnlarged] = useEnlarged(root);
-    usePlot(plot, figure, setProps);
+    usePlot(plot, figure);
     const drawn = figure && !figure.message;
     const buttons = h(
-      Corner,
+      cdo.Corner,
       null,
       drawn &&
         cdo.iconButton("picture", `Save ${label} as a picture`, async () =>
@@ -169,46 +99,9 @@
         h("div", { ref: plot, role: "img", "aria-label": label }),
         !drawn && h("p", { role: "status" }, figure?.message ?? "Working…"),
       ),
-      h(Key, { figure }),
-      figure?.notes?.map((note) => h("p", { key: note, className: "footnote" }, note)),
-    );
-  };
-
-  /** A headline that changes on every move. What lies between asterisks is in bold. */
-  cdo.Sentence = function ({ id, text = "" }) {
-    const parts = text.split("*").map((part, i) => (i % 2 ? h("b", { key: i }, part) : part));
-    return h("p", { id, className: "headline" }, h("span", null, parts));
-  };
-
-  cdo.TableFrame = function ({ label, children }) {
-    const frame = React.useRef();
-    function text(cell) {
-      const help = cell.querySelector(".help")?.innerText ?? "";
-      const shown = help ? cell.innerText.replace(help, "") : cell.innerText;
-      return shown.replace(/\s+/g, " ").trim().replaceAll("−", "-").replace(/^–$/, "");
-    }
-    const rows = () =>
-      [...frame.current.querySelectorAll("tr")].map((row) => [...row.cells].map(text));
-    const copy = () =>
-      cdo.copy(
-        rows()
-          .map((row) => row.map(inert).join("\t"))
-          .join("\n"),
-        "Copied, ready to paste into a spreadsheet.",
-      );
-    return h(
-      "div",
-      { className: "table" },
-      h(
-        Corner,
-        null,
-        cdo.iconButton("copy", `Copy ${label}`, copy),
-        cdo.iconButton("download", `Save ${label} as CSV`, () => saveCsv(label, rows())),
-      ),
-      h(
-        "div",
-        { ref: frame, className: "scroller", tabIndex: 0, role: "group", "aria-label": label },
-        children,
+      h(cdo.Legend, { figure }),
+      figure?.notes?.map((note) =>
+        h("p", { key: note, className: "footnote" }, cdo.unbroken(note)),
       ),
     );
   };

@@ -54,7 +54,7 @@
       keys
         .filter((key) => typeof object?.[key] === "number")
         .forEach((key) => (object[key] *= factor));
-    grow(layout.margin, "l", "r", "t", "b");
+    for (const { margin } of [layout, layout.template.layout]) grow(margin, "l", "r", "t", "b");
     layout.annotations?.forEach((annotation) => grow(annotation, "xshift", "yshift"));
     for (const trace of data) {
       grow(trace.line, "width");

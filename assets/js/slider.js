@@ -29,6 +29,7 @@
   /** A value that was set is shown in full; one that follows something else, as a desk would. */
   function boxText({ field, own, value }) {
     if (value == null) return "";
+    if (field.whole && value >= 10000) return value.toLocaleString("en-US");
     const short = value.toFixed(field.digits);
     if (own == null && !field.digits) return String(Number(value.toFixed(2)));
     return own == null || Number(short) === value ? short : String(Number(value.toPrecision(6)));

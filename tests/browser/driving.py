@@ -10,18 +10,21 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import Error, expect
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_SECONDS = 90
-# The page's own `idle` knows of the lanes, but not of a button's request.
-_COUNT_REQUESTS = """{
-  const send = window.fetch;
-  window.unanswered = 0;
-  window.fetch = (...request) => {
-    window.unanswered += 1;
-    return send(...request).finally(() => (window.unanswered -= 1));
-  };
+# The page's own `idle` knows of its lanes and charts. Dash knows of every other callback, from
+# the moment that it is due until its answer is applied. A change of size is seen a frame later.
+_SETTLED = """async () => {
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  const { stored, completed, ...unfinished } = window.dash_stores?.[0]?.getState().callbacks ?? {};
+  return window.cdodash?.idle() && Object.values(unfinished).every((queue) => !queue.length);
 }"""
+# Tables and panels that a reader would have to scroll sideways, and the page itself.
+_TOO_WIDE = """() => [...document.querySelectorAll("html, .scroller, .panel")]
+  .filter((part) => part.scrollWidth > part.clientWidth + 1)
+  .map((part) => part.ariaLabel ?? part.innerText.slice(0, 40))"""
 
 
 @contextmanager
@@ -67,7 +70,6 @@ class Tab:
         self.address = address
         self.problems = []
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
-        page.add_init_script(_COUNT_REQUESTS)
         page.on("pageerror", lambda error: self.problems.append(str(error)))
         page.on("console", lambda entry: entry.type == "error" and self.problems.append(entry.text))
         page.on("request", self._check_host)
@@ -77,8 +79,14 @@ class Tab:
         return self.settle()
 
     def settle(self):
-        self.page.wait_for_function("() => window.cdodash?.idle() && !window.unanswered")
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not self._is_settled():
+            assert time.monotonic() < deadline, "The page is still at work"
         return self
+
+    def shows(self, selector, text):
+        expect(self.page.locator(selector)).to_contain_text(text)
+        return self.settle()
 
     def leave(self):
         """Call this before stopping the server, or a request that is cut off logs an error."""
@@ -126,6 +134,17 @@ class Tab:
             if fault["impact"] in ("serious", "critical")
             for node in fault["nodes"]
         ]
+
+    def too_wide(self):
+        return self.settle().page.evaluate(_TOO_WIDE)
+
+    def _is_settled(self):
+        try:
+            return self.page.evaluate(_SETTLED)
+        except Error as error:
+            if "navigat" not in error.message:
+                raise
+            return False
 
     def _check_host(self, request):
         own = "/".join(self.address.split("/")[:3]) + "/"

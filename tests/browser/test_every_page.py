@@ -8,13 +8,14 @@ MARKET = "quoted.itraxx-5y.2007-01-31"
 
 @pytest.mark.parametrize("name", list(pages()))
 def test_a_page_is_accessible_in_both_themes_and_fits_a_phone(tab, name):
-    page = tab.open(pages()[name].path).page
+    page = tab.open(f"{pages()[name].path}?models=gaussian,gamma,nig,double_t").page
+    assert tab.too_wide() == []
     page.evaluate("document.querySelectorAll('details').forEach(more => more.open = true)")
     assert tab.settle().accessibility_faults() == []
     page.get_by_role("button", name="light and dark").click()
     assert tab.settle().accessibility_faults() == []
     page.set_viewport_size({"width": 390, "height": 844})
-    assert tab.settle().page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.too_wide() == []
     assert page.locator("#notices .error, [data-stale]").count() == 0
 
 
@@ -40,6 +41,36 @@ def test_help_appears_on_keyboard_focus_and_links_to_the_glossary(tab):
     assert glossary.get_attribute("href") == "/learn#correlation"
     tab.page.keyboard.press("Escape")
     glossary.wait_for(state="hidden")
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_a_panels_help_leaves_its_controls_in_reach(new_tab, width):
+    page = new_tab(width=width).open("/history?style=map").page
+    panel = page.locator(".history-top > .panel").first
+    for explained in panel.locator(".help, [data-field=view]").all():
+        explained.hover()
+        explained.locator(".tip").wait_for()
+        covered = panel.locator(".panel-tools input").evaluate_all(
+            """inputs => inputs.filter((input) => {
+              const { x, y, width, height } = input.getBoundingClientRect();
+              return document.elementFromPoint(x + width / 2, y + height / 2) !== input;
+            }).map((input) => input.value)"""
+        )
+        assert covered == []
+        page.keyboard.press("Escape")
+
+
+def test_the_pages_work_where_the_browser_forbids_storage(tab):
+    tab.page.add_init_script(
+        """for (const name of ["getItem", "setItem"])
+          sessionStorage.__proto__[name] = function () {
+            if (this === sessionStorage || name === "setItem") throw new Error("Forbidden");
+            return null;
+          };"""
+    )
+    tab.open("/price").set("detach", 9).shows("#price-tranche", "4-9%")
+    tab.page.get_by_role("button", name="light and dark").click()
+    assert tab.page.locator("html").get_attribute("data-theme") == "dark"
 
 
 def test_an_unknown_address_offers_a_way_back(tab):

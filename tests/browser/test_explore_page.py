@@ -76,6 +76,7 @@ def test_the_link_restores_everything(new_tab):
     tab.choose("market", "quoted.itraxx-5y.2007-01-31").choose("models", "double_t")
     tab.set("rho", "22,5").set("horizon", 3).choose("show", "recovery").choose("surface", "gamma")
     tab.page.get_by_role("button", name="Copy link").click()
+    tab.shows("#notices", "Link copied")
     address = tab.page.evaluate("navigator.clipboard.readText()")
     other = new_tab().open(address.removeprefix(tab.address))
     assert shown(other, "rho") == 22.5
@@ -137,6 +138,8 @@ def test_without_webgl_the_surface_is_a_heat_map_and_a_bad_address_says_so(tab):
     assert tab.traces("explore-surface")[0]["type"] == "heatmap"
     assert "from 0 to 100%" in tab.page.locator("#address-notices").inner_text()
     assert (shown(tab, "rho"), shown(tab, "a")) == (45, 2)
+    tab.page.get_by_role("button", name="Dismiss").click()
+    assert tab.page.locator("#address-notices").inner_text() == ""
 
 
 def test_a_chart_can_be_enlarged_and_saved(tab):

@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect
 
 import cdodash as cdo
 from cdodash.calibration.fitting.fit import fit
@@ -21,40 +20,35 @@ def gated(browser, home, tmp_path):
         gate.unlink(missing_ok=True)
 
 
-def shows(tab, selector, text):
-    expect(tab.page.locator(selector)).to_contain_text(text)
-    return tab.settle()
-
-
 def plotted(tab, chart, name):
     return next(trace for trace in tab.traces(chart) if trace["name"] == name)
 
 
 def test_verdict_charts_and_roots_follow_the_market(tab):
     tab.open("/fit")
-    shows(tab, "#fit-verdict", "Gamma explains this market best, missing its quotes by 20.3%")
+    tab.shows("#fit-verdict", "Gamma explains this market best, missing its quotes by 20.3%")
     best = fit(CRISIS, cdo.ShiftedGamma)
     assert plotted(tab, "fit-errors", "Gamma")["y"] == pytest.approx(100 * best.errors, abs=1e-3)
     curve = 100 * best.curve.correlations
     assert plotted(tab, "fit-base", "Gamma")["y"] == pytest.approx(curve, abs=1e-3)
-    shows(tab, "#fit-notes", "α = 50.00 is on a bound")
-    shows(tab, "#fit-price", "4.6%, 96.9%")
+    tab.shows("#fit-notes", "α = 50.00 is on a bound")
+    tab.shows("#fit-price", "4.6%, 96.9%")
     assert tab.accessibility_faults() == []
 
     tab.choose("tranche", "1")
-    shows(tab, "#fit-price", "47.4%")
+    tab.shows("#fit-price", "47.4%")
     assert plotted(tab, "fit-price", "Market")["y"] == pytest.approx([31.48, 31.48])
 
     tab.choose("market", "quoted.itraxx-5y.2005-04-29")
-    shows(tab, "#fit-verdict", "NIG explains this market best, missing its quotes by 10.4%")
-    shows(tab, "#fit-copulas", "161.5 bp")
+    tab.shows("#fit-verdict", "NIG explains this market best, missing its quotes by 10.4%")
+    tab.shows("#fit-copulas", "161.5 bp")
 
 
 def test_one_click_puts_a_fit_on_explores_sliders(tab):
     tab.open("/fit?models=nig")
     best = fit(CRISIS, cdo.NIG)
     tab.page.click("#fit-explore-nig")
-    shows(tab, "#explore-prices", f"{1e4 * best.levels[1]:.1f} bp")
+    tab.shows("#explore-prices", f"{1e4 * best.levels[1]:.1f} bp")
     assert float(tab.box("rho").input_value()) == pytest.approx(100 * best.rho, abs=0.5)
 
 
@@ -62,20 +56,20 @@ def test_holding_a_parameter_and_a_slow_objective_with_its_progress(gated, new_t
     address, gate = gated
     tab = new_tab(address, width=390, height=844, color_scheme="dark")
     tab.open("/fit?models=gamma&hold_a=true").set("a", 3)
-    shows(tab, "#fit-verdict", f"{fit(CRISIS, cdo.ShiftedGamma(3)).rms_error:.1%}")
+    tab.shows("#fit-verdict", f"{fit(CRISIS, cdo.ShiftedGamma(3)).rms_error:.1%}")
 
     tab.choose("objective", "flatness")
     tab.page.wait_for_selector("#fit-progress progress")
     gate.unlink()
     flatness = cdo.base_correlation(CRISIS, cdo.ShiftedGamma(3)).flatness
-    shows(tab, "#fit-verdict", f"base correlations that span {100 * flatness:.1f} points")
-    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+    tab.shows("#fit-verdict", f"base correlations that span {100 * flatness:.1f} points")
+    assert tab.too_wide() == []
     assert tab.accessibility_faults() == []
 
 
 def test_every_date_of_a_history(tab):
     tab.open("/fit?models=gaussian&history=quoted.itraxx-5y").page.click("#fit-dates-start")
-    shows(tab, "#fit-dates-summary", "6 of 6 dates")
+    tab.shows("#fit-dates-summary", "6 of 6 dates")
     tab.page.wait_for_selector("#fit-dates-carried .js-plotly-plot")
     tab.settle()
     rhos = [100 * fit(day, cdo.Gaussian).rho for day in catalog.markets("quoted.itraxx-5y")]
@@ -86,7 +80,7 @@ def test_every_date_of_a_history(tab):
     assert carried["y"][carried["x"].index("2009-01-30")] == pytest.approx(100 * expected)
 
     tab.choose("objective", "equity")
-    shows(tab, "#fit-dates-summary", "Not yet fitted with these settings")
+    tab.shows("#fit-dates-summary", "Not yet fitted with these settings")
 
 
 def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(gated, new_tab):
@@ -94,14 +88,14 @@ def test_a_slow_fit_can_be_cancelled_and_follows_a_change_of_market(gated, new_t
     tab = new_tab(address)
     tab.open("/fit?models=nig&objective=flatness&lgd_vol=20")
     tab.page.get_by_role("button", name="Cancel").press("Enter")
-    shows(tab, "#fit-progress", "Cancelled.")
-    shows(tab, "#fit-verdict", "Still to be fitted: NIG.")
+    tab.shows("#fit-progress", "Cancelled.")
+    tab.shows("#fit-verdict", "Still to be fitted: NIG.")
     tab.page.get_by_role("button", name="Fit now").press("Enter")
     tab.page.get_by_role("button", name="Cancel").press("Enter")
-    shows(tab, "#fit-progress", "Cancelled.")
+    tab.shows("#fit-progress", "Cancelled.")
 
     tab.open("/fit?models=gamma&objective=flatness").page.wait_for_selector("#fit-progress .job")
     tab.choose("market", "quoted.itraxx-5y.2005-04-29")
     gate.unlink()
     best = fit(itraxx("2005-04-29"), cdo.ShiftedGamma, objective="flatness")
-    shows(tab, "#fit-verdict", f"span {100 * best.flatness:.1f} points")
+    tab.shows("#fit-verdict", f"span {100 * best.flatness:.1f} points")

@@ -95,11 +95,23 @@ def test_turning_moves_every_surface_and_only_a_click_opens_explore(tab):
     assert turned != before and turned == camera(tab) and "/history" in tab.page.url
 
     point_at(tab, 0.5)
-    hovered = tab.page.locator(f"{SURFACE} .hovertext").first.text_content()
+    # The label can still move on a frame, so it is read at the very moment of the press.
+    tab.page.evaluate(
+        """addEventListener("pointerdown", () => {
+          sessionStorage.hovered = document.querySelector(".hovertext").textContent;
+        }, true)"""
+    )
     tab.page.mouse.down()
     tab.page.mouse.up()
     tab.page.wait_for_url("**/?*market=crisis.itraxx-5y.*")
-    assert tab.settle().field("market").locator("select").input_value()[-10:] in hovered
+    opened = tab.settle().field("market").locator("select").input_value()
+    assert opened[-10:] in tab.page.evaluate("sessionStorage.hovered")
+
+
+def test_a_scene_steps_back_when_the_window_narrows(tab):
+    wide = camera(tab.open("/history")).expected
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    assert abs(camera(tab.settle()).expected["x"]) > 1.1 * abs(wide["x"])
 
 
 def test_a_click_on_the_heat_map_opens_that_date(tab):
@@ -141,15 +153,17 @@ def test_a_shared_server_stores_nothing_even_if_the_button_is_pressed(new_tab, h
     assert not store_path().exists()
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
-def test_the_backtest_shows_the_librarys_figures_on_an_accessible_page(new_tab, theme):
-    tab = new_tab(color_scheme=theme).open("/history?style=map").choose("start", "2008-01-31")
+def test_the_backtest_shows_the_librarys_figures_on_an_accessible_page(tab):
+    tab.open("/history?style=map").choose("start", "2008-01-31")
     tab.page.click("#history-run")
     result = backtest(catalog.markets("crisis"), "2008-01-31")
     assert tab.page.locator(".verdict").inner_text() == result.verdict
     cells = tab.page.locator(".errors-relative tbody tr").first.locator("td").all_inner_texts()
     assert cells[1:] == [*(f"{score.relative_error:.1%}" for score in result.rows[0]), "4", "2"]
     assert tab.settle().accessibility_faults() == []
+    tab.page.get_by_role("button", name="light and dark").click()
+    tab.page.set_viewport_size({"width": 390, "height": 844})
+    assert tab.too_wide() == [] and tab.accessibility_faults() == []
 
     tab.choose("start", "2007-11-30")
     expect(tab.page.locator(".verdict")).to_have_count(0)

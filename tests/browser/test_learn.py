@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from playwright.sync_api import expect
 
 import cdodash as cdo
 from cdodash.storage import catalog
@@ -62,7 +63,7 @@ def test_the_arrow_keys_walk_eight_lessons_that_each_fit_a_projector_and_a_phone
     tab.page.set_viewport_size({"width": 390, "height": 844})
     for expected in reversed(headings):
         assert heading(typeset(tab)) == expected
-        assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert tab.too_wide() == []
         assert tab.accessibility_faults() == []
         press(tab, "ArrowLeft")
 
@@ -106,7 +107,8 @@ def test_page_down_presents_the_tour_with_each_date_s_origin(tab):
     assert sentence(tab.settle()).startswith("2008-03-31, rebuilt.")
     assert sentence(press(tab, "PageUp")).startswith("2007-07-31")
     answer = press(tab, *["PageDown"] * 4).page.locator(".learn-answer .prose")
-    assert sentence(tab).startswith("2009-01-30, quoted.") and answer.is_visible()
+    assert sentence(tab).startswith("2009-01-30, quoted.")
+    expect(answer).to_be_visible()
     assert heading(press(tab, "PageDown")).startswith("More names")
 
 
