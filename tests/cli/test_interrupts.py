@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from cdodash.calibration.batch import executor_for
 from tests.storage.reading.helpers import HEADER, day
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups")
@@ -44,8 +45,10 @@ def test_during_start_up(tmp_path, module):
     assert (done.returncode, done.stderr) == (-signal.SIGINT, "")
 
 
-@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="One core starts no workers")
 def test_while_workers_start(tmp_path):
+    with executor_for(360) as executor:
+        if executor is None:
+            pytest.skip("One core starts no workers")
     days = (f"{year}-{month:02}-15" for year in range(1990, 2000) for month in range(1, 13))
     path = tmp_path / "long.csv"
     path.write_text(HEADER + "".join(map(day, days)))
