@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LARGE_POOL_DRAWN_AS = 400
-_STATE_SPACING = 0.02
+_STATE_SPACING = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,15 @@ class Distribution:
         masses = np.maximum(masses, 0.0)
         if self._spacing is not None:
             masses = _spread_out(self.levels, masses, self._spacing)
+            # The states make a comb too. It is uneven, so it takes several passes to fill.
+            between_states = _STATE_SPACING * np.sqrt(self.levels)
+            for _ in range(3):
+                masses = _spread_out(self.levels, masses, between_states)
         cells = max(math.ceil(self.levels[-1] / self._grain - 1e-6), 1)
         points = self._grain * np.arange(cells + 1)
-        curve = deposit(self.levels, masses, points) / self._grain
+        # The last points' widths may reach past the greatest loss, where there is no room for mass.
+        past = np.clip((points - self.levels[-1]) / self._grain + 1, 0.0, 1.0)
+        curve = deposit(self.levels, masses, points) / (self._grain * (1 - past**2 / 2))
         inner = slice(1, -1 if cells > 1 else None)
         return points[inner], curve[inner]
 
@@ -150,13 +156,14 @@ def _resolution(economy: Economy) -> Resolution:
 
 
 def _spread_out(levels: Array, masses: Array, spacing: Array) -> Array:
-    """Share each mass evenly over one default's width, which fills the comb of default counts."""
+    """Share each mass evenly over the `spacing` around it, which fills a comb of that spacing."""
     step = levels[1]
-    # Where all default there is no comb, but the states themselves are this far apart.
-    width = np.maximum(np.maximum(spacing, step), levels * _STATE_SPACING)
-    # Near the ends the width is cut short, so that no mass leaves the pool.
-    low, high = np.maximum(levels - width / 2, 0.0), np.minimum(levels + width / 2, 1.0)
-    heights = masses * step / (high - low)
+    width = np.maximum(spacing, step)
+    # No mass may leave the pool: the width is cut short at zero, and folded back at the top.
+    low, high = np.maximum(levels - width / 2, 0.0), levels + width / 2
+    heights = np.tile(masses * step / (high - low), 2)
+    starts = np.append(low, np.minimum(2 - high, 1.0))
+    ends = np.append(np.minimum(high, 1.0), np.ones_like(high))
     edges = step * np.arange(len(levels) + 2)
-    rises = deposit(low + step / 2, heights, edges) - deposit(high + step / 2, heights, edges)
+    rises = deposit(starts + step / 2, heights, edges) - deposit(ends + step / 2, heights, edges)
     return np.maximum(np.cumsum(rises)[: len(levels)], 0.0)

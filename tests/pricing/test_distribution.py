@@ -58,6 +58,16 @@ def test_a_random_lgd_leaves_no_sawtooth_in_the_tail(model, lgd):
     )
 
 
+@pytest.mark.parametrize("model", [GAUSSIAN, cdo.NIG()])
+@pytest.mark.parametrize(
+    ("recovery", "rho", "lgd"),
+    [(0.85, 0.99, MARKDOWN), (0.85, 0.5, MARKDOWN), (0.4, 0.9, cdo.FactorBetaLGD(0.15, 0.3))],
+)
+def test_the_states_leave_no_ripple_where_nearly_all_default(model, recovery, rho, lgd):
+    x, y = cdo.loss_distribution(cdo.Pool(0.15, recovery, lgd=lgd), model, rho, 5).density()
+    assert np.abs(np.diff(np.log(y[(x > 0.1) & (x < 0.9)]), 2)).max() < 0.02
+
+
 def test_nothing_is_lost_at_horizon_zero():
     losses = cdo.loss_distribution(STANDARD_POOL, GAMMA, 0.3, 0)
     assert (losses.no_default, losses.value_at_risk(0.999)) == (1, 0)
