@@ -32,11 +32,11 @@ def equivalent_strike(
 
     @cache
     def bespoke_share(rho: float) -> float:
-        return float(bespoke.at(rho, [strike]).loss.item()) / float(bespoke.pool_loss(rho)[0])
+        return float(bespoke.at_strike(rho, strike).loss[0] / bespoke.pool_loss(rho)[0])
 
     def excess_share(trial: float) -> float:
         rho = skew.correlation_at(trial)
-        return float(index.at(rho, [trial]).loss.item()) / index_loss - bespoke_share(rho)
+        return float(index.at_strike(rho, trial).loss[0]) / index_loss - bespoke_share(rho)
 
     return _lowest_root(excess_share, strike, skew)
 

@@ -120,8 +120,7 @@ class SkewPricer:
         if strike == 0:
             return Amounts(np.zeros_like(self.legs.times), np.zeros_like(self.legs.times))
         if strike not in self._amounts:
-            found = self.bases.at(self.correlation(strike), [strike])
-            self._amounts[strike] = Amounts(found.loss[0], found.outstanding[0])
+            self._amounts[strike] = self.bases.at_strike(self.correlation(strike), strike)
         return self._amounts[strike]
 
     @cached_property

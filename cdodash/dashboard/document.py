@@ -17,8 +17,11 @@ _TEMPLATE = """<!DOCTYPE html>
 {%metas%}
 <title>{%title%}</title>
 <script>
-document.documentElement.dataset.theme = localStorage.getItem("cdodash-theme")
-  || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+{
+  const root = document.documentElement.dataset;
+  root.theme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
+  try { root.theme = localStorage.getItem("cdodash-theme") || root.theme; } catch {}
+}
 </script>
 <link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
 {%css%}

@@ -65,15 +65,18 @@ def stop_loss_changes(names: Names, changed: Names, weight: Array, strike: float
     if strike <= 0 or strike >= np.maximum(names.largest, changed.largest).sum(axis=0).max():
         return floats(change if strike > 0 else shift)
     circle = Circle.below(strike, names.unit)
+    weights = circle.shortfall_weights(strike)
     for batch in circle.batches(states):
         before, after = names.in_states(batch), changed.in_states(batch)
-        spectrum = circle.spectrum(before)
-        for name, (old, new) in enumerate(
-            zip(circle.terms(before), circle.terms(after), strict=True)
-        ):
+        spectrum = circle.spectrum(before) * weights
+        live = np.flatnonzero(spectrum.any(axis=0))
+        spectrum = spectrum[:, live].conj()
+        terms = zip(circle.terms(before, live), circle.terms(after, live), strict=True)
+        for name, (old, new) in enumerate(terms):
             # The product holds this very term, so dividing it out loses no precision.
-            swapped = spectrum * np.divide(new - old, old, out=np.zeros_like(old), where=old != 0)
-            change[name, batch] = circle.shortfall(swapped, strikes[:1])[:, 0] + shift[name, batch]
+            new -= old
+            np.divide(new, old, out=new, where=old != 0)
+            change[name, batch] = np.vecdot(spectrum, new).real + shift[name, batch]
     return floats(change)
 
 

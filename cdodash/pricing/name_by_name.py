@@ -1,5 +1,6 @@
 """What happens to a base tranche when one name alone changes, for every name at once."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from cdodash.pricing.states import Economy, States
 
 # One name's effect is a narrow bump in the factor, which needs finer states than a price does.
 _RESOLUTION = Resolution(splits=2)
+# Times √names: the number of defaults is within five standard deviations either way.
+_NAMES_NEAR_STRIKE = 5
 
 
 class NameByName:
@@ -23,20 +26,45 @@ class NameByName:
 
     def if_moved_to(self, other: Economy) -> Amounts:
         """Each name in turn takes its default probabilities from `other`."""
-        return self._changes(other.states(self._rho, like=self._states), is_certain=False)
+        before = self._states
+        if self._economy.model.threshold_shares:
+            resolution = Resolution(order=6, cusps=self._cusps_near_strike(other))
+            before = self._economy.states(self._rho, resolution=resolution)
+        return self._changes(before, other.states(self._rho, like=before), is_certain=False)
 
     def if_defaulted(self) -> Amounts:
         """Each name in turn has defaulted, and paid its quoted recovery."""
         lgd = 1 - self._economy.pool.name_recoveries[:, None, None]
         gone = replace(self._states, default=np.ones_like(self._states.default), lgd=lgd)
-        return self._changes(gone, is_certain=True)
+        return self._changes(self._states, gone, is_certain=True)
 
-    def _changes(self, changed: States, is_certain: bool) -> Amounts:
+    def _cusps_near_strike(self, other: Economy) -> Array:
+        """Under gamma, most of a name's change lies by the state that makes its default certain.
+
+        Only for names whose state is near the strike's does it matter just where the change lies.
+        """
+        economy, states = self._economy, self._states
+        factors = economy.model.factors(self._rho)
+        loss = np.tensordot(economy.shares, states.default * states.lgd, 1)
+        crossing = np.abs(loss - self._strike).argmin(axis=1)[:, None]
+        at_strike = np.take_along_axis(states.score, crossing, axis=1)
+        count = math.ceil(_NAMES_NEAR_STRIKE * math.sqrt(len(economy.shares)))
+        cusps = []
+        for pair in zip(
+            economy.every_threshold(factors), other.every_threshold(factors), strict=True
+        ):
+            old, new = (factors.common.score(thresholds.T) for thresholds in pair)
+            rank = old.argsort(axis=1).argsort(axis=1) - (old < at_strike).sum(axis=1)[:, None]
+            nearest = np.abs(rank).argsort(axis=1)[:, :count]
+            cusps += [np.take_along_axis(scores, nearest, axis=1) for scores in (old, new)]
+        return np.hstack(cusps)
+
+    def _changes(self, states: States, changed: States, is_certain: bool) -> Amounts:
         def stop_loss_change(strike: float, recoveries: bool) -> Array:
-            before = names_on_lattice(self._economy, self._states, recoveries)
+            before = names_on_lattice(self._economy, states, recoveries)
             after = names_on_lattice(self._economy, changed, recoveries)
             after = replace(after, law=None) if is_certain else after
-            weight = self._states.weight
+            weight = states.weight
             change = lattice.stop_loss_changes(before, after, weight.ravel(), strike)
             return floats((change.reshape(-1, *weight.shape) * weight).sum(axis=2))
 

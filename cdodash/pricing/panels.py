@@ -24,12 +24,16 @@ _SMALL_POOL_AS = 125
 _FEW_NAMES = 24
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Resolution:
-    """How finely to cut the factor: panels split `splits` ways, with `order` nodes in each."""
+    """How finely to cut the factor: panels split `splits` ways, with `order` nodes in each.
+
+    `cusps` are more states to cut at, a row for each date, where what is summed has no slope.
+    """
 
     splits: int = 1
     order: int = 4
+    cusps: Array | None = None
 
 
 def nodes(
@@ -55,7 +59,9 @@ def nodes(
     if model.threshold_shares:
         shares = floats(model.threshold_shares)
         edges += [factors.common.score(each.mean(axis=0)[:, None] * shares) for each in thresholds]
-    return normal_nodes(shared, np.concatenate(edges, axis=1), resolution.order)
+    if resolution.cusps is None:
+        return normal_nodes(shared, np.concatenate(edges, axis=1), resolution.order)
+    return normal_nodes(shared, np.hstack([*edges, resolution.cusps]), resolution.order, crowding=2)
 
 
 def single_name_nodes(factors: Factors, law: Beta, thresholds: Array) -> tuple[Array, Array]:

@@ -75,6 +75,15 @@ class Circle:
         payoffs = np.maximum(strikes - self.unit * cells, 0.0) / self.radius**cells
         return floats(fft.irfft(spectrum, self.length)[:, : self.cells] @ payoffs)
 
+    def shortfall_weights(self, strike: float) -> Spectrum:
+        """The shortfall is also the real part of the spectrum times these, which needs no FFT."""
+        cells = np.arange(self.cells)
+        payoffs = np.maximum(strike - self.unit * cells, 0.0) / self.radius**cells
+        weights = fft.rfft(payoffs, self.length).conj() / self.length
+        # Most frequencies stand for their mirror image too.
+        weights[1 : (self.length + 1) // 2] *= 2
+        return np.asarray(weights, dtype=np.complex128)
+
     def spectrum(self, names: Names) -> Spectrum:
         """The loss's generating function, as states × frequencies."""
         live = np.arange(self.length // 2 + 1)
@@ -91,9 +100,8 @@ class Circle:
         spectrum[:, live] = product
         return spectrum
 
-    def terms(self, names: Names) -> Iterator[Spectrum]:
-        """Each name's own generating function."""
-        live = np.arange(self.length // 2 + 1)
+    def terms(self, names: Names, live: Indices) -> Iterator[Spectrum]:
+        """Each name's own generating function, at the `live` frequencies."""
         for block in _blocks(names):
             yield from _one_by_one(names.default[block], self._jumps(names, block, live))
 

@@ -17,6 +17,7 @@ from cdodash.models.base import Factors, Model
 from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta, FactorBetaLGD, MarkdownLGD
 from cdodash.pricing import panels
+from cdodash.pricing.conditional import defaults_given
 from cdodash.pricing.panels import Resolution
 from cdodash.pricing.pool import Pool
 
@@ -91,6 +92,15 @@ class Economy:
             return _thresholds_for_loss(factors, self.pool.driven_lgd, self.default_probability)
         return factors.threshold(self.default_probability)
 
+    def every_threshold(self, factors: Factors) -> list[Array]:
+        """The `thresholds`, and under a markdown those of the marked-down probabilities too."""
+        law, found = self.pool.lgd, [self.thresholds(factors)]
+        if isinstance(law, MarkdownLGD):
+            found.append(
+                factors.threshold(law.marked_down(self.default_probability, self._recovery))
+            )
+        return found
+
     def states(
         self,
         rho: float,
@@ -107,9 +117,7 @@ class Economy:
         """
         factors = self.model.factors(rho)
         law, q = self.pool.lgd, self.default_probability
-        driven, thresholds = self.pool.driven_lgd, [self.thresholds(factors)]
-        if isinstance(law, MarkdownLGD):
-            thresholds.append(factors.threshold(law.marked_down(q, self._recovery)))
+        driven, thresholds = self.pool.driven_lgd, self.every_threshold(factors)
 
         if like:
             score, weight = like.score, like.weight
@@ -119,17 +127,16 @@ class Economy:
                 self.pool, self.model, factors, edges_for, strikes, resolution or Resolution()
             )
         common = factors.common.quantile(score)
-        default = factors.own.cdf(thresholds[0][..., None] - common)
-
         if driven:
             lgd = driven.in_state(score)
             measure = weight * lgd / driven.mean if self._hold_loss else weight
-            return States(score, weight, _with_mean(default, measure, q), lgd[None])
-        default = _with_mean(default, weight, q)
+            default = defaults_given(common, factors.own, thresholds[0], measure, q)
+            return States(score, weight, default, lgd[None])
+        default = defaults_given(common, factors.own, thresholds[0], weight, q)
         if isinstance(law, MarkdownLGD):
-            marked = factors.own.cdf(thresholds[1][..., None] - common)
-            marked = _with_mean(marked, weight, law.marked_down(q, self._recovery))
-            default = np.maximum(default, marked)
+            marked_down = law.marked_down(q, self._recovery)
+            marked = defaults_given(common, factors.own, thresholds[1], weight, marked_down)
+            np.maximum(default, marked, out=default)
             return States(score, weight, default, law.given(default, marked))
         return States(score, weight, default, self.lgd)
 
@@ -141,36 +148,6 @@ def _check_attainable(default_probability: Array, law: Beta) -> None:
             f"The LGD is too low: the spread implies an expected loss of {needed:.2%}, and a mean "
             f"LGD of {law.mean:.2%} cannot give that even if every name defaults."
         )
-
-
-def _with_mean(default: Array, measure: Array, mean: Array) -> Array:
-    """Remove the quadrature's last error, so that each name's expected loss is exact."""
-    if len(default) > 1:
-        _mend_at_turns(default, measure, mean)
-    found = np.einsum("nds,ds->nd", default, measure)
-    room = measure.sum(axis=1) - found
-    shrink = np.divide(mean, found, out=np.ones_like(found), where=found > mean)
-    lift = np.divide(
-        mean - found, room, out=np.zeros_like(found), where=(found < mean) & (room > 0)
-    )
-    lift = np.minimum(lift, 1.0)
-    default *= (shrink - lift)[..., None]
-    default += lift[..., None]
-    return default
-
-
-def _mend_at_turns(default: Array, measure: Array, mean: Array) -> None:
-    """Unlike names turn sharply between nodes. A name's error arises there, so mend it there."""
-    missing = mean - np.einsum("nds,ds->nd", default, measure)
-    name, date = np.nonzero(np.abs(missing) > 1e-7 * mean)
-    rows, missing = default[name, date], missing[name, date, None]
-    drops = np.maximum(rows[:, :-1] - rows[:, 1:], 0.0)
-    drops *= drops * drops
-    shape = np.zeros_like(rows)
-    shape[:, 1:] = drops * (missing > 0)
-    shape[:, :-1] += drops * (missing < 0)
-    capacity = np.einsum("rs,rs->r", shape, measure[date])[:, None]
-    default[name, date] = np.clip(rows + shape * missing / np.maximum(capacity, 1e-200), 0.0, 1.0)
 
 
 def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Array) -> Array:
