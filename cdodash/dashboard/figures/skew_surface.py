@@ -17,6 +17,7 @@ from cdodash.storage.entries import Surface
 
 # With more dates than this, a line for each would hide the surface.
 _MOST_RIBS = 40
+_TITLE_ROOM = 0.06
 _EYE = {"x": -1.8, "y": -1.3, "z": 0.6}
 # The width that a scene needs: this many times its height, and these pixels for its labels.
 _ROOM = {"aspect": 1.1, "labels": 70}
@@ -67,7 +68,7 @@ def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float,
     narrow: dict[str, Any] = {}
     for position, sheet in enumerate(sheets):
         name = f"scene{position + 1 if position else ''}"
-        parts = [*_surfaces(sheet), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[0])]
+        parts = [*_surfaces(sheet), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[1])]
         traces += [part | {"scene": name} for part in parts]
         share = _share(position, len(sheets))
         layout[name] = _scene(sheet, scale, is_small=len(sheets) > 1) | {"domain": {"x": share}}
@@ -117,11 +118,16 @@ def _heat_maps(
         traces += [part | {"yaxis": f"y{number}"} for part in parts]
         low, high = _share(len(sheets) - 1 - position, len(sheets))
         layout[f"yaxis{number}"] = axis(
-            "Detachment (%)", type="category", showgrid=False, domain=[low, high - 0.06 * several]
+            "Detachment (%)",
+            type="category",
+            showgrid=False,
+            domain=[low, high - _TITLE_ROOM * several],
         )
     lowest = f"y{len(sheets) if several else ''}"
     layout["xaxis"] = date_axis(sheets[0].dates, anchor=lowest, showgrid=False)
-    layout["annotations"] = _titles(sheets, across=False) if several else []
+    # On a tall chart the gaps are wide, and a title must stay with the map below it.
+    titles = _titles(sheets, across=False) if several else []
+    layout["annotations"] = [t | {"y": t["y"] - _TITLE_ROOM, "yanchor": "bottom"} for t in titles]
     layout["shapes"] = [date_rule(marked, colour=base.TEXT)] if marked in sheets[0].dates else []
     return base.figure(traces, notes=caption(sheets), **layout)
 
@@ -198,14 +204,16 @@ def _along(sheet: Sheet, rows: Sequence[int]) -> Trace:
     }
 
 
-def _crosses_3d(sheet: Sheet, floor: float) -> list[Trace]:
+def _crosses_3d(sheet: Sheet, ceiling: float) -> list[Trace]:
+    """On the floor they would lie behind the surface, as most gaps are at senior strikes."""
     dates, strikes, reasons = sheet.gaps()
     crosses = _points_3d("markers") | {
         "x": values(strikes, 100),
         "y": dates,
-        "z": [floor] * len(dates),
+        "z": [ceiling] * len(dates),
         "text": [wrapped(reason) for reason in reasons],
-        "marker": {"symbol": "x", "size": 2.5, "color": base.WARNING},
+        # In 3D, Plotly's "x" is an emoji, which is an empty box where no font has it.
+        "marker": {"symbol": "cross", "size": 9, "color": base.WARNING},
         "hovertemplate": "%{text}<extra></extra>",
     }
     return [crosses] if dates else []

@@ -49,7 +49,8 @@ def work_out(progress: Progress, settings: dict[str, object], names: list[str]) 
     seconds = [part.seconds(state) for part in parts]
     done: list[object] = []
     for part, own in zip(parts, seconds, strict=True):
-        message, spent = f"Working out {len(done) + 1} of {len(parts)}", sum(seconds[: len(done)])
+        message = f"Working out {len(done) + 1} of {len(parts)}" if parts[1:] else "Working it out"
+        spent = sum(seconds[: len(done)])
         progress(spent, sum(seconds), message, done)
         with suppress(ValueError):  # The part itself gives the message.
             for share, values in part.drafts(state):
