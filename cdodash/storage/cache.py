@@ -8,12 +8,14 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 from weakref import WeakValueDictionary
 
 import diskcache
+import orjson
 
 from cdodash.storage import home
 
@@ -68,7 +70,7 @@ class ResultCache:
         try:
             stored = None if (disk := self._disk) is None else disk.get(key)
             # zlib's checksum catches a value that was cut short or changed.
-            return None if stored is None else json.loads(zlib.decompress(stored))
+            return None if stored is None else _parsed(zlib.decompress(stored))
         except diskcache.Timeout:
             return None
         except _FAULTS as error:
@@ -91,9 +93,9 @@ class ResultCache:
         with making:
             if (found := self.get(key)) is not None:
                 return found
-            text = json.dumps(make())
+            text = _as_json(make())
             self.put(key, text)
-        return json.loads(text)
+        return _parsed(text)
 
     def _give_up(self, error: Exception) -> None:
         if getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
@@ -103,6 +105,20 @@ class ResultCache:
         if not warned:
             advice = "Results will not be kept. It is safe to delete."
             _log.warning("The cache in %s cannot be used: %s. %s", self._folder, error, advice)
+
+
+def _as_json(value: object) -> str:
+    """orjson is ten times as quick, but it refuses some values and writes NaN as null."""
+    with suppress(TypeError):
+        if b"null" not in (text := orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY)):
+            return text.decode()
+    return json.dumps(value)
+
+
+def _parsed(text: str | bytes) -> Any:
+    with suppress(orjson.JSONDecodeError):
+        return orjson.loads(text)
+    return json.loads(text)
 
 
 def results() -> ResultCache:

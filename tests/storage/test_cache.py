@@ -1,3 +1,4 @@
+import math
 import pickle
 import sqlite3
 import threading
@@ -37,6 +38,12 @@ def test_a_result_is_kept_by_its_arguments_and_the_codes_version(monkeypatch):
     monkeypatch.setattr(cache, "code_version", lambda: "newer")
     double(1)
     assert calls == [1, 2, 1]
+
+
+@pytest.mark.parametrize("value", [[0.1, -1e-300], [None, math.nan, math.inf], {"é\ud800": 1}])
+def test_a_result_comes_back_as_it_was_made(value, tmp_path):
+    for _ in range(2):
+        assert repr(ResultCache(tmp_path).get_or_make("key", lambda: value)) == repr(value)
 
 
 def test_visitors_who_ask_together_share_one_computation(tmp_path):
