@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# pip compiles what it installs, but not an editable checkout.
+COMPILE := $(BIN)/python -m compileall -q cdodash
 
 .PHONY: run test lint data bench clean
 
@@ -22,6 +24,7 @@ data: $(VENV)/.app
 
 bench: $(VENV)/.dev
 	$(BIN)/python tests/browser/chromium.py
+	$(COMPILE)
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
@@ -32,8 +35,10 @@ $(BIN)/python:
 
 $(VENV)/.app: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.dev: pyproject.toml requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(COMPILE)
 	touch $@ $(VENV)/.app

@@ -1,16 +1,16 @@
 """The HTML document that every address gets, and the scripts that it loads."""
 
-from importlib import metadata, resources
+from importlib import metadata
 from typing import Any
 
 import flask
 from dash import Dash
+from dash.fingerprint import build_fingerprint
 
-_YEAR_SECONDS = 365 * 24 * 3600
-# The version in the name lets the browser keep it.
-_PLOTLY = f"plotly-{metadata.version('plotly')}.js"
-# Chromium then compiles it on another thread, while the page asks for its numbers.
-_COMPILE_HINT = b"//# allFunctionsCalledOnLoad\n"
+# Dash serves this from the plotly package. A version in the name lets the browser keep it.
+_PLOTLY = build_fingerprint(  # type: ignore[no-untyped-call]
+    "_dash-component-suites/plotly/package_data/plotly.min.js", metadata.version("plotly"), 0
+)
 _TEMPLATE = """<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -51,7 +51,6 @@ class App(Dash):
     def __init__(self, name: str, prefix: str, **options: Any) -> None:
         template = _TEMPLATE.replace("PLOTLY", _PLOTLY).replace("PREFIX", prefix)
         super().__init__(name, url_base_pathname=prefix, index_string=template, **options)
-        self.server.add_url_rule(prefix + _PLOTLY, "plotly", _plotly_script)
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
         page = flask.request.path.removeprefix(self.config.url_base_pathname).rstrip("/")
@@ -60,9 +59,3 @@ class App(Dash):
         kept = (line for line in lines if not any(script in line for script in unused))
         whole = super().interpolate_index(**parts | {"scripts": "\n".join(kept)})  # type: ignore[no-untyped-call]
         return str(whole)
-
-
-def _plotly_script() -> flask.Response:
-    script = resources.files("plotly").joinpath("package_data", "plotly.min.js").read_bytes()
-    keeping = {"Cache-Control": f"max-age={_YEAR_SECONDS}, immutable"}
-    return flask.Response(_COMPILE_HINT + script, headers=keeping, mimetype="text/javascript")

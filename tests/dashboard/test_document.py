@@ -14,6 +14,5 @@ def test_each_page_loads_only_the_scripts_that_it_uses(prefix):
     assert ["polyfill@" in page for page in (explore, learn, data)] == [False, True, True]
 
     plotly = client.get(re.search(r'async src="([^"]+)"', explore)[1])
-    assert plotly.mimetype == "text/javascript"
     assert "plotly.js v" in plotly.text[:200]
     assert plotly.cache_control.max_age > 0

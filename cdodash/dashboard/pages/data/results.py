@@ -7,42 +7,14 @@ from dash import html
 from dash.development.base_component import Component
 
 from cdodash.dashboard import components, formats
-from cdodash.dashboard.figures import base
+from cdodash.dashboard.figures import base, skew_curves
 from cdodash.dashboard.pages.data.work import Curve
 from cdodash.dashboard.shared import MODEL_LABELS
-
-_HOVER = "0-%{x}%: %{y:.2f}%<extra>%{fullData.name}</extra>"
 
 
 def skew_chart(curves: Sequence[Curve]) -> base.Figure:
     """One market, in each model."""
-    strikes = curves[0]["strikes"]
-    if not strikes:
-        return base.message("This market's only quote is on 0-100%, which has no base correlation.")
-    traces = []
-    for place, curve in enumerate(curves):
-        key = curve["model"]
-        x, y = curve["strikes"], curve["correlations"]
-        traces.append(
-            base.model_trace(
-                key, MODEL_LABELS[key], x, y, mode="lines+markers", hovertemplate=_HOVER
-            )
-        )
-        gaps = {
-            strike: note
-            for strike, rho, note in zip(x, y, curve["notes"], strict=True)
-            if rho is None
-        }
-        if gaps:
-            height, colour = [4 + 5 * place] * len(gaps), base.model_line(key)["color"]
-            traces.append(base.gap_trace(gaps, height, list(gaps.values()), colour))
-    notes = [f"{MODEL_LABELS[c['model']]}: {note}" for c in curves if (note := _first_note(c))]
-    return base.figure(
-        traces,
-        base.axis("Detachment (%)", range=[0, 1.08 * strikes[-1]], tickvals=strikes),
-        base.axis("Base correlation (%)", range=[0, 101], dtick=20),
-        notes=notes[:1],
-    )
+    return skew_curves.models_figure({curve["model"]: curve for curve in curves})
 
 
 def table(curves: Sequence[Curve]) -> Component:

@@ -1,18 +1,28 @@
 """The page's calibrations. No Dash is imported here, so that a job's process starts quickly."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypedDict
 
 from cdodash.calibration.batch import Calibration, calibrate_history, executor_for
 from cdodash.calibration.market import Market
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.models.catalog import MODELS
 from cdodash.storage import catalog, store
-from cdodash.storage.export import plain
 from cdodash.storage.reading import Upload, examine_quotes
 
-Curve = dict[str, Any]
+
+class Curve(TypedDict):
+    """Plain JSON, in percent, with None for a gap."""
+
+    market: str
+    origin: str
+    model: str
+    strikes: list[float]
+    correlations: list[float | None]
+    notes: list[str]
+    flatness: float | None
 
 
 def calibrate(
@@ -43,17 +53,20 @@ def pending(data_set: str, models: Sequence[str]) -> list[Market]:
 
 
 def curve_of(calibration: Calibration) -> Curve:
-    """Plain JSON, in percent, with None for a gap."""
     market = calibration.market
     return {
         "market": market.label,
         "origin": market.origin,
         "model": calibration.model.key,
-        "strikes": [plain(100 * strike) for strike in calibration.detachments],
-        "correlations": [plain(100 * rho) for rho in calibration.correlations],
+        "strikes": [round(100 * strike, 10) for strike in calibration.detachments],
+        "correlations": [_percent(rho) for rho in calibration.correlations],
         "notes": list(calibration.notes),
-        "flatness": plain(100 * calibration.flatness),
+        "flatness": _percent(calibration.flatness),
     }
+
+
+def _percent(share: float) -> float | None:
+    return None if math.isnan(share) else round(100 * share, 10)
 
 
 def _calibrations(

@@ -22,7 +22,8 @@ def prices(deal: Deal, count: float) -> float:
 def by_name(deal: Deal) -> float:
     """Each name's risk takes every name in turn, even if they are alike."""
     uneven = deal.listed and len({(n.weight, n.recovery) for n in deal.listed.names}) > 1
-    return prices(deal, 3) + _NAME_BY_NAME * _unlike(deal, _size(deal)) * (4 if uneven else 1)
+    finer = (4 if uneven else 1) * (2 if deal.model.threshold_shares else 1)
+    return prices(deal, 3) + _NAME_BY_NAME * _unlike(deal, _size(deal)) * finer
 
 
 def baskets(deal: Deal, size: int, count: int) -> float:
