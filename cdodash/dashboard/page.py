@@ -18,8 +18,8 @@ from cdodash.dashboard.widgets import Widget
 S = TypeVar("S", bound=Shared)
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Two, so that a quick panel runs beside a slow one.
-_TURNS = Turns(at_once=2, seconds=0.15)
+# Two, so that a quick panel runs beside a slow one. One visitor's move does not make a crowd.
+_TURNS = Turns(at_once=2, seconds=0.15, crowd=4)
 
 
 @dataclass(frozen=True)

@@ -11,19 +11,25 @@ from contextlib import contextmanager
 
 
 class Turns:
-    def __init__(self, at_once: int, seconds: float) -> None:
-        self._at_once, self._seconds = at_once, seconds
+    """`at_once` work together, until a `crowd` is waiting: one at a time then clears it soonest."""
+
+    def __init__(self, at_once: int, seconds: float, crowd: int) -> None:
+        self._at_once, self._seconds, self._crowd = at_once, seconds, crowd
         self._queue = threading.Lock()
         self._changed = threading.Condition()
+        self._waiting: set[object] = set()
         self._lapses: dict[object, float] = {}
 
     @contextmanager
     def take(self) -> Iterator[None]:
         turn = object()
+        with self._changed:
+            self._waiting.add(turn)
         # Only the head of the queue watches for a free turn, so nobody overtakes it.
         with self._queue, self._changed:
             while (wait := self._wait()) > 0:
                 self._changed.wait(wait)
+            self._waiting.remove(turn)
             self._lapses[turn] = time.monotonic() + self._seconds
         try:
             yield
@@ -33,5 +39,6 @@ class Turns:
                 self._changed.notify()
 
     def _wait(self) -> float:
-        latest = sorted(self._lapses.values())[-self._at_once :]
-        return latest[0] - time.monotonic() if len(latest) == self._at_once else 0.0
+        at_once = self._at_once if len(self._waiting) < self._crowd else 1
+        latest = sorted(self._lapses.values())[-at_once:]
+        return latest[0] - time.monotonic() if len(latest) == at_once else 0.0

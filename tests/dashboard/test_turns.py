@@ -7,7 +7,8 @@ from cdodash.dashboard.turns import Turns
 
 
 def test_no_more_than_two_work_at_once():
-    turns, pair, working, counts = Turns(at_once=2, seconds=600), threading.Barrier(2), [], []
+    turns = Turns(at_once=2, seconds=600, crowd=100)
+    pair, working, counts = threading.Barrier(2), [], []
 
     def work(number):
         with turns.take():
@@ -21,8 +22,16 @@ def test_no_more_than_two_work_at_once():
     assert max(counts) == 2
 
 
+@pytest.mark.parametrize(("waiting", "must_wait"), [(3, False), (4, True)])
+def test_a_crowd_goes_one_at_a_time(waiting, must_wait):
+    turns = Turns(at_once=2, seconds=600, crowd=4)
+    with turns.take():
+        turns._waiting.update(range(waiting))
+        assert (turns._wait() > 0) == must_wait
+
+
 def test_slow_work_loses_its_turn():
-    turns, entered = Turns(at_once=1, seconds=0.01), threading.Event()
+    turns, entered = Turns(at_once=1, seconds=0.01, crowd=100), threading.Event()
 
     def enter():
         with turns.take():
@@ -34,7 +43,7 @@ def test_slow_work_loses_its_turn():
 
 
 def test_a_failure_gives_the_turn_back():
-    turns = Turns(at_once=1, seconds=600)
+    turns = Turns(at_once=1, seconds=600, crowd=100)
     with pytest.raises(ValueError, match="bad"), turns.take():
         raise ValueError("bad")
     assert turns._wait() == 0
