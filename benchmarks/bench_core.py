@@ -1,7 +1,6 @@
 """The pricing core, beside FinancePy and against its own size."""
 
 import statistics
-import time
 import tracemalloc
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -96,11 +95,17 @@ def growth() -> Iterator[Result]:
     yield Result("NIG bootstrap, 1,250 like names over 125", ratio, "×", 12)
 
 
-def risk_and_simulation() -> Iterator[Result]:
-    curve, tranche = cdo.base_correlation(MARKET, cdo.Gaussian()), cdo.Tranche(0.04, 0.08)
-    start = time.perf_counter()
+def risk_by_name(curve: object, tranche: cdo.Tranche, _call: int) -> None:
     cdo.Position(curve, tranche, pool=unseen_pool(125), mapping="tlp").risk_by_name()
-    yield Result("125 single-name deltas and jumps to default", time.perf_counter() - start, "s", 2)
+
+
+def risk_and_simulation() -> Iterator[Result]:
+    tranche = cdo.Tranche(0.04, 0.08)
+    for model in cdo.Gaussian(), cdo.ShiftedGamma(), cdo.NIG():
+        seconds = median_seconds(
+            partial(risk_by_name, cdo.base_correlation(MARKET, model), tranche), 3
+        )
+        yield Result(f"125 names' deltas and jumps to default, {model.name}", seconds, "s", 2)
     for model in cdo.Gaussian(), cdo.ShiftedGamma(), cdo.NIG(), cdo.StudentT():
         simulate = partial(cdo.simulate, tranche, unseen_pool(125), model, 0.3, paths=50_000)
         seconds = median_seconds(lambda seed, simulate=simulate: simulate(seed=seed), repeats=3)
