@@ -31,7 +31,7 @@ class Visitor:
         start = time.perf_counter()
         try:
             text = self._post(body)
-        except ConnectionError:
+        except (ConnectionError, http.client.IncompleteRead):
             # A connection was closed while idle, or its worker died. The page asks again too.
             self._connection.close()
             text = self._post(body)

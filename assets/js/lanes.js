@@ -79,6 +79,14 @@
     return null;
   };
 
+  // Dash would wait for ever on an answer that breaks off midway, as when a worker is killed.
+  const fetchHeaders = window.fetch.bind(window);
+  window.fetch = async (...request) => {
+    const response = await fetchHeaders(...request);
+    await response.clone().arrayBuffer();
+    return response;
+  };
+
   /** Dash calls this as each callback ends, which is the only way to hear of a lost request. */
   cdo.onResolved = function (callback, { error }) {
     if (callback.clientside_function) return;

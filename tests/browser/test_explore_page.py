@@ -175,3 +175,17 @@ def test_a_lost_request_is_reported_and_sent_again(tab):
     assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine(0.46)
     assert page.locator("#notices").inner_text() == ""
     tab.problems.clear()
+
+
+def test_an_answer_that_breaks_off_is_asked_for_again(tab):
+    tab.page.add_init_script(
+        """const send = fetch;
+        const broken = () => new ReadableStream({start: (body) => body.error(new TypeError())});
+        window.fetch = async (...request) =>
+          window.cuts-- > 0 ? new Response(broken()) : send(...request);"""
+    )
+    tab.open().page.evaluate("window.cuts = 2")
+    tab.slider("rho").press("ArrowRight")
+    assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine(0.46)
+    assert tab.page.evaluate("window.cuts") < 0
+    tab.problems.clear()
