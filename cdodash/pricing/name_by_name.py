@@ -22,28 +22,29 @@ class NameByName:
 
     def __init__(self, economy: Economy, rho: float, strike: float) -> None:
         self._economy, self._rho, self._strike = economy, rho, strike
-        self._states = economy.states(rho, resolution=_RESOLUTION)
 
     def if_moved_to(self, other: Economy) -> Amounts:
         """Each name in turn takes its default probabilities from `other`."""
-        before = self._states
+        resolution = _RESOLUTION
         if self._economy.model.threshold_shares:
             resolution = Resolution(order=6, cusps=self._cusps_near_strike(other))
-            before = self._economy.states(self._rho, resolution=resolution)
+        before = self._economy.states(self._rho, resolution=resolution)
         return self._changes(before, other.states(self._rho, like=before), is_certain=False)
 
     def if_defaulted(self) -> Amounts:
         """Each name in turn has defaulted, and paid its quoted recovery."""
         lgd = 1 - self._economy.pool.name_recoveries[:, None, None]
-        gone = replace(self._states, default=np.ones_like(self._states.default), lgd=lgd)
-        return self._changes(self._states, gone, is_certain=True)
+        before = self._economy.states(self._rho, resolution=_RESOLUTION)
+        gone = replace(before, default=np.ones_like(before.default), lgd=lgd)
+        return self._changes(before, gone, is_certain=True)
 
     def _cusps_near_strike(self, other: Economy) -> Array:
         """Under gamma, most of a name's change lies by the state that makes its default certain.
 
         Only for names whose state is near the strike's does it matter just where the change lies.
         """
-        economy, states = self._economy, self._states
+        economy = self._economy
+        states = economy.states(self._rho, resolution=Resolution(order=1))
         factors = economy.model.factors(self._rho)
         loss = np.tensordot(economy.shares, states.default * states.lgd, 1)
         crossing = np.abs(loss - self._strike).argmin(axis=1)[:, None]

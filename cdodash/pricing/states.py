@@ -77,11 +77,12 @@ class Economy:
         law = self.pool.independent_lgd
         return law and Beta(1 - law.mean if recoveries else law.mean, law.vol)
 
-    def in_parts(self) -> list["Economy"]:
+    def in_parts(self, name_dates: int = _NAME_DATES_PER_PART) -> list["Economy"]:
         """The same economy a few dates at a time, so that many names fit in bounded memory."""
-        count = math.ceil(self.default_probability.size / _NAME_DATES_PER_PART)
+        every = self.default_probability
+        count = min(math.ceil(every.size / name_dates), every.shape[1])
         parts = []
-        for dates in np.array_split(self.default_probability, count, axis=1):
+        for dates in np.array_split(every, count, axis=1):
             parts.append(copy.copy(self))
             parts[-1].default_probability = dates
         return parts

@@ -12,6 +12,9 @@ from cdodash.pricing.name_by_name import NameByName
 from cdodash.pricing.pool import Pool
 from cdodash.pricing.states import Economy
 
+# Each name has several times the states that a price needs, so fewer fit in a part.
+_NAME_DATES = 1000
+
 
 def name_dv01s(pricer: SkewPricer, tranche: Tranche, coupon: float, wider: Pool) -> Array:
     """The gain if each name alone takes its hazard rate from `wider`."""
@@ -35,7 +38,7 @@ def jumps_to_default(pricer: SkewPricer, tranche: Tranche, coupon: float) -> Arr
 
 def _economies(pricer: SkewPricer, pool: Pool) -> list[Economy]:
     model, times = pricer.curve.model, pricer.legs.times
-    return Economy(pool, model, times, pricer.holds_loss, by_name=True).in_parts()
+    return Economy(pool, model, times, pricer.holds_loss, by_name=True).in_parts(_NAME_DATES)
 
 
 def _tranche_change(
