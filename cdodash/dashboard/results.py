@@ -12,6 +12,7 @@ from cdodash.calibration.implied_skew import model_prices, skew_of
 from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
 from cdodash.dashboard.figures.base import values
+from cdodash.dashboard.figures.skew_curves import Points, points_of
 from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
@@ -46,12 +47,7 @@ class Prices(TypedDict):
     survival: list[list[float]]
 
 
-class Curve(TypedDict):
-    """Strikes and correlations in percent, with None at a gap."""
-
-    strikes: list[float]
-    correlations: list[float | None]
-    notes: list[str]
+class Curve(Points):
     flatness: float
 
 
@@ -122,9 +118,4 @@ def roots(market: Market, model: Model, lgd: LGD | None) -> Roots:
 
 
 def _curve(skew: Skew) -> Curve:
-    return {
-        "strikes": values(skew.detachments, 100),
-        "correlations": values(skew.correlations, 100),
-        "notes": list(skew.notes),
-        "flatness": skew.flatness,
-    }
+    return {**points_of(skew.detachments, skew.correlations, skew.notes), "flatness": skew.flatness}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cdodash import checks
-from cdodash.arrays import Array, floats
+from cdodash.arrays import Array, floats, increments
 from cdodash.models.base import Model
 from cdodash.models.lgd import MarkdownLGD
 from cdodash.pricing import lattice
@@ -44,7 +44,7 @@ def price_basket(
     triggered = np.minimum(by_state.sum(axis=1), 1.0)
     if np.ptp(pool.name_lgds) > 0:
         payouts = _mean_payouts(basket.n, pool, model, rho, legs.times)
-        loss = np.cumsum(np.diff(triggered, prepend=0.0) * payouts)
+        loss = np.cumsum(increments(triggered) * payouts)
     else:
         loss = (by_state * states.lgd[0]).sum(axis=1)
     return replace(legs.value(loss, 1 - triggered), survival=1 - triggered)

@@ -71,15 +71,11 @@ class Circle:
 
     def shortfall(self, spectrum: Spectrum, strikes: Array) -> Array:
         """E[(strike − loss)⁺], as states × strikes."""
-        cells = np.arange(self.cells)[:, None]
-        payoffs = np.maximum(strikes - self.unit * cells, 0.0) / self.radius**cells
-        return floats(fft.irfft(spectrum, self.length)[:, : self.cells] @ payoffs)
+        return floats(fft.irfft(spectrum, self.length)[:, : self.cells] @ self._payoffs(strikes))
 
     def shortfall_weights(self, strike: float) -> Spectrum:
         """The shortfall is also the real part of the spectrum times these, which needs no FFT."""
-        cells = np.arange(self.cells)
-        payoffs = np.maximum(strike - self.unit * cells, 0.0) / self.radius**cells
-        weights = fft.rfft(payoffs, self.length).conj() / self.length
+        weights = fft.rfft(self._payoffs(floats([strike]))[:, 0], self.length).conj() / self.length
         # Most frequencies stand for their mirror image too.
         weights[1 : (self.length + 1) // 2] *= 2
         return np.asarray(weights, dtype=np.complex128)
@@ -104,6 +100,11 @@ class Circle:
         """Each name's own generating function, at the `live` frequencies."""
         for block in _blocks(names):
             yield from _one_by_one(names.default[block], self._jumps(names, block, live))
+
+    def _payoffs(self, strikes: Array) -> Array:
+        """(strike − loss)⁺ with the damping undone, as cells × strikes."""
+        cells = np.arange(self.cells)[:, None]
+        return floats(np.maximum(strikes - self.unit * cells, 0.0) / self.radius**cells)
 
     def _jumps(self, names: Names, block: slice, live: Indices) -> Iterator[Spectrum]:
         """E[ζ^loss] − 1 for each name if it defaults, with one row or one for each state."""

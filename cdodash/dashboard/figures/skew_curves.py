@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
+from numpy.typing import ArrayLike
+
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.shared import MODEL_LABELS
 
@@ -17,6 +19,14 @@ class Points(TypedDict):
     strikes: list[float]
     correlations: list[float | None]
     notes: list[str]
+
+
+def points_of(strikes: ArrayLike, correlations: ArrayLike, notes: Sequence[str]) -> Points:
+    return {
+        "strikes": base.values(strikes, 100),
+        "correlations": base.values(correlations, 100),
+        "notes": list(notes),
+    }
 
 
 def skew_figure(

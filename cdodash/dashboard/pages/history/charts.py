@@ -6,12 +6,11 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from cdodash.arrays import Array
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure, Trace, axis, values
-from cdodash.dashboard.figures.skew_curves import Points
+from cdodash.dashboard.figures.skew_curves import Points, points_of
 from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
 from cdodash.dashboard.shared import surface_label
 from cdodash.storage.entries import Surface
@@ -26,14 +25,6 @@ def curve_on(surface: Surface, date: dt.date) -> Points:
     kept = [column for column, note in enumerate(surface.notes[row]) if note != NOT_A_STRIKE]
     notes = [surface.notes[row][column] for column in kept]
     return points_of(surface.detachments[kept], surface.correlations[row, kept], notes)
-
-
-def points_of(strikes: ArrayLike, correlations: ArrayLike, notes: Sequence[str]) -> Points:
-    return {
-        "strikes": values(strikes, 100),
-        "correlations": values(correlations, 100),
-        "notes": list(notes),
-    }
 
 
 def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:

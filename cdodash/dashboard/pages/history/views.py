@@ -13,7 +13,7 @@ from cdodash.dashboard.addresses import link
 from cdodash.dashboard.figures import base
 from cdodash.dashboard.figures.base import Figure
 from cdodash.dashboard.figures.sheets import difference
-from cdodash.dashboard.figures.skew_curves import Points, skew_figure
+from cdodash.dashboard.figures.skew_curves import Points, points_of, skew_figure
 from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.pages.history import charts
 from cdodash.dashboard.pages.history.charts import curve_on
@@ -107,7 +107,7 @@ def _curve_like(entry: SurfaceEntry, history: History, state: HistoryState) -> P
     [made] = calibrate_history(
         [market], [method.model], method.lgd, conventions=dict(method.conventions)
     )
-    return charts.points_of(made.detachments, made.correlations, made.notes)
+    return points_of(made.detachments, made.correlations, made.notes)
 
 
 def _settings_of(state: HistoryState) -> dict[str, Any]:
