@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from benchmarks.harness import Result, timings
-from cdodash.calibration.backtesting.backtest import backtest
+from cdodash.risk.backtesting.backtest import backtest
 from cdodash.storage import catalog
 
 

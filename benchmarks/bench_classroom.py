@@ -14,8 +14,9 @@ import psutil
 
 from benchmarks.harness import Result
 from benchmarks.visitor import SLIDERS, Visitor
-from cdodash.dashboard import results, state
 from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.state import codec
+from cdodash.plotting import chart_data
 from tests.browser.driving import running
 
 VISITORS = 30
@@ -76,8 +77,8 @@ def _attend(address: str, seat: int, moves: int, settings: dict) -> list[tuple[f
 
 
 def _expected(sent: dict) -> list[float]:
-    chosen = state.read(Explore, sent)
-    uncached = results.prices.__wrapped__
+    chosen = codec.read(Explore, sent)
+    uncached = chart_data.prices.__wrapped__
     found = uncached(chosen.priced_market(), chosen.pool(), chosen.model("gaussian"), chosen.rho)
     return found["survival"][0]
 

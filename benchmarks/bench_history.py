@@ -16,8 +16,8 @@ import psutil
 
 from benchmarks.harness import Result, median_seconds
 from cdodash.calibration.batch import STANDARD_MODELS, calibrate_history, executor_for
+from cdodash.readers import read_quotes
 from cdodash.storage import catalog, store
-from cdodash.storage.reading import read_quotes
 
 HEADER = "date,index,tenor,attach_pct,detach_pct,upfront_pct,running_bp,index_bp,rate_pct"
 

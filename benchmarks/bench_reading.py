@@ -9,10 +9,10 @@ import zipfile
 from collections.abc import Callable, Iterator
 
 from benchmarks.harness import Result, median_seconds, timings
+from cdodash.readers import Upload, examine_quotes
+from cdodash.readers.sheets import MAX_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from cdodash.storage.export import Table, Value, to_csv, to_xlsx
 from cdodash.storage.export_tables import QUOTE_COLUMNS
-from cdodash.storage.reading import Upload, examine_quotes
-from cdodash.storage.reading.sheets import MAX_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 
 _ROUNDS = 3
 _TRANCHES = ((0, 3, 500), (3, 6, 350), (6, 9, 220), (9, 12, 140), (12, 22, 70))

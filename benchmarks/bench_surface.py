@@ -13,8 +13,8 @@ from benchmarks.bench_history import write_synthetic_quotes
 from benchmarks.harness import Result
 from cdodash.calibration.batch import calibrate_history
 from cdodash.models.gaussian import Gaussian
+from cdodash.readers import examine_quotes
 from cdodash.storage import catalog, store
-from cdodash.storage.reading import examine_quotes
 from tests.browser import chromium
 from tests.browser.driving import Tab, serving
 

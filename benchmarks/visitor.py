@@ -6,7 +6,7 @@ import random
 import time
 from urllib.parse import urlsplit
 
-from tests.dashboard.lanes import CALLBACK, error_in, lane_request, lanes_following
+from tests.dashboard.live_callbacks import CALLBACK, callbacks_following, error_in, live_request
 
 SLIDERS = {"rho": (5, 95), "hazard": (0.2, 8), "recovery": (10, 60), "a": (0.3, 10)}
 
@@ -24,10 +24,10 @@ class Visitor:
     def move(self, slider: str, span: tuple[float, float] | None = None) -> float:
         """Seconds until every chart has its answer, with the requests sent one after another."""
         self.state[slider] = round(self._random.uniform(*span or SLIDERS[slider]), 4)
-        return sum(self.ask(lane) for lane in lanes_following("explore", slider))
+        return sum(self.ask(lane) for lane in callbacks_following("explore", slider))
 
     def ask(self, lane: str) -> float:
-        body = json.dumps(lane_request("explore", lane, self.state)).encode()
+        body = json.dumps(live_request("explore", lane, self.state)).encode()
         start = time.perf_counter()
         try:
             text = self._post(body)

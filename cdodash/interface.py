@@ -1,14 +1,16 @@
 """Where each public name comes from."""
 
-from cdodash.calibration.backtesting.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.batch import calibrate_history
 from cdodash.calibration.compound import compound_correlation
-from cdodash.calibration.deals.risk import Position
 from cdodash.calibration.fitting.fit import fit
 from cdodash.calibration.fitting.implied_copula import implied_copula, log_t_copula
 from cdodash.calibration.implied_skew import implied_skew
 from cdodash.calibration.market import Market, Quote
+from cdodash.instruments.contracts import NthToDefault, Tranche
+from cdodash.instruments.curves import DiscountCurve, HazardCurve
+from cdodash.instruments.pool import Pool
+from cdodash.loss.distribution import default_correlation, loss_distribution, recovery_distribution
 from cdodash.models.copulas import FactorLoadings, StudentT
 from cdodash.models.double_t import DoubleT
 from cdodash.models.gamma import ShiftedGamma
@@ -16,17 +18,11 @@ from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import BetaLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.models.nig import NIG
 from cdodash.pricing.cds import bootstrap_hazard_curve, hazard_from_spread, index_spread
-from cdodash.pricing.contracts import NthToDefault, Tranche
-from cdodash.pricing.curves import DiscountCurve, HazardCurve
-from cdodash.pricing.distribution import (
-    default_correlation,
-    loss_distribution,
-    recovery_distribution,
-)
-from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import price, price_tranches
 from cdodash.pricing.simulation import simulate
-from cdodash.storage.reading import QuoteWarning, read_quotes
+from cdodash.readers import QuoteWarning, read_quotes
+from cdodash.risk.backtesting.backtest import backtest
+from cdodash.risk.position import Position
 
 __all__ = [
     "NIG",

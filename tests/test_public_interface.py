@@ -14,7 +14,7 @@ import typer.main
 import cdodash as cdo
 from cdodash.cli.application import application
 from cdodash.dashboard.pages.registry import pages
-from cdodash.dashboard.state import fields_of
+from cdodash.dashboard.state.codec import fields_of
 
 PROMISED = set(Path(__file__).with_name("public_interface.txt").read_text("utf-8").splitlines())
 

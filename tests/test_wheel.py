@@ -5,7 +5,7 @@ import zipfile
 from urllib.request import ProxyHandler, Request, build_opener
 
 from tests.browser.driving import ROOT, running
-from tests.dashboard.lanes import CALLBACK, lane_request
+from tests.dashboard.live_callbacks import CALLBACK, live_request
 
 # Fails if the checkout, and not the wheel, is what gets imported.
 SERVE = """
@@ -26,7 +26,7 @@ def test_a_wheel_run_outside_the_checkout_has_its_assets_and_data(tmp_path, home
         for asset in (ROOT / "assets").rglob("[!.]*.*"):
             served = fetch(f"{address}/{asset.relative_to(ROOT).as_posix()}").read()
             assert served == asset.read_bytes()
-        body = json.dumps(lane_request("explore", "surface", {})).encode()
+        body = json.dumps(live_request("explore", "surface", {})).encode()
         answer = json.load(
             fetch(Request(address + CALLBACK, body, {"Content-Type": "application/json"}))
         )

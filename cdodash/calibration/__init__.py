@@ -1,1 +1,1 @@
-"""Markets, implied correlations, fits, mapping, risk and backtests."""
+"""From quotes to correlations: markets, bootstraps, mapping and fits."""

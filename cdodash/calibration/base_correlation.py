@@ -7,13 +7,13 @@ from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_hole
 from cdodash.calibration.market import Market, checked_market
 from cdodash.calibration.offmarket import SkewPricer, SkewValuation
 from cdodash.calibration.skew import MarketSkew
+from cdodash.instruments.contracts import Tranche
+from cdodash.instruments.pool import Pool
+from cdodash.loss.base_tranches import BaseTranches
+from cdodash.loss.conditional_pool import LGDTooLowError
 from cdodash.models.base import Model, checked_model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.base_tranches import BaseTranches
-from cdodash.pricing.contracts import Tranche
 from cdodash.pricing.legs import Legs
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.states import LGDTooLowError
 
 
 @dataclass(frozen=True, eq=False)

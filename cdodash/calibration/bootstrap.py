@@ -12,8 +12,8 @@ from cdodash.arrays import frozen
 from cdodash.calibration.market import Quote
 from cdodash.calibration.roots import falling_root
 from cdodash.calibration.skew import Skew
-from cdodash.pricing.base_tranches import Amounts, BaseTranches
-from cdodash.pricing.contracts import SAME_STRIKE
+from cdodash.instruments.contracts import SAME_STRIKE
+from cdodash.loss.base_tranches import BaseTranches, ExpectedTrancheLoss
 from cdodash.pricing.legs import Legs, Valuation
 from cdodash.pricing.pricer import value_between
 
@@ -37,11 +37,11 @@ def bootstrap(
     bases: BaseTranches, legs: Legs, targets: Sequence[Target], guess: float = 0.35
 ) -> tuple[Skew, Valuation | None]:
     """The skew, and the price that it implies for a tranche that ends at 100%."""
-    below = Amounts(np.zeros_like(legs.times), np.zeros_like(legs.times))
+    below = ExpectedTrancheLoss(np.zeros_like(legs.times), np.zeros_like(legs.times))
     guesses = [guess]
     points: list[tuple[float, float, str]] = []
     blocked, top = "", None
-    greatest_loss = bases.economy.pool.greatest_loss
+    greatest_loss = bases.conditional_pool.pool.greatest_loss
     for target in targets:
         quote = target.quote
         step = _Step(bases, legs, target, below)
@@ -90,14 +90,16 @@ def with_holes_filled(quotes: Sequence[Quote]) -> list[Quote]:
 class _Step:
     """One tranche's price against the correlation of its upper base tranche."""
 
-    def __init__(self, bases: BaseTranches, legs: Legs, target: Target, below: Amounts) -> None:
+    def __init__(
+        self, bases: BaseTranches, legs: Legs, target: Target, below: ExpectedTrancheLoss
+    ) -> None:
         self._bases, self._legs, self._target, self._below = bases, legs, target, below
         self._quote = target.quote
         self._width = target.quote.detach - target.quote.attach
-        self._tried: dict[float, Amounts] = {}
+        self._tried: dict[float, ExpectedTrancheLoss] = {}
         self._gain_to_reach = self._gain(below, -self._width) + target.upfront * self._width
 
-    def amounts(self, rho: float) -> Amounts:
+    def amounts(self, rho: float) -> ExpectedTrancheLoss:
         if rho not in self._tried:
             if near := self._between_trials(rho):
                 return near
@@ -144,7 +146,7 @@ class _Step:
         )
         return (
             f"No correlation fits the {quote.label} quote of {quote.in_words(level)}: {cause}. "
-            f"The {self._bases.economy.model.name} model can reach {low} to {high}."
+            f"The {self._bases.conditional_pool.model.name} model can reach {low} to {high}."
         )
 
     def vagueness(self, rho: float) -> str:
@@ -165,7 +167,7 @@ class _Step:
     def _nearest(self, rho: float) -> list[float]:
         return sorted(self._tried, key=lambda other: abs(other - rho))
 
-    def _between_trials(self, rho: float) -> Amounts | None:
+    def _between_trials(self, rho: float) -> ExpectedTrancheLoss | None:
         """The solver's last step is so short that a line through two trials is exact enough."""
         if len(self._tried) < 2:
             return None
@@ -175,7 +177,7 @@ class _Step:
         if abs(share) > 1 or abs((rho - first) * (rho - second)) > 2e-9 * (rho * (1 - rho)) ** 1.5:
             return None
         a, b = self._tried[first], self._tried[second]
-        return Amounts(
+        return ExpectedTrancheLoss(
             a.loss + share * (b.loss - a.loss),
             a.outstanding + share * (b.outstanding - a.outstanding),
         )
@@ -191,6 +193,6 @@ class _Step:
         move = np.abs(self.amounts(rho).loss - self.amounts(other).loss).max()
         return float(move * _POINT / abs(other - rho))
 
-    def _gain(self, base: Amounts, notional: float = 0.0) -> float:
+    def _gain(self, base: ExpectedTrancheLoss, notional: float = 0.0) -> float:
         """The buyer's gain at the target's coupon. It is linear, so a tranche's is a difference."""
         return self._legs.gain(base.loss, base.outstanding, notional, self._target.running or 0.0)

@@ -12,9 +12,9 @@ from cdodash.arrays import Array, floats, frozen
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.repricing import QuotedTranches, TrancheLegs
 from cdodash.frames import frame
+from cdodash.loss.conditional_pool import LGDTooLowError
 from cdodash.models.base import Model, checked_model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.states import LGDTooLowError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cdodash import checks
+from cdodash.instruments.curves import Hazard, Rate
+from cdodash.instruments.pool import Pool
 from cdodash.models.lgd import LGD
 from cdodash.pricing.cds import bootstrap_hazard_curve, hazard_from_spread
-from cdodash.pricing.curves import Hazard, Rate
-from cdodash.pricing.pool import Pool
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ import numpy as np
 from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
 from cdodash.calibration.market import Market, Quote, checked_market
 from cdodash.calibration.skew import Skew
+from cdodash.instruments.contracts import Tranche
+from cdodash.instruments.curves import HazardCurve
+from cdodash.instruments.pool import Pool
+from cdodash.loss.base_tranches import BaseTranches
 from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
-from cdodash.pricing.base_tranches import BaseTranches
-from cdodash.pricing.contracts import Tranche
-from cdodash.pricing.curves import HazardCurve
 from cdodash.pricing.legs import Legs, Valuation
-from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import price_tranches
 
 

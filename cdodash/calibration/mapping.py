@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from cdodash import checks
 from cdodash.calibration.skew import Skew
-from cdodash.pricing.base_tranches import BaseTranches
+from cdodash.loss.base_tranches import BaseTranches
 
 MAPPINGS = ("none", "atm", "tlp")
 _THINNEST = 1e-9

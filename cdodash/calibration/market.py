@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 from cdodash import checks
 from cdodash.frames import frame
+from cdodash.instruments.contracts import SAME_STRIKE, Tranche, checked_strikes, strikes_label
+from cdodash.instruments.curves import Hazard, HazardCurve, Rate, checked_rate
+from cdodash.instruments.pool import Pool
+from cdodash.instruments.schedule import Schedule, schedule_for
 from cdodash.models.lgd import LGD
 from cdodash.pricing.cds import hazard_from_spread, scaled_to_spread
-from cdodash.pricing.contracts import SAME_STRIKE, Tranche, checked_strikes, strikes_label
-from cdodash.pricing.curves import Hazard, HazardCurve, Rate, checked_rate
 from cdodash.pricing.legs import Valuation
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.schedule import Schedule, schedule_for
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,13 +10,13 @@ from cdodash.arrays import floats
 from cdodash.calibration.loss_interpolation import LossInterpolation
 from cdodash.calibration.mapping import MAPPINGS, equivalent_strike
 from cdodash.calibration.skew import MarketSkew
+from cdodash.instruments.contracts import SAME_STRIKE, strikes_label
+from cdodash.instruments.pool import Pool
+from cdodash.instruments.schedule import Schedule
+from cdodash.loss.base_tranches import BaseTranches, ExpectedTrancheLoss
 from cdodash.models.base import checked_rho
-from cdodash.pricing.base_tranches import Amounts, BaseTranches
-from cdodash.pricing.contracts import SAME_STRIKE, strikes_label
 from cdodash.pricing.legs import Legs, Valuation
-from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import value_between
-from cdodash.pricing.schedule import Schedule
 
 INTERPOLATIONS = ("linear", "expected_loss")
 _SLICE = 0.01
@@ -58,7 +58,7 @@ class SkewPricer:
         self._unmoved: SkewPricer | None = None
         self._shift = 0.0
         self._index_strikes: dict[float, float] = {}
-        self._amounts: dict[float, Amounts] = {}
+        self._amounts: dict[float, ExpectedTrancheLoss] = {}
 
     def price(self, attach: float, detach: float) -> SkewValuation:
         value = self.value(attach, detach)
@@ -109,16 +109,18 @@ class SkewPricer:
         index = BaseTranches(self.curve.pool, model, maturity, hold_loss=True)
         return index, BaseTranches(self.pool, model, maturity, self.holds_loss)
 
-    def _base(self, strike: float) -> Amounts:
+    def _base(self, strike: float) -> ExpectedTrancheLoss:
         linear = self._at_own_correlation(strike)
         if self.interpolation == "linear":
             return linear
         loss = self._interpolated_loss(strike)
-        return Amounts(loss, linear.outstanding + linear.loss - loss)
+        return ExpectedTrancheLoss(loss, linear.outstanding + linear.loss - loss)
 
-    def _at_own_correlation(self, strike: float) -> Amounts:
+    def _at_own_correlation(self, strike: float) -> ExpectedTrancheLoss:
         if strike == 0:
-            return Amounts(np.zeros_like(self.legs.times), np.zeros_like(self.legs.times))
+            return ExpectedTrancheLoss(
+                np.zeros_like(self.legs.times), np.zeros_like(self.legs.times)
+            )
         if strike not in self._amounts:
             self._amounts[strike] = self.bases.at_strike(self.correlation(strike), strike)
         return self._amounts[strike]

@@ -10,9 +10,9 @@ import numpy as np
 from cdodash.arrays import Array, floats, frozen
 from cdodash.calibration.market import Market, checked_market
 from cdodash.frames import frame
+from cdodash.loss.base_tranches import BaseTranches, ExpectedTrancheLoss
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.base_tranches import Amounts, BaseTranches
 from cdodash.pricing.legs import Legs
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ class QuotedTranches:
     def legs_at(self, bases: BaseTranches, rho: float) -> TrancheLegs:
         return self.legs_of(bases.at(rho, self.strikes))
 
-    def legs_of(self, bases: Amounts) -> TrancheLegs:
+    def legs_of(self, bases: ExpectedTrancheLoss) -> TrancheLegs:
         """From base tranches as … × `strikes` × dates."""
         loss, outstanding = (
             amount[..., self._high, :] - amount[..., self._low, :]

@@ -9,10 +9,10 @@ import numpy as np
 from cdodash.arrays import Array
 from cdodash.calibration.market import Market
 from cdodash.frames import frame
+from cdodash.instruments.contracts import SAME_STRIKE
+from cdodash.instruments.pool import Pool
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.contracts import SAME_STRIKE
-from cdodash.pricing.pool import Pool
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,9 +12,9 @@ import typer
 from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import flag_name
-from cdodash.pricing.contracts import Tranche
-from cdodash.pricing.schedule import Maturity
-from cdodash.storage.reading.numbers import to_fraction
+from cdodash.instruments.contracts import Tranche
+from cdodash.instruments.schedule import Maturity
+from cdodash.readers.numbers import to_fraction
 
 _STRIKES = re.compile(r"\s*(\d*\.?\d+)\s*%?\s*[-–]\s*(\d*\.?\d+)\s*%?\s*")
 
@@ -85,7 +85,7 @@ class DealFlags:
         ]
 
     def terms(self, mapping: Mapping, interpolation: Interpolation) -> dict[str, Any]:
-        """One method and the position, as `Deal` takes them."""
+        """One method and the position, as `Trade` takes them."""
         coupon = self.running_bp
         return {
             "mapping": str(mapping),

@@ -9,10 +9,10 @@ from cdodash.calibration.constituents import Constituents
 from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.output import tell
 from cdodash.cli.quote_flags import Unit, as_flag, upload_of
+from cdodash.readers import NameList, examine_names, reporting
+from cdodash.readers.findings import Answer
+from cdodash.readers.options import from_market_units
 from cdodash.storage import catalog
-from cdodash.storage.reading import NameList, examine_names, reporting
-from cdodash.storage.reading.findings import Answer
-from cdodash.storage.reading.options import from_market_units
 
 
 def _names(text: str, metavar: str | None = None) -> Any:

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from cdodash.calibration.deals.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
-from cdodash.calibration.deals.simulation_checks import check_basket, check_tranche
-from cdodash.calibration.deals.thin_tranches import thin_tranches
 from cdodash.cli.report_flags import ReportFlags
-from cdodash.pricing.contracts import NthToDefault
+from cdodash.instruments.contracts import NthToDefault
 from cdodash.pricing.pricer import price
+from cdodash.risk.simulation_checks import check_basket, check_tranche
+from cdodash.risk.thin_tranches import thin_tranches
+from cdodash.risk.trade import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Trade
 from cdodash.storage.export import Value
 
 Rows = list[list[Value]]
@@ -19,10 +19,10 @@ class Report(NamedTuple):
     """Each row has the `columns` and then a note."""
 
     columns: Sequence[str]
-    rows: Callable[[Deal, ReportFlags], Rows]
+    rows: Callable[[Trade, ReportFlags], Rows]
 
 
-def _price(deal: Deal, _: ReportFlags) -> Rows:
+def _price(deal: Trade, _: ReportFlags) -> Rows:
     position = deal.position()
     value = position.valuation
     upfront = 100 * (value.protection - position.coupon * value.annuity)
@@ -49,14 +49,14 @@ _RISK = {
 }
 
 
-def _risk(deal: Deal, _: ReportFlags) -> Rows:
+def _risk(deal: Trade, _: ReportFlags) -> Rows:
     risk = deal.position().risk()
     return [
         [*(scale * getattr(risk, name) for name, scale in _RISK.values()), " ".join(risk.warnings)]
     ]
 
 
-def _names(deal: Deal, _: ReportFlags) -> Rows:
+def _names(deal: Trade, _: ReportFlags) -> Rows:
     position = deal.position()
     risk, note = position.risk_by_name(), " ".join(position.valuation.warnings)
     columns = 1e4 * risk.spread, risk.spread_dv01, 100 * risk.delta, risk.jump_to_default
@@ -66,7 +66,7 @@ def _names(deal: Deal, _: ReportFlags) -> Rows:
     ]
 
 
-def _scenarios(deal: Deal, _: ReportFlags) -> Rows:
+def _scenarios(deal: Trade, _: ReportFlags) -> Rows:
     position = deal.position()
     spreads = [multiple * deal.market.index_spread for multiple in SPREAD_MULTIPLES]
     plain, hedged = (
@@ -80,7 +80,7 @@ def _scenarios(deal: Deal, _: ReportFlags) -> Rows:
     ]
 
 
-def _thin(deal: Deal, flags: ReportFlags) -> Rows:
+def _thin(deal: Trade, flags: ReportFlags) -> Rows:
     return [
         [
             100 * each.attach,
@@ -92,13 +92,13 @@ def _thin(deal: Deal, flags: ReportFlags) -> Rows:
     ]
 
 
-def _skew(deal: Deal, _: ReportFlags) -> Rows:
+def _skew(deal: Trade, _: ReportFlags) -> Rows:
     curve = deal.curve
     points = zip(curve.detachments.tolist(), curve.correlations.tolist(), curve.notes, strict=True)
     return [[100 * detach, 100 * rho, note] for detach, rho, note in points]
 
 
-def _baskets(deal: Deal, flags: ReportFlags) -> Rows:
+def _baskets(deal: Trade, flags: ReportFlags) -> Rows:
     pool, rows = deal.basket(flags.basket_size), Rows()
     for n in range(1, (pool.size or 0) + 1) if flags.nth is None else [flags.nth]:
         basket = NthToDefault(n, deal.tranche.schedule)
@@ -108,7 +108,7 @@ def _baskets(deal: Deal, flags: ReportFlags) -> Rows:
     return rows
 
 
-def _simulation(deal: Deal, flags: ReportFlags) -> Rows:
+def _simulation(deal: Trade, flags: ReportFlags) -> Rows:
     run = flags.dependence, flags.paths, flags.seed
     if flags.nth is None:
         check = check_tranche(deal, *run)

@@ -12,10 +12,10 @@ from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import flag_name
 from cdodash.cli.output import tell
-from cdodash.storage.reading import Findings, Options, Upload, examine_quotes, reporting
-from cdodash.storage.reading.findings import Answer
-from cdodash.storage.reading.options import MARKET_UNITS, from_market_units
-from cdodash.storage.reading.sheets import MAX_BYTES
+from cdodash.readers import Findings, Options, Upload, examine_quotes, reporting
+from cdodash.readers.findings import Answer
+from cdodash.readers.options import MARKET_UNITS, from_market_units
+from cdodash.readers.sheets import MAX_BYTES
 
 QuoteFile = Annotated[
     Path,

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from cdodash import checks
-from cdodash.calibration.deals.simulation_checks import Dependence
-from cdodash.calibration.deals.thin_tranches import THINNEST, WIDEST
 from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.quote_flags import upload_of
 from cdodash.pricing.simulation import MAX_PATHS
-from cdodash.storage.reading.matrix import read_matrix
+from cdodash.readers.matrix import read_matrix
+from cdodash.risk.simulation_checks import Dependence
+from cdodash.risk.thin_tranches import THINNEST, WIDEST
 
 
 class Copula(StrEnum):

@@ -7,10 +7,11 @@ from dash import Dash
 from threadpoolctl import threadpool_limits
 
 from cdodash import resources
-from cdodash.dashboard import access, components, document, frame
-from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.jobs import bar
 from cdodash.dashboard.pages.registry import pages
+from cdodash.dashboard.server import access, document, frame
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.ui import components
 
 # Room for a 20 MB upload in base64 and more, so that the reader can refuse it in its own words.
 MAX_REQUEST_BYTES = 64 * 2**20

@@ -1,1 +1,1 @@
-"""Pools, curves, schedules, loss distributions, legs and simulation."""
+"""From losses to money: legs, pricers, simulation and waterfalls."""

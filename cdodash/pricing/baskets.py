@@ -6,16 +6,16 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, increments
+from cdodash.instruments.contracts import NthToDefault
+from cdodash.instruments.curves import Rate
+from cdodash.instruments.pool import Pool
+from cdodash.loss import lattice
+from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
+from cdodash.loss.factor_quadrature import Resolution
+from cdodash.loss.generating_functions import Names
 from cdodash.models.base import Model
 from cdodash.models.lgd import MarkdownLGD
-from cdodash.pricing import lattice
-from cdodash.pricing.contracts import NthToDefault
-from cdodash.pricing.curves import Rate
 from cdodash.pricing.legs import Legs, Valuation
-from cdodash.pricing.panels import Resolution
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.spectra import Names
-from cdodash.pricing.states import Economy, States
 
 
 def check_basket(basket: NthToDefault, pool: Pool) -> None:
@@ -37,7 +37,9 @@ def price_basket(
 ) -> Valuation:
     check_basket(basket, pool)
     legs = Legs(basket.schedule, rate)
-    states = Economy(pool, model, legs.times, by_name=True).states(rho, resolution=Resolution(2))
+    states = ConditionalPool(pool, model, legs.times, by_name=True).states(
+        rho, resolution=Resolution(2)
+    )
     strikes = floats([basket.n - 1, basket.n])
     beyond = lattice.stop_losses(_counted(states), states.weight.ravel(), strikes)
     by_state = np.clip(beyond[0] - beyond[1], 0.0, 1.0).reshape(states.weight.shape) * states.weight
@@ -50,7 +52,7 @@ def price_basket(
     return replace(legs.value(loss, 1 - triggered), survival=1 - triggered)
 
 
-def _counted(states: States) -> Names:
+def _counted(states: FactorNodes) -> Names:
     count = len(states.default)
     return Names(states.default.reshape(count, -1), np.ones((count, 1)), unit=1.0)
 
@@ -58,7 +60,9 @@ def _counted(states: States) -> Names:
 def _mean_payouts(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:
     """The nth default's mean LGD in each period, by how likely each name is to be that default."""
     starts = np.append(0.0, times[:-1])
-    now, soon = (Economy(pool, model, starts + part * (times - starts)) for part in (0.5, 0.51))
+    now, soon = (
+        ConditionalPool(pool, model, starts + part * (times - starts)) for part in (0.5, 0.51)
+    )
     states = now.states(rho, resolution=Resolution(2), serving=soon)
     # If one name alone moves on in time, the chance of n defaults rises by its chance to be nth.
     names, moved = _counted(states), _counted(soon.states(rho, like=states))

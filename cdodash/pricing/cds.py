@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 
 from cdodash import checks
 from cdodash.arrays import Array
-from cdodash.pricing.curves import (
+from cdodash.instruments.curves import (
     Hazard,
     HazardCurve,
     Rate,
@@ -18,9 +18,9 @@ from cdodash.pricing.curves import (
     default_probability,
     scaled_hazard,
 )
+from cdodash.instruments.pool import Pool
+from cdodash.instruments.schedule import Maturity, schedule_for
 from cdodash.pricing.legs import Legs, Valuation
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.schedule import Maturity, schedule_for
 
 # Every name is gone within a day at this rate, so no higher one changes a price.
 _INSTANT_DEFAULT = 1e5

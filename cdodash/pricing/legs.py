@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen, increments
 from cdodash.frames import frame
-from cdodash.pricing.curves import Rate, checked_rate, discount
-from cdodash.pricing.schedule import Schedule
+from cdodash.instruments.curves import Rate, checked_rate, discount
+from cdodash.instruments.schedule import Schedule
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,13 +6,13 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats
+from cdodash.instruments.contracts import NthToDefault, Tranche
+from cdodash.instruments.curves import Rate
+from cdodash.instruments.pool import Pool
+from cdodash.loss.base_tranches import BaseTranches
 from cdodash.models.base import Model, checked_model, checked_rho
-from cdodash.pricing.base_tranches import BaseTranches
 from cdodash.pricing.baskets import price_basket
-from cdodash.pricing.contracts import NthToDefault, Tranche
-from cdodash.pricing.curves import Rate
 from cdodash.pricing.legs import Legs, Valuation
-from cdodash.pricing.pool import Pool
 
 _ROUNDING = 1e-10
 

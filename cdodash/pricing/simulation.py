@@ -9,14 +9,14 @@ import numpy as np
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
 from cdodash.frames import frame
+from cdodash.instruments.contracts import NthToDefault, Tranche
+from cdodash.instruments.curves import Rate
+from cdodash.instruments.pool import Pool
+from cdodash.loss.default_times import Defaults, DefaultTimes
 from cdodash.models.base import Model
 from cdodash.models.copulas import Correlation, StudentT
 from cdodash.pricing.baskets import check_basket
-from cdodash.pricing.contracts import NthToDefault, Tranche
-from cdodash.pricing.curves import Rate
-from cdodash.pricing.default_times import Defaults, DefaultTimes
 from cdodash.pricing.legs import Legs
-from cdodash.pricing.pool import Pool
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,1 +1,1 @@
-"""File readers, bundled data, the store and the disk cache."""
+"""Bundled data, the store, the disk cache and exports."""

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from cdodash.calibration.batch import calibrate_history, calibrations_frame
 from cdodash.calibration.market import Market, Quote
+from cdodash.instruments.contracts import Tranche
+from cdodash.instruments.pool import Pool
 from cdodash.models.gaussian import Gaussian
 from cdodash.pricing.cds import index_spread
-from cdodash.pricing.contracts import Tranche
-from cdodash.pricing.pool import Pool
 from cdodash.pricing.pricer import price
 from cdodash.resources import DATA
 from cdodash.storage import bundled

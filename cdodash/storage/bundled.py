@@ -10,10 +10,10 @@ from pathlib import Path
 
 from cdodash.calibration.batch import STANDARD_MODELS
 from cdodash.calibration.market import Market
+from cdodash.readers import examine_quotes
 from cdodash.resources import DATA
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.methods import Method
-from cdodash.storage.reading import examine_quotes
 from cdodash.storage.records import Contents, MarketRecord, PoolRecord, SkewRecord, Slot, to_json
 
 PUBLISHED = DATA / "published"

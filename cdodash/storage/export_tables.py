@@ -7,8 +7,8 @@ from cdodash.calibration.market import Market, Quote
 from cdodash.models.base import Model
 from cdodash.models.catalog import to_spec
 from cdodash.models.lgd import LGD
+from cdodash.readers.vocabulary import LARGE_POOL
 from cdodash.storage.export import Table, Value
-from cdodash.storage.reading.vocabulary import LARGE_POOL
 
 QUOTE_COLUMNS = (
     "date",

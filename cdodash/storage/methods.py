@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from cdodash.calibration.batch import STANDARD_MODELS, Conventions
+from cdodash.instruments.curves import DiscountCurve
 from cdodash.models.base import Model
 from cdodash.models.catalog import MODELS, lgd_from_spec, model_from_spec, to_spec
 from cdodash.models.lgd import LGD
-from cdodash.pricing.curves import DiscountCurve
 from cdodash.storage.identifiers import digest
 
 _SYMBOLS = {"alpha": "α", "beta": "β", "nu": "ν"}

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from cdodash.calibration.batch import Calibration
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.market import Market, Quote
-from cdodash.pricing.curves import DiscountCurve, HazardCurve
+from cdodash.instruments.curves import DiscountCurve, HazardCurve
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.identifiers import digest, history_id
 from cdodash.storage.methods import Method

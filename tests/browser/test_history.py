@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect
 
-from cdodash.calibration.backtesting.backtest import backtest
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.models.gamma import ShiftedGamma
+from cdodash.risk.backtesting.backtest import backtest
 from cdodash.storage import catalog
 from cdodash.storage.home import store_path
 from tests.browser.driving import PATIENCE_SECONDS, running, serving

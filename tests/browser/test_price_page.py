@@ -2,8 +2,8 @@ import pytest
 from playwright.sync_api import expect
 
 import cdodash as cdo
-from cdodash.dashboard import formats
 from cdodash.dashboard.pages.price.state import VIEWS
+from cdodash.plotting import formats
 from cdodash.storage import catalog
 from tests.browser.driving import serving
 

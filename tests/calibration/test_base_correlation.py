@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cdodash as cdo
-from cdodash.pricing.schedule import Schedule
+from cdodash.instruments.schedule import Schedule
 from cdodash.storage import catalog
 from tests import reference, strategies
 from tests.reference import FACTOR_BETA, GAMMA, GAUSSIAN, MARKDOWN, quoted

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cdodash as cdo
-from cdodash.calibration.deals.skew_simulation import simulate_off_curve
 from cdodash.calibration.offmarket import INTERPOLATIONS, SkewPricer
+from cdodash.risk.skew_simulation import simulate_off_curve
 from cdodash.storage import catalog
 from tests.reference import FACTOR_BETA, GAMMA, GAUSSIAN, MARKDOWN, NIG, quoted
 

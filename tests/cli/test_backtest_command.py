@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from cdodash.calibration.backtesting.backtest import backtest
-from cdodash.calibration.backtesting.methods import METHODS
 from cdodash.cli.main import main
 from cdodash.resources import DATA
+from cdodash.risk.backtesting.backtest import backtest
+from cdodash.risk.backtesting.methods import METHODS
 from cdodash.storage import catalog, store
 from tests.storage.made_up import markets
 

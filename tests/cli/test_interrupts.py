@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from cdodash.calibration.batch import executor_for
-from tests.storage.reading.helpers import HEADER, day
+from tests.readers.helpers import HEADER, day
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups")
 

@@ -6,9 +6,9 @@ import pytest
 
 import cdodash as cdo
 from cdodash.cli.main import main
+from cdodash.readers import examine_names
 from cdodash.resources import DATA
 from cdodash.storage import catalog, store
-from cdodash.storage.reading import examine_names
 
 MARKET = catalog.market("quoted.itraxx-5y.2008-07-31")
 CURVE = cdo.base_correlation(MARKET, cdo.Gaussian())

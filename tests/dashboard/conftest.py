@@ -1,8 +1,8 @@
 import pytest
 
-from cdodash.dashboard.access import Settings
 from cdodash.dashboard.factory import create_app
-from tests.dashboard.lanes import CALLBACK, lane_request
+from cdodash.dashboard.server.access import Settings
+from tests.dashboard.live_callbacks import CALLBACK, live_request
 
 
 @pytest.fixture(scope="session")
@@ -12,10 +12,10 @@ def client():
 
 @pytest.fixture
 def ask(client):
-    """Calls one of a page's lanes as the browser does, and returns what it would update."""
+    """Calls a page's live callback as the browser does, and returns what it would update."""
 
     def post(page, lane, state):
-        response = client.post(CALLBACK, json=lane_request(page, lane, state))
+        response = client.post(CALLBACK, json=live_request(page, lane, state))
         assert response.status_code == 200
         return response.json["response"]
 

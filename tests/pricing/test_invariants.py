@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cdodash as cdo
-from cdodash.pricing.base_tranches import BaseTranches
+from cdodash.loss.base_tranches import BaseTranches
 from tests.reference import GAMMA, GAUSSIAN, NIG, tranches
 from tests.strategies import hazards, models, pools, recoveries, rhos
 

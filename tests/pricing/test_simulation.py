@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import cdodash as cdo
-from cdodash.pricing.default_times import DefaultTimes
+from cdodash.loss.default_times import DefaultTimes
 from tests.reference import BETA, FACTOR_BETA, GAMMA, GAUSSIAN, MARKDOWN, NIG
 
 MEZZANINE = cdo.Tranche(0.03, 0.12)

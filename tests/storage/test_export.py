@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cdodash as cdo
+from cdodash.readers import Upload, examine_quotes
 from cdodash.storage import catalog
 from cdodash.storage.export import Table, to_csv, to_xlsx
 from cdodash.storage.export_tables import quotes_table, stored_calibrations_table
-from cdodash.storage.reading import Upload, examine_quotes
 
 FORMATS = pytest.mark.parametrize(
     "write",

@@ -11,10 +11,10 @@ import pytest
 from cdodash.calibration.batch import calibrate_history
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.market import Quote
+from cdodash.instruments.curves import DiscountCurve, HazardCurve
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import BetaLGD
-from cdodash.pricing.curves import DiscountCurve, HazardCurve
 from cdodash.storage import catalog, store, store_file
 from cdodash.storage.home import store_path
 from tests.storage.made_up import market

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from cdodash.arrays import Array, floats
+from cdodash.instruments.pool import Pool
+from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.models.base import Model
 from cdodash.models.lgd import FactorBetaLGD
 from cdodash.models.quadrature import STATE_EDGES, normal_nodes
-from cdodash.pricing.pool import Pool
-from cdodash.pricing.states import Economy
 
 _FINE_EDGES = np.linspace(STATE_EDGES[0], STATE_EDGES[-1], 301)[None]
 
@@ -41,6 +41,6 @@ def pool_as_calibrated(pool: Pool, model: Model, rho: float, horizon: float) -> 
 
     Under a beta LGD that is not the index's own rate: it is solved again to keep the expected loss.
     """
-    states = Economy(pool, model, floats([horizon]), hold_loss=True).states(rho)
+    states = ConditionalPool(pool, model, floats([horizon]), hold_loss=True).states(rho)
     survival = max(1 - float(states.weight[0] @ states.default[0, 0]), 1e-300)
     return replace(pool, hazard=-math.log(survival) / horizon)

@@ -20,9 +20,9 @@ from cdodash.calibration.fitting.search import FitError
 from cdodash.calibration.fitting.space import Space, shape_of
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing
+from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.contracts import SAME_STRIKE
 
 OBJECTIVES = {
     "rms": "Smallest errors",

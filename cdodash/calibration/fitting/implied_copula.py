@@ -21,8 +21,8 @@ from cdodash.calibration.fitting.search import FitError, Point, smallest_errors
 from cdodash.calibration.fitting.space import log_axis, on_bounds
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
-from cdodash.pricing import binomial
-from cdodash.pricing.base_tranches import Amounts
+from cdodash.loss import binomial
+from cdodash.loss.base_tranches import ExpectedTrancheLoss
 
 _SCENARIOS = 100
 _LEAST_SHARE_OF_INDEX_HAZARD = 0.005
@@ -63,7 +63,7 @@ class _Scenarios(QuotedTranches):
 
         loss = np.stack([lgd * default - beyond(lgd, strike) for strike in strikes], axis=1)
         retired = np.stack([beyond(1 - lgd, 1 - strike) for strike in strikes], axis=1)
-        return self.legs_of(Amounts(loss, strikes[:, None] - loss - retired))
+        return self.legs_of(ExpectedTrancheLoss(loss, strikes[:, None] - loss - retired))
 
     def _defaults(self, hazards: Array) -> Array:
         return floats(-np.expm1(-np.outer(hazards, self.legs.times)))

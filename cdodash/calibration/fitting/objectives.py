@@ -13,8 +13,8 @@ from cdodash.calibration.fitting.search import FitError, Point, narrowest_range,
 from cdodash.calibration.fitting.space import Space, on_bounds, shape_of
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.repricing import QuotedTranches
+from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.models.base import Model
-from cdodash.pricing.contracts import SAME_STRIKE
 
 # The model, its correlation, and the names of the parameters that ended on a bound.
 Best = tuple[Model, float, tuple[str, ...]]

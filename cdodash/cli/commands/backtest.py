@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cdodash import checks
-from cdodash.calibration.backtesting.backtest import Backtest, backtest
-from cdodash.calibration.backtesting.methods import METHODS
-from cdodash.calibration.backtesting.scores import RANKED_COVERAGE, Score
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFlags
+from cdodash.risk.backtesting.backtest import Backtest, backtest
+from cdodash.risk.backtesting.methods import METHODS
+from cdodash.risk.backtesting.scores import RANKED_COVERAGE, Score
 from cdodash.storage import catalog
 from cdodash.storage.export import Table, Value
 

@@ -13,10 +13,10 @@ from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
+from cdodash.readers import Upload
 from cdodash.storage import catalog, store
 from cdodash.storage.export import Table, Value
 from cdodash.storage.export_tables import calibrations_table
-from cdodash.storage.reading import Upload
 
 
 @with_flag_groups

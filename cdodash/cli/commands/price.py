@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.market import Market
 from cdodash.cli.deal_flags import DealFlags, Interpolation, Mapping, given_flags
 from cdodash.cli.groups import with_flag_groups
@@ -19,6 +18,7 @@ from cdodash.cli.price_output import Result, flat, readable
 from cdodash.cli.price_reports import REPORTS
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
 from cdodash.cli.report_flags import ReportFlags
+from cdodash.risk.trade import Trade
 from cdodash.storage.export import Value
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class _Request:
             except ValueError as error:
                 yield Result(self._about(deal), [[*[None] * len(report.columns), str(error)]], True)
 
-    def _deals(self, market: Market) -> Iterator[Deal]:
+    def _deals(self, market: Market) -> Iterator[Trade]:
         flags, tranches = self.flags, self.flags.tranches(market)
         usual = list(Interpolation) if self.shown == "thin" else [Interpolation.LINEAR]
         for model, tranche, mapping, interpolation in product(
@@ -94,15 +94,15 @@ class _Request:
             dict.fromkeys(flags.interpolation or usual),
         ):
             terms = flags.terms(mapping, interpolation)
-            yield Deal(market, model, tranche, lgd=self.losses.law(), **terms)
+            yield Trade(market, model, tranche, lgd=self.losses.law(), **terms)
 
-    def _with_names(self, deal: Deal) -> Deal:
+    def _with_names(self, deal: Trade) -> Trade:
         names, constituents = (
             each.on(deal.market.date) if each else None for each in (self.pool, self.constituents)
         )
         return replace(deal, names=names, constituents=constituents)
 
-    def _about(self, deal: Deal) -> dict[str, Value]:
+    def _about(self, deal: Trade) -> dict[str, Value]:
         market, tranche = deal.market, deal.tranche
         about: dict[str, Value] = {
             "date": market.date,

@@ -31,7 +31,7 @@ def command(
 ) -> None:
     """Serve the dashboard, and open it in the browser."""
     with interrupts.ending_at_once():
-        from cdodash.dashboard import access, serving
+        from cdodash.dashboard.server import access, serving
 
     names = [*(allow_host or ()), *access.Settings.from_environment().hosts]
     settings = serving.settings_for(host, prefix, allow_writes, names)

@@ -7,10 +7,10 @@ import dash
 from dash import MATCH, Dash, Input, Output, no_update
 
 from cdodash import checks
-from cdodash.dashboard import access
 from cdodash.dashboard.jobs.ledger import ledger
 from cdodash.dashboard.jobs.runner import launch
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.server import access
+from cdodash.dashboard.ui.widgets import Widget
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from cdodash.dashboard.errors import message_for
 from cdodash.dashboard.jobs.ledger import Ledger
+from cdodash.dashboard.server.errors import message_for
 
 _BEAT_SECONDS = 0.2
 _GRACE_SECONDS = 1.5

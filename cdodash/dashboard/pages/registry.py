@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 
 _ORDER = ["explore", "fit", "history", "price", "data", "learn"]
 

@@ -6,15 +6,16 @@ import dash
 from dash import Input, Output, State
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import access, components
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.data import grid, results, work
 from cdodash.dashboard.pages.data.draft import Draft, edition
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
+from cdodash.dashboard.server import access
+from cdodash.dashboard.ui import components
+from cdodash.plotting.formats import counted
 from cdodash.storage import store
 from cdodash.storage.export import to_csv
 from cdodash.storage.export_tables import quotes_table

@@ -6,12 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import access
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.draft import Draft
+from cdodash.dashboard.pages.data.formatting import extent
 from cdodash.dashboard.pages.data.grid import GridRow
-from cdodash.dashboard.pages.data.wording import extent
+from cdodash.dashboard.server import access
+from cdodash.plotting.formats import counted
 from cdodash.storage import catalog
 from cdodash.storage.destination import displaced
 from cdodash.storage.records import MarketRecord, Slot

@@ -3,19 +3,19 @@
 from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.grid import GridRow
-from cdodash.dashboard.uploads import settings
-from cdodash.dashboard.uploads.offer import Offer
+from cdodash.dashboard.ui.uploads import settings
+from cdodash.dashboard.ui.uploads.upload import BrowserUpload
+from cdodash.readers import Reading, Upload, examine_quotes
 from cdodash.storage import catalog
 from cdodash.storage.identifiers import digest
-from cdodash.storage.reading import Reading, Upload, examine_quotes
 
 _TITLES = {"text": "Pasted quotes", "template": "Typed quotes"}
 
 
-class Draft(Offer):
+class Draft(BrowserUpload):
     """`content` may also be a template's key, or a data set's id with its `edition` as `name`."""
 
-    KINDS = (*Offer.KINDS, "template", "data_set")
+    KINDS = (*BrowserUpload.KINDS, "template", "data_set")
 
     @property
     def title(self) -> str:

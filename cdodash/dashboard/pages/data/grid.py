@@ -9,11 +9,11 @@ import dash_ag_grid
 
 from cdodash import checks
 from cdodash.calibration.market import Market
+from cdodash.readers import Flag, Reading, Upload, examine_quotes
+from cdodash.readers.numbers import Number
+from cdodash.readers.sheets import Cell, Row, Sheet
 from cdodash.storage.export import plain
 from cdodash.storage.export_tables import QUOTE_COLUMNS, quotes_table
-from cdodash.storage.reading import Flag, Reading, Upload, examine_quotes
-from cdodash.storage.reading.numbers import Number
-from cdodash.storage.reading.sheets import Cell, Row, Sheet
 
 GridRow = dict[str, Any]
 

@@ -3,15 +3,17 @@
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import access, components, controls, shared
-from cdodash.dashboard.components import aria, button, panel, row
 from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.calibrating import JOB
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.saved import EXPORTS
 from cdodash.dashboard.pages.data.state import DataState
-from cdodash.dashboard.widgets import Widget
-from cdodash.storage.reading.sheets import MAX_BYTES
+from cdodash.dashboard.server import access
+from cdodash.dashboard.state import shared
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.components import aria, button, panel, row
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.readers.sheets import MAX_BYTES
 
 _EXAMPLE = "Date\t2022-12-05\nIndex\t87.5\n0-3%\t43.9\n3-6%\t11.7\n6-12%\t191"
 

@@ -2,7 +2,7 @@
 
 from dash import Input, Output
 
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.data import calibrating, grid, review, saved
 from cdodash.dashboard.pages.data.layout import layout
 from cdodash.dashboard.pages.data.state import DataState

@@ -6,10 +6,10 @@ from itertools import groupby
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.figures import base, skew_curves
 from cdodash.dashboard.pages.data.work import Curve
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.ui import components
+from cdodash.plotting import base, formats, skew_curves
+from cdodash.plotting.labels import MODEL_LABELS
 
 
 def skew_chart(curves: Sequence[Curve]) -> base.Figure:

@@ -9,18 +9,18 @@ from dash.development.base_component import Component
 
 from cdodash import checks
 from cdodash.calibration.market import Market
-from cdodash.dashboard import components
-from cdodash.dashboard.formats import counted
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.data import grid
 from cdodash.dashboard.pages.data.destination import outcome
 from cdodash.dashboard.pages.data.draft import Draft, faults_of
+from cdodash.dashboard.pages.data.formatting import extent
 from cdodash.dashboard.pages.data.grid import GridRow
 from cdodash.dashboard.pages.data.state import DataState
-from cdodash.dashboard.pages.data.wording import extent
-from cdodash.dashboard.uploads import settings
-from cdodash.dashboard.uploads.findings import findings_list
-from cdodash.storage.reading import Findings, Reading
+from cdodash.dashboard.ui import components
+from cdodash.dashboard.ui.uploads import settings
+from cdodash.dashboard.ui.uploads.findings import findings_list
+from cdodash.plotting.formats import counted
+from cdodash.readers import Findings, Reading
 
 DRAFT = "data-draft"
 SETTINGS = "data-settings"

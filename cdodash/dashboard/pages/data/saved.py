@@ -8,19 +8,21 @@ from dash import ALL, Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
 from cdodash import checks
-from cdodash.dashboard import access, addresses, components
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.surface_chart import surface_chart
-from cdodash.dashboard.formats import counted
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.data import results, work
 from cdodash.dashboard.pages.data.draft import edition
+from cdodash.dashboard.pages.data.formatting import extent
 from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
-from cdodash.dashboard.pages.data.wording import extent
 from cdodash.dashboard.pages.data.work import Curve, curve_of
-from cdodash.dashboard.shared import MODEL_LABELS, surface_label
+from cdodash.dashboard.server import access
+from cdodash.dashboard.state import addresses
+from cdodash.dashboard.ui import components
 from cdodash.models.catalog import MODELS
+from cdodash.plotting import base
+from cdodash.plotting.formats import counted
+from cdodash.plotting.labels import MODEL_LABELS, surface_label
+from cdodash.plotting.surface_chart import surface_chart
 from cdodash.storage import catalog, store
 from cdodash.storage.entries import DataSet
 from cdodash.storage.export import to_csv, to_xlsx

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.shared import Shared
+from cdodash.dashboard.state.shared import Shared
+from cdodash.dashboard.ui.controls import Hint, Option
 from cdodash.storage import catalog
 from cdodash.storage.entries import DataSet
 

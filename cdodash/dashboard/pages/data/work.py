@@ -9,8 +9,8 @@ from cdodash.calibration.batch import Calibration, calibrate_history, executor_f
 from cdodash.calibration.market import Market
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.models.catalog import MODELS
+from cdodash.readers import Upload, examine_quotes
 from cdodash.storage import catalog, store
-from cdodash.storage.reading import Upload, examine_quotes
 
 
 class Curve(TypedDict):

@@ -5,11 +5,12 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, controls, shared
-from cdodash.dashboard.controls import Option
 from cdodash.dashboard.pages.explore.state import Explore
-from cdodash.dashboard.state import write
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.state import shared
+from cdodash.dashboard.state.codec import write
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.controls import Option
+from cdodash.dashboard.ui.widgets import Widget
 from cdodash.storage import catalog
 
 PRESETS: dict[str, dict[str, object]] = {

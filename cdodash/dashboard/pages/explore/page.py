@@ -1,19 +1,18 @@
-"""Explore's callbacks. Each has its own lane, so a slow panel holds up no other."""
+"""Explore's callbacks. Each has its own live callback, so a slow panel holds up no other."""
 
 from dash import Output
 from dash.development.base_component import Component
 
-from cdodash.dashboard import results
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.loss_chart import loss_chart
-from cdodash.dashboard.figures.surface_chart import surface_chart
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.explore import answers, tables
 from cdodash.dashboard.pages.explore.layout import layout
 from cdodash.dashboard.pages.explore.skew_chart import skew_chart
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.pages.explore.survival_chart import survival_chart
 from cdodash.models.gaussian import Gaussian
+from cdodash.plotting import base, chart_data
+from cdodash.plotting.loss_chart import loss_chart
+from cdodash.plotting.surface_chart import surface_chart
 
 _SURFACE = ("history", "surface")
 _LOSS_VIEW = ("show", "log", "horizon")
@@ -68,10 +67,10 @@ def figures(state: Explore) -> tuple[list[Component], list[Component]]:
     )
 
 
-def _prices(state: Explore) -> dict[str, results.Prices]:
+def _prices(state: Explore) -> dict[str, chart_data.Prices]:
     return answers.prices(state.priced_market(), state.pool(), state.chosen_models(), state.rho)
 
 
-def _outcomes(state: Explore, show: str) -> dict[str, results.Outcomes]:
+def _outcomes(state: Explore, show: str) -> dict[str, chart_data.Outcomes]:
     models, horizon = state.chosen_models(), state.chosen_horizon()
     return answers.outcomes(state.pool(), models, state.rho, horizon, show)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from cdodash.dashboard import formats
-from cdodash.dashboard.figures import base, skew_curves
-from cdodash.dashboard.results import Curve
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.plotting import base, formats, skew_curves
+from cdodash.plotting.chart_data import Curve
+from cdodash.plotting.labels import MODEL_LABELS
 
 _VIEWS = {"x": "Market, in each model", "x2": "Sliders, as a Gaussian skew"}
 _HOVER = "%{meta.series}<br>0-%{x}%: %{y:.2f}%<extra></extra>"

@@ -4,14 +4,21 @@ from dataclasses import dataclass, replace
 
 from cdodash import checks
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
-from cdodash.dashboard.common_fields import CORRELATION, HISTORY, INDEX_SPREAD, RECOVERY, SURFACE
-from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, Flag, Number, field
-from cdodash.dashboard.shared import Shared, surface_label
+from cdodash.dashboard.state.common_fields import (
+    CORRELATION,
+    HISTORY,
+    INDEX_SPREAD,
+    RECOVERY,
+    SURFACE,
+)
+from cdodash.dashboard.state.fields import Choice, Flag, Number, field
+from cdodash.dashboard.state.shared import Shared
+from cdodash.dashboard.ui.controls import Hint, Option
+from cdodash.instruments.curves import DiscountCurve
+from cdodash.instruments.pool import Pool
+from cdodash.plotting import formats
+from cdodash.plotting.labels import surface_label
 from cdodash.pricing.cds import index_spread
-from cdodash.pricing.curves import DiscountCurve
-from cdodash.pricing.pool import Pool
 from cdodash.storage import catalog
 from cdodash.storage.entries import SurfaceEntry
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.results import Prices
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.plotting import base
+from cdodash.plotting.chart_data import Prices
+from cdodash.plotting.labels import MODEL_LABELS
 
 _DROPS = (0.02, 0.1, 0.2, 1, 2, 4, 10, 20, 40, 60, 80, 100)
 _PLAIN = {"fixedrange": True, "automargin": False, "tickangle": 0}

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, formats
 from cdodash.dashboard.pages.explore.state import Explore
-from cdodash.dashboard.results import CONFIDENCES, Outcomes, Prices, top_quote_error
-from cdodash.dashboard.shared import MODEL_LABELS, model_label
-from cdodash.pricing.distribution import default_correlation
+from cdodash.dashboard.state.shared import model_label
+from cdodash.dashboard.ui import components
+from cdodash.loss.distribution import default_correlation
+from cdodash.plotting import formats
+from cdodash.plotting.chart_data import CONFIDENCES, Outcomes, Prices, top_quote_error
+from cdodash.plotting.labels import MODEL_LABELS
 
 
 def sentence(state: Explore, found: Mapping[str, Prices]) -> str:

@@ -6,15 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard import formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.loss_chart import loss_chart
-from cdodash.dashboard.figures.parts import log_scale, model_bars
-from cdodash.dashboard.figures.root_charts import tranche_axis
-from cdodash.dashboard.figures.skew_curves import models_figure
 from cdodash.dashboard.pages.fit.results import FACTOR_EDGES, Copula, Fitted
 from cdodash.dashboard.pages.fit.tables import COPULA_LABELS
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.plotting import base, formats
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.loss_chart import loss_chart
+from cdodash.plotting.parts import log_scale, model_bars
+from cdodash.plotting.root_charts import tranche_axis
+from cdodash.plotting.skew_curves import models_figure
 
 Fits = Mapping[str, Fitted]
 

@@ -9,12 +9,13 @@ from dash.development.base_component import Component
 
 from cdodash.calibration.fitting.fit import SYMBOLS
 from cdodash.calibration.market import Market
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.timeline import date_axis, timeline
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.fit.results import Day
-from cdodash.dashboard.shared import MODEL_LABELS, SHAPES, model_label
+from cdodash.dashboard.state.shared import SHAPES, model_label
+from cdodash.dashboard.ui import components
+from cdodash.plotting import base, formats
+from cdodash.plotting.formats import counted
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.timeline import date_axis, timeline
 
 _FEW_DATES = 60
 _HOVER = "%{fullData.name}: %{y:.4~g}<br>%{x}, %{text}<extra></extra>"

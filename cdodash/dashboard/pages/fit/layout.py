@@ -5,18 +5,20 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, controls, shared
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.pages.fit import results, through_time
 from cdodash.dashboard.pages.fit.state import HOLDABLE, FitState
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.state import shared
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.plotting.labels import MODEL_LABELS
 
 JOB = LongJob("fit-models", results.fit_models)
 _LGD = ("lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 
 
 def layout(state: FitState) -> Component:
-    stores = [dcc.Store(f"fit-{name}") for name in ("wanted", *shared.MODEL_LABELS)]
+    stores = [dcc.Store(f"fit-{name}") for name in ("wanted", *MODEL_LABELS)]
     again = components.button("Fit now", "fit-start", "primary", hidden=True)
     fitted = [_first_screen(), _shapes(), _roots()]
     return components.workspace(

@@ -1,4 +1,4 @@
-"""Fit's callbacks. Each model has its own lane, or a long job if the settings are slow."""
+"""Fit's callbacks. Each model has its own live callback, or a long job if the settings are slow."""
 
 from typing import Any
 
@@ -7,13 +7,13 @@ from dash import Input, Output, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from cdodash.dashboard.figures import base, root_charts
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.jobs.signatures import signature
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.fit import answers, charts, results, tables, through_time
 from cdodash.dashboard.pages.fit.layout import JOB, layout
 from cdodash.dashboard.pages.fit.state import FitState
-from cdodash.dashboard.shared import MODEL_LABELS
-from cdodash.dashboard.signatures import signature
+from cdodash.plotting import base, root_charts
+from cdodash.plotting.labels import MODEL_LABELS
 
 _VIEW = ("tranche", "history")
 _CHARTS = {

@@ -13,11 +13,11 @@ from cdodash.calibration.fitting.batch import Recipe, attempts, next_date_error
 from cdodash.calibration.fitting.fit import Fit
 from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.market import Market
-from cdodash.dashboard.figures.base import values
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.results import Curve, Outcomes, Roots, market_curve, outcomes, roots
 from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
 from cdodash.models.lgd import FactorBetaLGD
+from cdodash.plotting.base import values
+from cdodash.plotting.chart_data import Curve, Outcomes, Roots, market_curve, outcomes, roots
 from cdodash.storage import catalog
 from cdodash.storage.cache import cached
 

@@ -5,10 +5,10 @@ from typing import Any
 
 from cdodash.calibration.fitting.batch import Recipe
 from cdodash.calibration.fitting.fit import OBJECTIVES
-from cdodash.dashboard.common_fields import CORRELATION, HISTORY, TRANCHE
-from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, Flag, field
-from cdodash.dashboard.shared import SHAPES, Shared
+from cdodash.dashboard.state.common_fields import CORRELATION, HISTORY, TRANCHE
+from cdodash.dashboard.state.fields import Choice, Flag, field
+from cdodash.dashboard.state.shared import SHAPES, Shared
+from cdodash.dashboard.ui.controls import Hint, Option
 from cdodash.models.lgd import FactorBetaLGD, MarkdownLGD
 from cdodash.storage import catalog
 

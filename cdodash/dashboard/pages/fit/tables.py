@@ -10,10 +10,13 @@ from dash.development.base_component import Component
 
 from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
-from cdodash.dashboard import addresses, components, formats
 from cdodash.dashboard.pages.fit.results import Copula, Fitted, Priced
 from cdodash.dashboard.pages.fit.state import FitState
-from cdodash.dashboard.shared import MODEL_LABELS, model_label
+from cdodash.dashboard.state import addresses
+from cdodash.dashboard.state.shared import model_label
+from cdodash.dashboard.ui import components
+from cdodash.plotting import formats
+from cdodash.plotting.labels import MODEL_LABELS
 
 COPULA_LABELS = {"smooth": "Smoothed", "log_t": "Log-t"}
 _PARAMETERS = {

@@ -5,14 +5,14 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, controls
-from cdodash.dashboard.controls import Option
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.jobs.signatures import signature
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.fit import answers, history_charts, results
 from cdodash.dashboard.pages.fit.state import FitState
-from cdodash.dashboard.signatures import signature
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.controls import Option
+from cdodash.plotting.formats import counted
 from cdodash.storage import catalog
 
 JOB = LongJob("fit-dates", results.fit_dates)

@@ -6,15 +6,15 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.backtesting.backtest import Backtest
-from cdodash.calibration.backtesting.methods import METHODS
-from cdodash.calibration.backtesting.scores import AVERAGE, RANKED_COVERAGE, Score
 from cdodash.calibration.market import Quote
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure, Trace
-from cdodash.dashboard.figures.timeline import date_axis, timeline
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.ui import components
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure, Trace
+from cdodash.plotting.timeline import date_axis, timeline
+from cdodash.risk.backtesting.backtest import Backtest
+from cdodash.risk.backtesting.methods import METHODS
+from cdodash.risk.backtesting.scores import AVERAGE, RANKED_COVERAGE, Score
 
 _CHARTED_METHODS = 3
 

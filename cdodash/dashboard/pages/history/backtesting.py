@@ -8,17 +8,17 @@ from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
-from cdodash.calibration.backtesting.backtest import backtest
-from cdodash.calibration.backtesting.methods import METHODS
 from cdodash.calibration.market import Market
-from cdodash.dashboard import components, controls
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.jobs.signatures import signature
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.history.backtest_report import report
 from cdodash.dashboard.pages.history.state import HistoryState
-from cdodash.dashboard.signatures import signature
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting.formats import counted
+from cdodash.risk.backtesting.backtest import backtest
+from cdodash.risk.backtesting.methods import METHODS
 from cdodash.storage import cache, catalog
 from cdodash.storage.entries import History
 

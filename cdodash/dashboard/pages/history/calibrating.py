@@ -6,12 +6,13 @@ from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from cdodash.calibration.batch import calibrate_history, executor_for
-from cdodash.dashboard import access, components, controls
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.history.state import HistoryState
-from cdodash.dashboard.shared import method_label
+from cdodash.dashboard.server import access
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting.labels import method_label
 from cdodash.storage import catalog, store
 from cdodash.storage.methods import Method, method_from
 

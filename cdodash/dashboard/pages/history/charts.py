@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from cdodash.arrays import Array
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure, Trace, axis, values
-from cdodash.dashboard.figures.skew_curves import Points, points_of
-from cdodash.dashboard.figures.timeline import date_axis, date_rule, timeline
-from cdodash.dashboard.shared import surface_label
+from cdodash.plotting import base
+from cdodash.plotting.base import Figure, Trace, axis, values
+from cdodash.plotting.labels import surface_label
+from cdodash.plotting.skew_curves import Points, points_of
+from cdodash.plotting.timeline import date_axis, date_rule, timeline
 from cdodash.storage.entries import Surface
 from cdodash.storage.surfaces import NOT_A_STRIKE
 

@@ -3,14 +3,14 @@
 from dash import Output, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, controls
-from cdodash.dashboard.controls import Option
-from cdodash.dashboard.figures.base import Figure
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.history import backtesting, calibrating, views
 from cdodash.dashboard.pages.history.state import HistoryState
-from cdodash.dashboard.shared import model_toggles
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.state.shared import model_toggles
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.controls import Option
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.plotting.base import Figure
 from cdodash.storage import catalog
 from cdodash.storage.entries import History
 

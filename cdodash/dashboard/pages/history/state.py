@@ -3,12 +3,13 @@
 import datetime as dt
 from dataclasses import dataclass
 
-from cdodash.calibration.backtesting.backtest import default_start
 from cdodash.calibration.market import Market
-from cdodash.dashboard.common_fields import DATE, HISTORY, RECOVERY, SURFACE, day
-from cdodash.dashboard.controls import Hint, Option
-from cdodash.dashboard.fields import Choice, field
-from cdodash.dashboard.shared import MODEL_LABELS, Shared, surface_label
+from cdodash.dashboard.state.common_fields import DATE, HISTORY, RECOVERY, SURFACE, day
+from cdodash.dashboard.state.fields import Choice, field
+from cdodash.dashboard.state.shared import Shared
+from cdodash.dashboard.ui.controls import Hint, Option
+from cdodash.plotting.labels import MODEL_LABELS, surface_label
+from cdodash.risk.backtesting.backtest import default_start
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, SurfaceEntry
 from cdodash.storage.methods import Method

@@ -8,17 +8,16 @@ from dash import html
 
 from cdodash.arrays import floats
 from cdodash.calibration.batch import calibrate_history
-from cdodash.dashboard import formats
-from cdodash.dashboard.addresses import link
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure
-from cdodash.dashboard.figures.sheets import difference
-from cdodash.dashboard.figures.skew_curves import Points, points_of, skew_figure
-from cdodash.dashboard.figures.skew_surface import sheet_of, surface_figure
 from cdodash.dashboard.pages.history import charts
 from cdodash.dashboard.pages.history.charts import curve_on
 from cdodash.dashboard.pages.history.state import HistoryState
-from cdodash.dashboard.shared import MODEL_LABELS, surface_label
+from cdodash.dashboard.state.addresses import link
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure
+from cdodash.plotting.labels import MODEL_LABELS, surface_label
+from cdodash.plotting.sheets import difference
+from cdodash.plotting.skew_curves import Points, points_of, skew_figure
+from cdodash.plotting.skew_surface import sheet_of, surface_figure
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, Surface, SurfaceEntry
 

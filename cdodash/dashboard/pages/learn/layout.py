@@ -7,16 +7,17 @@ from urllib.parse import quote
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import access, components, controls
-from cdodash.dashboard.addresses import href
-from cdodash.dashboard.fields import Flag, Number
 from cdodash.dashboard.pages.learn import files
-from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.glossary import glossary
 from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, course
+from cdodash.dashboard.pages.learn.lesson_state import LessonState
 from cdodash.dashboard.pages.learn.state import Learn
-from cdodash.dashboard.state import fields_of
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.server import access
+from cdodash.dashboard.state.addresses import href
+from cdodash.dashboard.state.codec import fields_of
+from cdodash.dashboard.state.fields import Flag, Number
+from cdodash.dashboard.ui import components, controls
+from cdodash.dashboard.ui.widgets import Widget
 
 # With more dates than this, a button for each would not fit under the chart.
 _MOST_DATE_BUTTONS = 16
@@ -100,7 +101,7 @@ def editing(lesson: Lesson | Broken) -> Component | None:
 
 
 def _control(lesson: Lesson, name: str) -> Component:
-    kind = fields_of(Dials)[name]
+    kind = fields_of(LessonState)[name]
     if isinstance(kind, Number):
         return controls.slider(name)
     if isinstance(kind, Flag):

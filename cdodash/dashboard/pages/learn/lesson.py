@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from cdodash.dashboard import state
-from cdodash.dashboard.controls import Option
 from cdodash.dashboard.pages.learn import files
-from cdodash.dashboard.pages.learn.dials import Dials
-from cdodash.dashboard.pages.learn.exhibits import EXHIBITS
-from cdodash.dashboard.pages.learn.exhibits.exhibit import Exhibit, Numbers
+from cdodash.dashboard.pages.learn.charts import CHARTS
+from cdodash.dashboard.pages.learn.charts.base import LessonChart, Numbers
+from cdodash.dashboard.pages.learn.lesson_state import LessonState
+from cdodash.dashboard.state import codec
+from cdodash.dashboard.ui.controls import Option
 
 _SETTINGS = re.compile(r"\s*---+ *\n(.*?)^---+ *$(.*)", re.DOTALL | re.MULTILINE)
 _TITLE = re.compile(r"\s*# +(.+)((?s:.*))")
@@ -27,8 +27,8 @@ class Lesson:
 
     source: files.Source
     name: str
-    exhibit: Exhibit
-    start: Dials
+    exhibit: LessonChart
+    start: LessonState
     title: str
     body: str
     question: str
@@ -43,7 +43,7 @@ class Lesson:
         every = [option.value for option in self.options().get(self.exhibit.walk, [])]
         return [value for value in every if value in self.stops] or every
 
-    def misfits(self, dials: Dials) -> dict[str, str]:
+    def misfits(self, dials: LessonState) -> dict[str, str]:
         """The dials that are not at one of their options, each with a message."""
         allowed = {name: [each.value for each in listed] for name, listed in self.options().items()}
         return {
@@ -112,10 +112,8 @@ def _parse(source: files.Source) -> Lesson | None:
     if _is_hidden(settings):
         return None
     chart = settings.get("chart", "").lower()
-    if chart not in EXHIBITS:
-        raise ValueError(
-            f"Its chart must be one of {', '.join(EXHIBITS)}, not {chart or 'missing'}"
-        )
+    if chart not in CHARTS:
+        raise ValueError(f"Its chart must be one of {', '.join(CHARTS)}, not {chart or 'missing'}")
     titled = _TITLE.fullmatch(parts[2])
     if not titled:
         raise ValueError("A heading must follow its settings, on a line that starts with '# '")
@@ -124,16 +122,16 @@ def _parse(source: files.Source) -> Lesson | None:
     if bool(question) != bool(answer):
         raise ValueError("It needs text under both '## Predict' and '## Answer', or neither")
     name = settings.get("name") or _name_of(source)
-    start = _start(settings, EXHIBITS[chart])
+    start = _start(settings, CHARTS[chart])
     lesson = Lesson(
-        source, name, EXHIBITS[chart], start, titled[1].strip(), body, question, answer, sections
+        source, name, CHARTS[chart], start, titled[1].strip(), body, question, answer, sections
     )
     _check_choices(lesson)
     return lesson
 
 
 def _settings(text: str) -> dict[str, str]:
-    known = [*_OWN_SETTINGS, *state.fields_of(Dials)]
+    known = [*_OWN_SETTINGS, *codec.fields_of(LessonState)]
     settings = {}
     for line in filter(None, map(str.strip, text.splitlines())):
         if line.startswith("#"):
@@ -157,16 +155,16 @@ def _is_hidden(settings: Mapping[str, str]) -> bool:
     return hidden == "true"
 
 
-def _start(settings: Mapping[str, str], exhibit: Exhibit) -> Dials:
+def _start(settings: Mapping[str, str], exhibit: LessonChart) -> LessonState:
     """Values are written as in an address, with or without their unit."""
     sent = {
         name: kind.parse(settings[name].removesuffix(getattr(kind, "unit", "")).strip())
-        for name, kind in state.fields_of(Dials).items()
+        for name, kind in codec.fields_of(LessonState).items()
         if name in settings
     }
-    start = state.read(Dials, sent)
+    start = codec.read(LessonState, sent)
     firsts = {name: listed(start)[0].value for name, listed in exhibit.options.items()}
-    return state.read(Dials, firsts | sent)
+    return codec.read(LessonState, firsts | sent)
 
 
 def _sections(text: str) -> tuple[str, dict[str, str]]:

@@ -3,14 +3,15 @@
 from dash import Output
 from dash.development.base_component import Component
 
-from cdodash.dashboard import addresses, components
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.page import Page
+from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.learn import layout
-from cdodash.dashboard.pages.learn.exhibits.exhibit import Link
+from cdodash.dashboard.pages.learn.charts.base import Link
 from cdodash.dashboard.pages.learn.lesson import Broken, Lesson
 from cdodash.dashboard.pages.learn.state import Learn
-from cdodash.dashboard.state import fields_of
+from cdodash.dashboard.state import addresses
+from cdodash.dashboard.state.codec import fields_of
+from cdodash.dashboard.ui import components
+from cdodash.plotting import base
 
 page = Page("learn", Learn, layout.layout)
 page.live_hints(ignore=[name for name in fields_of(Learn) if name != "lesson"])

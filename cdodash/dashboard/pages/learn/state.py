@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cdodash.dashboard.controls import Hint
-from cdodash.dashboard.fields import Reference, field
 from cdodash.dashboard.pages.learn import files
-from cdodash.dashboard.pages.learn.dials import Dials
 from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, load
-from cdodash.dashboard.shared import Shared
-from cdodash.dashboard.state import fields_of
+from cdodash.dashboard.pages.learn.lesson_state import LessonState
+from cdodash.dashboard.state.codec import fields_of
+from cdodash.dashboard.state.fields import Reference, field
+from cdodash.dashboard.state.shared import Shared
+from cdodash.dashboard.ui.controls import Hint
 
 
 def _find(slug: str) -> Lesson | Broken:
@@ -20,7 +20,7 @@ def _find(slug: str) -> Lesson | Broken:
 
 
 def _dial(name: str) -> Any:
-    return field(fields_of(Dials)[name], default=None, auto="start", resets=("lesson",))
+    return field(fields_of(LessonState)[name], default=None, auto="start", resets=("lesson",))
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Learn(Shared):
             return _find(self.lesson)
         return next(filter(None, map(load, files.lesson_sources().values())), None)
 
-    def dials(self, lesson: Lesson) -> Dials:
+    def dials(self, lesson: Lesson) -> LessonState:
         shown = {name: getattr(self, name) for name in (*lesson.exhibit.dials, "answer")}
         return replace(lesson.start, **{name: v for name, v in shown.items() if v is not None})
 

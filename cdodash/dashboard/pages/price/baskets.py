@@ -5,17 +5,18 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import USUAL_BASKET, Deal
-from cdodash.dashboard import components, controls, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.price import effort, pools, words
+from cdodash.dashboard.pages.price import formatting, pools, runtime_estimate
 from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.shared import MODEL_LABELS, model_label
+from cdodash.dashboard.state.shared import model_label
+from cdodash.dashboard.ui import components, controls
+from cdodash.instruments.contracts import NthToDefault
+from cdodash.instruments.pool import Pool
 from cdodash.models.base import Model
-from cdodash.pricing.contracts import NthToDefault
-from cdodash.pricing.pool import Pool
+from cdodash.plotting import base, formats
+from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.pricing.pricer import price
+from cdodash.risk.trade import USUAL_BASKET, Trade
 
 # Closer together near the ends, where spreads bend most.
 _CORRELATIONS = (0, 0.03, 0.07, *(step / 20 for step in range(3, 20, 2)), 0.9, 0.98, 0.995, 1)
@@ -46,7 +47,7 @@ def draw_chart(state: Price) -> list[object]:
     pool, rhos = deal.basket(state.size), sorted(_CORRELATIONS)
     traces = [
         base.line(
-            f"{words.ordinal(n)} to default",
+            f"{formatting.ordinal(n)} to default",
             base.values(rhos, 100),
             base.values([_spread(deal, pool, deal.model, n, rho) for rho in rhos], 1e4),
             line={"color": base.series_colour(position), "width": 3.6 if n == state.nth else 1.8},
@@ -71,7 +72,7 @@ def draw_table(state: Price) -> list[object]:
     rows = []
     for n in _defaults(state, pool, 10):
         spreads = (_spread(deal, pool, model, n, state.rho) for model in models)
-        cells = [words.ordinal(n), *(formats.number(1e4 * spread) for spread in spreads)]
+        cells = [formatting.ordinal(n), *(formats.number(1e4 * spread) for spread in spreads)]
         rows.append([html.B(cell) for cell in cells] if n == state.nth else cells)
     header = ["Default", *map(model_label, state.compared())]
     table = components.table(header, rows, label="Basket spreads in bp")
@@ -83,7 +84,7 @@ def draw_table(state: Price) -> list[object]:
     ]
 
 
-def _deal(state: Price) -> Deal:
+def _deal(state: Price) -> Trade:
     """A basket has no strikes, so crossed ones need not stop it."""
     return replace(state, attach=0.0, detach=1.0).deal()
 
@@ -91,16 +92,18 @@ def _deal(state: Price) -> Deal:
 def _defaults(state: Price, pool: Pool, shown: int = _SHOWN) -> list[int]:
     size = pool.size or 0
     if state.nth > size:
-        raise ValueError(f"A basket of {size} has no {words.ordinal(state.nth)} default to pay on")
+        raise ValueError(
+            f"A basket of {size} has no {formatting.ordinal(state.nth)} default to pay on"
+        )
     return sorted({*range(1, min(shown, size) + 1), state.nth})
 
 
-def _spread(deal: Deal, pool: Pool, model: Model, n: int, rho: float) -> float:
+def _spread(deal: Trade, pool: Pool, model: Model, n: int, rho: float) -> float:
     basket = NthToDefault(n, deal.tranche.schedule)
     return price(basket, pool, model, rho, deal.market.rate).fair_spread
 
 
-def _names(state: Price, deal: Deal, pool: Pool) -> str:
+def _names(state: Price, deal: Trade, pool: Pool) -> str:
     if deal.names and pools.is_list(state.pool):
         first = [name.name for name in deal.names.names[: pool.size]]
         more = f" and {len(first) - USUAL_BASKET} more" if len(first) > USUAL_BASKET else ""
@@ -110,7 +113,7 @@ def _names(state: Price, deal: Deal, pool: Pool) -> str:
 
 
 def _seconds(state: Price, count: int) -> float:
-    return effort.baskets(_deal(state), state.size or USUAL_BASKET, count)
+    return runtime_estimate.baskets(_deal(state), state.size or USUAL_BASKET, count)
 
 
 PARTS = [

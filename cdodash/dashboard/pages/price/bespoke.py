@@ -6,15 +6,15 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.offmarket import SkewValuation
-from cdodash.dashboard import components, controls, formats
-from cdodash.dashboard.errors import message_for
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.pages.price import effort, pools, skew_chart, upload, words
+from cdodash.dashboard.pages.price import formatting, pools, runtime_estimate, skew_chart, upload
 from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import MAPPING_LABELS
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting import base, formats
+from cdodash.risk.trade import Trade
 
 # Rings of three sizes stay apart where the mappings agree, as labels would not.
 _RINGS = {
@@ -64,7 +64,7 @@ def draw_mappings(state: Price) -> list[object]:
     header = ["Mapping", "Index strikes", "Correlations", "Fair spread"]
     return [
         skew_chart.skew_figure([*skew_chart.curve_traces(deal.curve, reach), *rings], reach),
-        [components.table(header, rows, label="Mappings"), *words.footnotes(notes)],
+        [components.table(header, rows, label="Mappings"), *formatting.footnotes(notes)],
     ]
 
 
@@ -106,7 +106,7 @@ def draw_dispersion(state: Price) -> list[object]:
     return [skew_chart.skew_figure(traces, skew_chart.reach_of(alike, []), notes=notes)]
 
 
-def _dispersed(state: Price) -> Deal:
+def _dispersed(state: Price) -> Trade:
     return replace(
         state, attach=0.0, detach=1.0, maturity=None, pool=pools.INDEX, dispersed=True
     ).deal()
@@ -117,7 +117,7 @@ PARTS = [
         "mappings",
         {"price-strikes": "figure", "price-mappings": "children"},
         draw_mappings,
-        lambda state: effort.prices(state.deal(), 10),
+        lambda state: runtime_estimate.prices(state.deal(), 10),
         view="bespoke",
         ignore=("models", "mapping", *POSITION),
     ),
@@ -125,7 +125,7 @@ PARTS = [
         "dispersion",
         {"price-dispersion": "figure"},
         draw_dispersion,
-        lambda state: effort.prices(_dispersed(state), 0),
+        lambda state: runtime_estimate.prices(_dispersed(state), 0),
         view="bespoke",
         ignore=(
             *("models", "pool", "spread", "names", "mapping", "interpolation", "maturity"),

@@ -7,13 +7,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from cdodash.arrays import Array
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure
-from cdodash.dashboard.pages.price import effort, words
+from cdodash.dashboard.pages.price import formatting, runtime_estimate
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.ui import components
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure
 
 _LIKE_NAMES = "The index's names are all alike. Choose a list as the pool to see names differ."
 
@@ -80,7 +80,7 @@ def draw(state: Price) -> list[object]:
         _by_spread(
             names, risk.spread, risk.jump_to_default / 1e3, "Jump to default (thousands)", 4
         ),
-        [table, *words.footnotes(notes)],
+        [table, *formatting.footnotes(notes)],
     ]
 
 
@@ -108,7 +108,7 @@ PARTS = [
         "names",
         {"price-name-deltas": "figure", "price-name-jumps": "figure", "price-names": "children"},
         draw,
-        lambda state: effort.by_name(state.deal()),
+        lambda state: runtime_estimate.by_name(state.deal()),
         view="names",
         ignore=("models",),
     )

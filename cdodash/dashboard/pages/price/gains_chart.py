@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cdodash.arrays import Array
-from cdodash.dashboard import formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure, Trace
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure, Trace
 
 # A gain is blue and a loss red, the reverse of a difference's colours.
 _LOSS_TO_GAIN = [[0, "var(--above)"], [0.5, "var(--level)"], [1, "var(--below)"]]

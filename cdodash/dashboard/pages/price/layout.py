@@ -5,9 +5,10 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.dashboard import components, controls, shared
 from cdodash.dashboard.pages.price import sections, ticket
 from cdodash.dashboard.pages.price.state import VIEWS, Price
+from cdodash.dashboard.state import shared
+from cdodash.dashboard.ui import components, controls
 
 _MORE = ("a", "alpha", "beta", "nu", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 

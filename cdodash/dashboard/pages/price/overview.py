@@ -6,15 +6,17 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import Deal
 from cdodash.calibration.offmarket import SkewPricer
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.errors import message_for
-from cdodash.dashboard.figures.parts import band
-from cdodash.dashboard.pages.price import effort, skew_chart, words
+from cdodash.dashboard.pages.price import formatting, runtime_estimate, skew_chart
 from cdodash.dashboard.pages.price.parts import POSITION, Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.shared import MODEL_LABELS, model_label
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.state.shared import model_label
+from cdodash.dashboard.ui import components
+from cdodash.plotting import formats
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.parts import band
+from cdodash.risk.trade import Trade
 
 _RING = skew_chart.Ring("var(--accent)", 13)
 
@@ -74,10 +76,10 @@ def draw_models(state: Price) -> list[object]:
         rows.append([label, formats.basis_points(value.fair_spread), *correlations])
     strikes = (f"ρ at {100 * strike:g}%" for strike in (state.attach, state.detach))
     table = components.table(["Model", "Fair spread", *strikes], rows, label="Price in each model")
-    return [[table, *words.footnotes(notes)]]
+    return [[table, *formatting.footnotes(notes)]]
 
 
-def _quotes(deal: Deal) -> list[Component]:
+def _quotes(deal: Trade) -> list[Component]:
     market, curve = deal.market, deal.curve
     pricer = SkewPricer(curve, market.schedule)
     correlations = dict(zip(curve.detachments.tolist(), curve.correlations, strict=True))
@@ -96,7 +98,7 @@ def _quotes(deal: Deal) -> list[Component]:
     if curve.top_quote_error is not None:
         notes.append("The top tranche has no correlation: the index and the rest set its spread.")
     notes.append(market.source and f"Source: {market.source.rstrip('.')}.")
-    return [components.table(header, rows, label="Quotes"), *words.footnotes(notes)]
+    return [components.table(header, rows, label="Quotes"), *formatting.footnotes(notes)]
 
 
 def _spread(pricer: SkewPricer, attach: float, detach: float) -> float:
@@ -111,7 +113,7 @@ PARTS = [
         "skew",
         {"price-skew": "figure", "price-quotes": "children"},
         draw_skew,
-        lambda state: effort.prices(state.deal(), 4),
+        lambda state: runtime_estimate.prices(state.deal(), 4),
         view="overview",
         ignore=("models", *POSITION),
     ),
@@ -119,7 +121,7 @@ PARTS = [
         "models",
         {"price-models": "children"},
         draw_models,
-        lambda state: len(state.compared()) * effort.prices(state.deal(), 4),
+        lambda state: len(state.compared()) * runtime_estimate.prices(state.deal(), 4),
         view="overview",
         ignore=POSITION,
     ),

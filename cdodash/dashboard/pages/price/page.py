@@ -6,14 +6,14 @@ from dash import Input, Output, State
 from dash.development.base_component import Component
 
 from cdodash import checks
-from cdodash.dashboard import components
-from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.price import held, sections, upload
+from cdodash.dashboard.pages.base import Page
+from cdodash.dashboard.pages.price import cached_inputs, sections, upload
 from cdodash.dashboard.pages.price.layout import layout
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import MOST_SEEDS, Price
-from cdodash.storage.reading import Upload
-from cdodash.storage.reading.matrix import read_matrix
+from cdodash.dashboard.ui import components
+from cdodash.readers import Upload
+from cdodash.readers.matrix import read_matrix
 
 _PAUSE_MS = 120
 
@@ -75,10 +75,10 @@ def use_matrix(_: int, text: object) -> None:
     pasted = checks.instance("matrix", text or "", str, "text")
     if not pasted.strip():
         raise ValueError("Paste a correlation matrix into the box first")
-    page.change(matrix=held.hold_matrix(read_matrix(Upload(pasted))))
+    page.change(matrix=cached_inputs.hold_matrix(read_matrix(Upload(pasted))))
 
 
 @page.live(Output("price-matrix-status", "children"), only=("matrix",))
 def matrix(state: Price) -> Component:
-    size = len(held.matrix(state.matrix)) if state.matrix else 0
+    size = len(cached_inputs.matrix(state.matrix)) if state.matrix else 0
     return components.footnote(f"In use: a {size} × {size} matrix." if size else "None is in use.")

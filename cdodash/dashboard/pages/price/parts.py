@@ -8,13 +8,13 @@ from typing import Any
 
 from plotly.io.json import to_json_plotly
 
-from cdodash.dashboard import components
-from cdodash.dashboard.errors import message_for
-from cdodash.dashboard.figures import base
+from cdodash.dashboard.jobs.signatures import signature
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import Terms
-from cdodash.dashboard.signatures import signature
-from cdodash.dashboard.state import fields_of, write
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.state.codec import fields_of, write
+from cdodash.dashboard.ui import components
+from cdodash.plotting import base
 from cdodash.storage import cache
 
 POSITION = ("side", "notional", "coupon")

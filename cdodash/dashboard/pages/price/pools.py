@@ -1,8 +1,8 @@
 """The pools that the page offers: the index, like names, and lists of names."""
 
 from cdodash.calibration.constituents import Constituents
-from cdodash.dashboard.controls import Option
-from cdodash.dashboard.pages.price import held
+from cdodash.dashboard.pages.price import cached_inputs
+from cdodash.dashboard.ui.controls import Option
 from cdodash.storage import catalog
 from cdodash.storage.entries import PoolEntry
 
@@ -20,12 +20,12 @@ def find(key: str) -> object:
 
 
 def names_of(key: str) -> Constituents:
-    return held.list_names(key) if held.is_list(key) else catalog.pool(key)
+    return cached_inputs.list_names(key) if cached_inputs.is_list(key) else catalog.pool(key)
 
 
 def entry_of(key: str) -> PoolEntry:
-    if held.is_list(key):
-        return PoolEntry(key, held.list_title(key), len(names_of(key).names), source=_HELD)
+    if cached_inputs.is_list(key):
+        return PoolEntry(key, cached_inputs.list_title(key), len(names_of(key).names), source=_HELD)
     return {entry.id: entry for entry in catalog.pool_entries()}[key]
 
 
@@ -40,7 +40,7 @@ def is_saved(key: str) -> bool:
 
 def list_options(*in_use: str) -> list[Option]:
     """Every stored list, and those of `in_use` that are only held."""
-    unsaved = [entry_of(key) for key in dict.fromkeys(in_use) if held.is_list(key)]
+    unsaved = [entry_of(key) for key in dict.fromkeys(in_use) if cached_inputs.is_list(key)]
     return [
         Option(entry.id, entry.name, "Bundled lists", "as published")
         if entry.bundled

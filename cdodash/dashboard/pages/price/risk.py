@@ -6,17 +6,17 @@ from dataclasses import replace
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Deal
-from cdodash.calibration.deals.risk import Risk
-from cdodash.dashboard import components, controls, formats
-from cdodash.dashboard.errors import message_for
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.parts import model_bars
-from cdodash.dashboard.pages.price import effort, words
+from cdodash.dashboard.pages.price import formatting, runtime_estimate
 from cdodash.dashboard.pages.price.gains_chart import gains_figure
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting import base, formats
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.parts import model_bars
+from cdodash.risk.position import Risk
+from cdodash.risk.trade import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Trade
 
 
 def section() -> list[Component]:
@@ -46,14 +46,14 @@ def section() -> list[Component]:
 
 def draw_table(state: Price) -> list[object]:
     rows = [
-        [words.explained(label, help), text]
+        [formatting.explained(label, help), text]
         for label, text, help in _figures(state.deal().position().risk())
     ]
     return [components.table(["Figure", "Value"], rows, label="Value and risk")]
 
 
 def _figures(risk: Risk) -> list[tuple[str, str, str]]:
-    money, bp = words.money, formats.basis_points
+    money, bp = formatting.money, formats.basis_points
     return [
         ("Value", money(risk.value), "Both legs together, before any upfront is paid."),
         ("Protection leg", money(risk.protection_leg), "The tranche's expected losses, today."),
@@ -62,7 +62,11 @@ def _figures(risk: Risk) -> list[tuple[str, str, str]]:
         ("Upfront", formats.percent(risk.upfront, 2), "What the buyer pays, at this coupon."),
         ("Spread DV01", money(risk.spread_dv01), "The gain if every name widens by 1 bp."),
         ("Delta", formats.number(risk.delta), "DV01 over the index's, for the same notional."),
-        ("Index hedge", words.hedge(risk.index_hedge), "The index protection that cancels DV01."),
+        (
+            "Index hedge",
+            formatting.hedge(risk.index_hedge),
+            "The index protection that cancels DV01.",
+        ),
         ("Spread convexity", money(risk.convexity), "The change in DV01 for 1 bp wider."),
         ("Correlation +1 point", money(risk.correlation_01), "Every base correlation moves."),
         ("Recovery +1 point", money(risk.recovery_01), "Spreads are held, so hazard rates rise."),
@@ -107,7 +111,7 @@ def draw_deltas(state: Price) -> list[object]:
     return [figure | {"narrow": {"uniformtext": {"minsize": 9, "mode": "hide"}}}]
 
 
-def _delta(deal: Deal) -> tuple[float, str]:
+def _delta(deal: Trade) -> tuple[float, str]:
     try:
         return deal.position().delta, ""
     except ValueError as error:
@@ -116,8 +120,8 @@ def _delta(deal: Deal) -> tuple[float, str]:
 
 def _deltas_seconds(state: Price) -> float:
     deal = state.deal()
-    quoted = effort.prices(replace(deal, names=None), 2 * len(deal.market.quotes))
-    return len(state.compared()) * (effort.prices(deal, 5) + quoted)
+    quoted = runtime_estimate.prices(replace(deal, names=None), 2 * len(deal.market.quotes))
+    return len(state.compared()) * (runtime_estimate.prices(deal, 5) + quoted)
 
 
 PARTS = [
@@ -125,7 +129,9 @@ PARTS = [
         "risk",
         {"price-risk": "children"},
         draw_table,
-        lambda state: effort.prices(state.deal(), 10) + effort.by_name(state.deal()) / 2,
+        lambda state: (
+            runtime_estimate.prices(state.deal(), 10) + runtime_estimate.by_name(state.deal()) / 2
+        ),
         view="risk",
         ignore=("models",),
     ),
@@ -133,7 +139,9 @@ PARTS = [
         "scenarios",
         {"price-scenarios": "figure"},
         draw_scenarios,
-        lambda state: effort.prices(state.deal(), len(SPREAD_MULTIPLES) * len(CORRELATION_SHIFTS)),
+        lambda state: runtime_estimate.prices(
+            state.deal(), len(SPREAD_MULTIPLES) * len(CORRELATION_SHIFTS)
+        ),
         view="risk",
         own=("hedged",),
         ignore=("models",),

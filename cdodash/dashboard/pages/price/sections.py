@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from dash.development.base_component import Component
 
-from cdodash.dashboard import state as states
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.price import (
@@ -19,6 +18,7 @@ from cdodash.dashboard.pages.price import (
 )
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
+from cdodash.dashboard.state import codec as states
 
 _SECTIONS = {
     "overview": overview,

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import USUAL_BASKET
-from cdodash.calibration.deals.simulation_checks import Check, check_basket, check_tranche
-from cdodash.dashboard import components, controls, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure
-from cdodash.dashboard.pages.price import effort, words
+from cdodash.dashboard.pages.price import formatting, runtime_estimate
 from cdodash.dashboard.pages.price.parts import LONGEST_WAIT_SECONDS, POSITION, Part
 from cdodash.dashboard.pages.price.state import COPULA_LABELS, FEWEST_PATHS, Price
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure
+from cdodash.risk.simulation_checks import Check, check_basket, check_tranche
+from cdodash.risk.trade import USUAL_BASKET
 
 _OWN = ("contract", "copula", "size", "nth", "rho", "between", "dof", "matrix", "paths", "seed")
 _SURPRISING_ERRORS = 3
@@ -79,7 +79,9 @@ def _run(state: Price, paths: int) -> tuple[Figure, Component]:
     deal, run = state.deal(), (state.dependence(), paths, state.seed or 0)
     if state.contract == "basket":
         check = check_basket(deal, state.nth, state.size, *run)
-        subject = f"the {words.ordinal(state.nth)} to default of {deal.basket(state.size).size}"
+        subject = (
+            f"the {formatting.ordinal(state.nth)} to default of {deal.basket(state.size).size}"
+        )
     else:
         check, subject = check_tranche(deal, *run), deal.tranche.label
     return _figure(state, check), html.P(_verdict(paths, check, subject), className="price-verdict")
@@ -152,7 +154,7 @@ def _seconds(state: Price) -> float:
     if state.seed is None:
         return 0.0
     size = (state.size or USUAL_BASKET) if state.contract == "basket" else None
-    return effort.paths(state.deal(), state.paths, size, state.copula == "matrix")
+    return runtime_estimate.paths(state.deal(), state.paths, size, state.copula == "matrix")
 
 
 PARTS = [

@@ -7,9 +7,9 @@ import numpy as np
 
 from cdodash.calibration.base_correlation import BaseCorrelationCurve
 from cdodash.calibration.offmarket import SkewValuation
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure, Trace
-from cdodash.dashboard.shared import MODEL_LABELS
+from cdodash.plotting import base
+from cdodash.plotting.base import Figure, Trace
+from cdodash.plotting.labels import MODEL_LABELS
 
 _HOVER = "%{x:.2f}%: %{y:.2f}%"
 

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from cdodash.calibration.deals import thin_tranches
-from cdodash.calibration.deals.deal import USUAL_BASKET
-from cdodash.calibration.deals.simulation_checks import Dependence
-from cdodash.dashboard.common_fields import CORRELATION
-from cdodash.dashboard.controls import Hint
-from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
-from cdodash.dashboard.pages.price import held
+from cdodash.dashboard.pages.price import cached_inputs
 from cdodash.dashboard.pages.price.terms import Terms
+from cdodash.dashboard.state.common_fields import CORRELATION
+from cdodash.dashboard.state.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.ui.controls import Hint
+from cdodash.risk import thin_tranches
+from cdodash.risk.simulation_checks import Dependence
+from cdodash.risk.trade import USUAL_BASKET
 
 VIEWS = {
     "overview": "Overview",
@@ -125,7 +125,7 @@ class Price(Terms):
             help="Few make names default together more often. Many approach the Gaussian.",
         )
     )
-    matrix: str | None = field(Reference("Correlation matrix", None, held.matrix))
+    matrix: str | None = field(Reference("Correlation matrix", None, cached_inputs.matrix))
     paths: int = field(
         Number(
             "Paths",
@@ -150,7 +150,9 @@ class Price(Terms):
     )
 
     def dependence(self) -> Dependence:
-        matrix = held.matrix(self.matrix) if self.matrix and self.copula == "matrix" else None
+        matrix = (
+            cached_inputs.matrix(self.matrix) if self.matrix and self.copula == "matrix" else None
+        )
         return Dependence(self.copula, self.rho, self.between, self.dof, matrix)
 
     def hints(self) -> dict[str, Hint]:

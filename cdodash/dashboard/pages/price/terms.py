@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents
-from cdodash.calibration.deals.deal import Deal, like_names
-from cdodash.dashboard.controls import Hint
-from cdodash.dashboard.fields import Choice, Flag, Number, Reference, field
-from cdodash.dashboard.formats import counted
 from cdodash.dashboard.pages.price import pools
-from cdodash.dashboard.shared import MODEL_LABELS, SHAPES, Shared
-from cdodash.pricing.contracts import Tranche
+from cdodash.dashboard.state.fields import Choice, Flag, Number, Reference, field
+from cdodash.dashboard.state.shared import SHAPES, Shared
+from cdodash.dashboard.ui.controls import Hint
+from cdodash.instruments.contracts import Tranche
+from cdodash.plotting.formats import counted
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.risk.trade import Trade, like_names
 
 MILLION = 1e6
 MAPPING_LABELS = {"none": "None", "atm": "ATM", "tlp": "TLP"}
@@ -155,11 +156,11 @@ class Terms(Shared):
         )
     )
 
-    def deal(self) -> Deal:
+    def deal(self) -> Trade:
         if self.detach <= self.attach:
             raise ValueError(self._crossed())
         market = self.chosen_market()
-        return Deal(
+        return Trade(
             market,
             self.model(self.curve),
             Tranche(self.attach, self.detach, self.maturity or market.schedule),

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.thin_tranches import Slice, thin_tranches
-from cdodash.dashboard import components, controls, formats
-from cdodash.dashboard.figures import base
-from cdodash.dashboard.figures.base import Figure, Trace
-from cdodash.dashboard.pages.price import effort
+from cdodash.dashboard.pages.price import runtime_estimate
 from cdodash.dashboard.pages.price.parts import POSITION, STRIKES, Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import INTERPOLATION_LABELS
+from cdodash.dashboard.ui import components, controls
+from cdodash.plotting import base, formats
+from cdodash.plotting.base import Figure, Trace
+from cdodash.risk.thin_tranches import Slice, thin_tranches
 
 _LINES = {
     "linear": {"color": base.series_colour(0), "width": 2.2},
@@ -150,7 +150,7 @@ PARTS = [
         "thin",
         {"price-thin": "figure"},
         draw,
-        lambda state: effort.prices(state.deal(), 0.4 / state.width),
+        lambda state: runtime_estimate.prices(state.deal(), 0.4 / state.width),
         view="thin",
         own=("width",),
         ignore=("models", "interpolation", *STRIKES, *POSITION),

@@ -3,15 +3,16 @@
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.deals.deal import Deal
-from cdodash.calibration.deals.risk import Position
-from cdodash.dashboard import components, formats
-from cdodash.dashboard.pages.price import effort, words
+from cdodash.dashboard.pages.price import formatting, runtime_estimate
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.pages.price.terms import INTERPOLATION_LABELS, MAPPING_LABELS
-from cdodash.dashboard.shared import MODEL_LABELS
-from cdodash.pricing.schedule import Schedule
+from cdodash.dashboard.ui import components
+from cdodash.instruments.schedule import Schedule
+from cdodash.plotting import formats
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.risk.position import Position
+from cdodash.risk.trade import Trade
 
 
 def section() -> Component:
@@ -38,7 +39,7 @@ def _card(id: str, title: str, figure: str, *lines: str) -> Component:
     return html.Div(parts)
 
 
-def _tranche(state: Price, deal: Deal) -> Component:
+def _tranche(state: Price, deal: Trade) -> Component:
     return _card(
         "price-tranche",
         "Tranche",
@@ -64,17 +65,17 @@ def _price(position: Position) -> Component:
     )
 
 
-def _hedge(deal: Deal, position: Position) -> Component:
+def _hedge(deal: Trade, position: Position) -> Component:
     return _card(
         "price-hedge",
         "Hedge",
-        words.hedge(position.index_hedge),
+        formatting.hedge(position.index_hedge),
         f"of protection on {deal.market.index} {deal.market.tenor:g}Y",
-        f"Delta {formats.number(position.delta)}, DV01 {words.money(position.spread_dv01)}",
+        f"Delta {formats.number(position.delta)}, DV01 {formatting.money(position.spread_dv01)}",
     )
 
 
-def _about_the_inputs(deal: Deal) -> list[str]:
+def _about_the_inputs(deal: Trade) -> list[str]:
     found = []
     if twice := deal.listed and deal.listed.duplicates:
         more = f" and {len(twice) - 5:,} more" if len(twice) > 5 else ""
@@ -84,7 +85,7 @@ def _about_the_inputs(deal: Deal) -> list[str]:
     return found
 
 
-def _basis(state: Price, deal: Deal) -> str:
+def _basis(state: Price, deal: Trade) -> str:
     market = deal.market
     terms = [
         f"Off the {MODEL_LABELS[state.curve]} skew of {market.label} ({market.origin}), index "
@@ -107,7 +108,7 @@ PARTS = [
         "ticket",
         {"price-ticket": "children"},
         draw,
-        lambda state: effort.prices(state.deal(), 5),
+        lambda state: runtime_estimate.prices(state.deal(), 5),
         ignore=("models",),
     )
 ]

@@ -7,19 +7,21 @@ from dash.development.base_component import Component
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents
-from cdodash.dashboard import access, components, formats
-from cdodash.dashboard.errors import message_for
-from cdodash.dashboard.formats import counted
-from cdodash.dashboard.page import Page
-from cdodash.dashboard.pages.price import held, pools
+from cdodash.dashboard.pages.base import Page
+from cdodash.dashboard.pages.price import cached_inputs, pools
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.uploads import settings
-from cdodash.dashboard.uploads.findings import findings_list
-from cdodash.dashboard.uploads.offer import Offer
-from cdodash.dashboard.widgets import Widget
+from cdodash.dashboard.server import access
+from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.ui import components
+from cdodash.dashboard.ui.uploads import settings
+from cdodash.dashboard.ui.uploads.findings import findings_list
+from cdodash.dashboard.ui.uploads.upload import BrowserUpload
+from cdodash.dashboard.ui.widgets import Widget
+from cdodash.plotting import formats
+from cdodash.plotting.formats import counted
+from cdodash.readers import NameReading, Upload, examine_names
+from cdodash.readers.sheets import MAX_BYTES
 from cdodash.storage import store
-from cdodash.storage.reading import NameReading, Upload, examine_names
-from cdodash.storage.reading.sheets import MAX_BYTES
 
 _DRAFT, _SETTINGS, _DATE = "price-draft", "price-settings", "price-list-date"
 _LONGEST_TITLE = 80
@@ -80,7 +82,7 @@ def register(page: Page[Price]) -> None:
         dash.set_props("price-review", {"hidden": sent is None})
         if sent is not None:
             given = checks.instance("options", answers or {}, dict, "a table of options")
-            draft = Offer.of(sent)
+            draft = BrowserUpload.of(sent)
             dates = _review(draft, given)
             if f"{_DRAFT}.draft" in dash.ctx.triggered_prop_ids:
                 dash.set_props(
@@ -100,7 +102,10 @@ def register(page: Page[Price]) -> None:
         prevent_initial_call=True,
     )
     def keep(_: int, sent: object, answers: object, date: object, title: object) -> None:
-        lists = {str(each.date): each.constituents for each in _read(Offer.of(sent), answers).lists}
+        lists = {
+            str(each.date): each.constituents
+            for each in _read(BrowserUpload.of(sent), answers).lists
+        }
         if not lists:
             raise ValueError("There is no list to keep: see how the file was read")
         several = len(lists) > 1
@@ -129,17 +134,17 @@ def register(page: Page[Price]) -> None:
 
 def _keep(title: str, names: Constituents) -> str:
     if not access.can_save():
-        return held.hold_list(title, names)
+        return cached_inputs.hold_list(title, names)
     key = store.save_pool(title, names)
     components.notify(f"Saved as “{pools.entry_of(key).name}”.", "success")
     return key
 
 
-def _read(draft: Offer, answers: object) -> NameReading:
+def _read(draft: BrowserUpload, answers: object) -> NameReading:
     return examine_names(draft.upload(), settings.options_of(answers))
 
 
-def _review(draft: Offer, answers: dict[str, object]) -> list[str]:
+def _review(draft: BrowserUpload, answers: dict[str, object]) -> list[str]:
     """Show how it was read, and give the dates of its lists."""
     try:
         reading = _read(draft, answers)

@@ -1,1 +1,0 @@
-"""A tranche that is priced off a skew: its risk, its neighbours and its checks."""

@@ -1,0 +1,77 @@
+"""What every exhibit provides."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from cdodash.calibration.market import Market, Quote
+from cdodash.dashboard.pages.learn.lesson_state import LessonState
+from cdodash.dashboard.ui.controls import Option
+from cdodash.instruments.contracts import SAME_STRIKE
+from cdodash.plotting import formats
+from cdodash.plotting.base import Figure
+
+Numbers = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Link:
+    """The same settings on another page, in Python's units."""
+
+    page: str
+    values: Mapping[str, object]
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class View:
+    """`sentence` restates the live numbers, with asterisks around those in bold."""
+
+    figure: Figure
+    sentence: str
+    link: Link
+
+
+@dataclass(frozen=True)
+class LessonChart:
+    """A chart, the dials that it shows, and the numbers that a lesson's text can quote.
+
+    `options` lists the choices of a dial that has them. The keyboard steps through `walk`'s.
+    """
+
+    dials: Sequence[str]
+    draw: Callable[[LessonState], View]
+    numbers: Callable[[LessonState], Numbers]
+    options: Mapping[str, Callable[[LessonState], list[Option]]] = field(default_factory=dict)
+    walk: str = ""
+
+
+def described(market: Market) -> str:
+    return f"{market.label} ({market.origin})"
+
+
+def priced(quote: Quote, level: float | None) -> str:
+    return formats.level(quote, level) + (" upfront" if quote.is_upfront else "")
+
+
+def base_quotes(market: Market) -> list[Quote]:
+    """The quotes that each give a base correlation: from the bottom up, with none missing."""
+    quotes: list[Quote] = []
+    for quote in market.quotes:
+        below = quotes[-1].detach if quotes else 0.0
+        if (
+            quote.running is None
+            or quote.attach > below + SAME_STRIKE
+            or quote.detach > 1 - SAME_STRIKE
+        ):
+            break
+        quotes.append(quote)
+    if len(quotes) < 2:
+        raise ValueError(
+            f"A lesson needs the two lowest tranches' quotes, which {market.label} lacks"
+        )
+    return quotes
+
+
+def tranche_options(dials: LessonState) -> list[Option]:
+    quotes = base_quotes(dials.chosen_market())
+    return [Option(str(position), quote.label) for position, quote in enumerate(quotes, start=1)]

@@ -1,0 +1,76 @@
+"""A tour of a stored surface, a date at a time."""
+
+import numpy as np
+
+from cdodash.dashboard.pages.learn.charts.base import LessonChart, Link, Numbers, View
+from cdodash.dashboard.pages.learn.lesson_state import LessonState
+from cdodash.dashboard.ui.controls import Option
+from cdodash.plotting import base, formats
+from cdodash.plotting.labels import surface_label
+from cdodash.plotting.skew_surface import sheet_of, surface_figure
+from cdodash.storage import catalog
+
+_CENTRE = {"x": 0, "y": 0, "z": -0.25}
+_VIEW = {
+    "aspectratio": {"x": 1.1, "y": 2.2, "z": 1.0},
+    "camera": {"eye": {"x": -2.4, "y": -0.85, "z": 0.68}, "center": _CENTRE},
+}
+_PHONE_VIEW = {
+    "aspectratio": {"x": 1.0, "y": 1.5, "z": 1.0},
+    "camera": {"eye": {"x": -2.15, "y": -0.65, "z": 0.7}, "center": _CENTRE},
+}
+
+
+def draw(dials: LessonState) -> View:
+    surface, date, found = catalog.surface(dials.surface), dials.chosen_date(), numbers(dials)
+    figure = surface_figure([sheet_of(surface)], date, flat=dials.flat)
+    if scene := figure["layout"].get("scene"):
+        scene.update(_VIEW)
+        scene["yaxis"] |= base.axis("Date", tickangle=0)
+        scene["zaxis"] |= base.axis("Correlation (%)")
+        figure |= {
+            "narrow": figure["narrow"] | {"scene": scene | _PHONE_VIEW},
+            "sceneRoom": {"aspect": 1.6, "labels": 0},
+        }
+    if notes := figure.get("notes"):
+        notes[0] = f"{surface.history.label}, {surface_label(surface.entry)}. {notes[0]}"
+    sentence = (
+        f"*{date}, {found['origin']}.* The index is at *{found['index']}*, and base correlation "
+        f"runs from *{found['equity']}* to *{found['senior']}*."
+    )
+    market = surface.market_ids[surface.dates.index(date)]
+    values = {"history": surface.history.id, "surface": surface.entry.method}
+    return View(figure, sentence, Link("explore", values | ({"market": market} if market else {})))
+
+
+def numbers(dials: LessonState) -> Numbers:
+    """`date`, `origin`, `index`, `equity` and `senior` follow the date, as a tour's stops need."""
+    surface = catalog.surface(dials.surface)
+    dates, equity = surface.dates, surface.correlations[:, 0]
+    row, peak = dates.index(dials.chosen_date()), int(np.argmax(np.nan_to_num(equity)))
+    return {
+        "date": str(dates[row]),
+        "origin": surface.origins[row],
+        "index": formats.basis_points(surface.index_spreads[row], 0),
+        "equity": formats.percent(equity[row], 0),
+        "senior": formats.percent(surface.correlations[row, -1], 0),
+        "dates": str(len(dates)),
+        "quoted_dates": str(surface.origins.count("quoted")),
+        "first_equity": formats.percent(equity[0], 0),
+        "peak_equity": formats.percent(equity[peak], 0),
+        "last_equity": formats.percent(equity[-1], 0),
+        "last_index": formats.basis_points(surface.index_spreads[-1], 0),
+        "least_flatness": formats.number(100 * np.fmin.reduce(surface.flatness), 0),
+        "most_flatness": formats.number(100 * np.fmax.reduce(surface.flatness), 0),
+    }
+
+
+def _dates(dials: LessonState) -> list[Option]:
+    surface = catalog.surface(dials.surface)
+    return [
+        Option(str(date), f"{date.day} {date:%b} {date.year}", badge=origin)
+        for date, origin in zip(surface.dates, surface.origins, strict=True)
+    ]
+
+
+CHART = LessonChart(("date", "flat"), draw, numbers, {"date": _dates}, walk="date")

@@ -1,0 +1,1 @@
+"""Controls, panels and the other pieces that pages are laid out from."""

@@ -1,0 +1,1 @@
+"""From a model and a pool to losses: quadrature, binomials, FFT and default times."""

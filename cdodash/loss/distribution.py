@@ -1,0 +1,174 @@
+"""The distribution of a pool's loss, or of its recoveries, at one horizon."""
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from cdodash import checks
+from cdodash.arrays import Array, floats, frozen
+from cdodash.frames import frame
+from cdodash.instruments.pool import Pool
+from cdodash.loss.conditional_pool import ConditionalPool
+from cdodash.loss.factor_quadrature import Resolution
+from cdodash.loss.levels import deposit, of_large_pool, of_like_names, of_unlike_names
+from cdodash.models.base import Model, checked_model, checked_rho
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LARGE_POOL_DRAWN_AS = 400
+_STATE_SPACING = 0.015
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """`probabilities` of rising `levels`, as fractions of the pool.
+
+    `no_default` and `all_default` are the chances that no name, or every name, defaults.
+    """
+
+    levels: Array
+    probabilities: Array
+    no_default: float
+    all_default: float
+    _grain: float = field(repr=False)
+    _spacing: Array | None = field(repr=False)
+    _ends_in_atom: bool = field(repr=False)
+
+    @property
+    def mean(self) -> float:
+        return float(self.levels @ self.probabilities)
+
+    def value_at_risk(self, confidence: float) -> float:
+        """The smallest level x with P(L ≤ x) ≥ `confidence`."""
+        return float(self.levels[self._index_at(confidence)])
+
+    def expected_shortfall(self, confidence: float) -> float:
+        """The mean of the worst 1 − `confidence` of outcomes."""
+        level = self.value_at_risk(confidence)
+        excess = np.maximum(self.levels - level, 0.0) @ self.probabilities
+        return float(level + excess / (1 - confidence))
+
+    def density(self) -> tuple[Array, Array]:
+        """A curve to plot, at the resolution of one default so that no lattice shows through.
+
+        It leaves out the atom at zero, and the one where all default if the LGD is fixed.
+        """
+        masses = self.probabilities.copy()
+        masses[0] -= self.no_default
+        masses[-1] -= self.all_default if self._ends_in_atom else 0.0
+        masses = np.maximum(masses, 0.0)
+        if self._spacing is not None:
+            masses = _spread_out(self.levels, masses, self._spacing)
+            # The states make a comb too. It is uneven, so it takes several passes to fill.
+            between_states = _STATE_SPACING * np.sqrt(self.levels)
+            for _ in range(3):
+                masses = _spread_out(self.levels, masses, between_states)
+        cells = max(math.ceil(self.levels[-1] / self._grain - 1e-6), 1)
+        points = self._grain * np.arange(cells + 1)
+        # The last points' widths may reach past the greatest loss, where there is no room for mass.
+        past = np.clip((points - self.levels[-1]) / self._grain + 1, 0.0, 1.0)
+        curve = deposit(self.levels, masses, points) / (self._grain * (1 - past**2 / 2))
+        inner = slice(1, -1 if cells > 1 else None)
+        return points[inner], curve[inner]
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame(level=self.levels, probability=self.probabilities)
+
+    def _index_at(self, confidence: float) -> int:
+        confidence = checks.number("confidence", confidence, 0, 1, open_low=True, open_high=True)
+        reached = np.searchsorted(np.cumsum(self.probabilities), confidence * (1 - 1e-13))
+        return min(int(reached), len(self.levels) - 1)
+
+
+def loss_distribution(pool: Pool, model: Model, rho: float, horizon: float) -> Distribution:
+    """The share of the pool that is lost within `horizon` years."""
+    return _distribution(
+        _conditional_pool(pool, model, horizon), checked_rho(rho), recoveries=False
+    )
+
+
+def recovery_distribution(pool: Pool, model: Model, rho: float, horizon: float) -> Distribution:
+    """The share of the pool that is recovered from defaults within `horizon` years."""
+    return _distribution(_conditional_pool(pool, model, horizon), checked_rho(rho), recoveries=True)
+
+
+def default_correlation(pool: Pool, model: Model, rho: float, horizon: float) -> float:
+    """The correlation of two names' default indicators; over unlike names, the mean of all pairs.
+
+    It is NaN if no two names' fates are both in doubt.
+    """
+    checks.instance("pool", pool, Pool)
+    conditional_pool = _conditional_pool(Pool(pool.hazard), model, horizon)
+    states = conditional_pool.states(checked_rho(rho))
+    q = conditional_pool.default_probability
+    doubtful = (q[:, 0] > 0) & (q[:, 0] < 1)
+    scaled = (states.default[doubtful, 0] - q[doubtful]) / np.sqrt(q * (1 - q))[doubtful]
+    count = len(scaled)
+    if count == 1 == len(q):
+        return float(scaled[0] ** 2 @ states.weight[0])
+    if count < 2:
+        return math.nan
+    pairs = scaled.sum(axis=0) ** 2 - (scaled**2).sum(axis=0)
+    return float(pairs @ states.weight[0] / (count * (count - 1)))
+
+
+def _conditional_pool(pool: Pool, model: Model, horizon: float) -> ConditionalPool:
+    times = floats([checks.number("horizon", horizon, 0, checks.MAX_YEARS)])
+    return ConditionalPool(checks.instance("pool", pool, Pool), checked_model(model), times)
+
+
+def _distribution(conditional_pool: ConditionalPool, rho: float, recoveries: bool) -> Distribution:
+    pool = conditional_pool.pool
+    states = conditional_pool.states(rho, resolution=_resolution(conditional_pool))
+    weight, default = states.weight[0], states.default[:, 0]
+    typical = float(
+        conditional_pool.shares
+        @ (1 - conditional_pool.lgd if recoveries else conditional_pool.lgd).ravel()
+    )
+    grain = (typical if typical > 1e-3 else 1.0) / (pool.size or _LARGE_POOL_DRAWN_AS)
+    if pool.size is None:
+        masses = of_large_pool(conditional_pool, states, recoveries)
+        # Anything short of certainty leaves some of infinitely many names on the other side.
+        none, every = (default < 1e-9).all(axis=0) * 1.0, (default > 1 - 1e-6).all(axis=0) * 1.0
+    else:
+        if pool.is_homogeneous:
+            masses = of_like_names(conditional_pool, states, recoveries, grain)
+        else:
+            masses = of_unlike_names(conditional_pool, states, recoveries)
+        copies = pool.size // len(default)
+        none, every = (1 - default).prod(axis=0) ** copies, default.prod(axis=0) ** copies
+    return Distribution(
+        levels=frozen(masses.levels),
+        probabilities=frozen(masses.probabilities / masses.probabilities.sum()),
+        no_default=min(float(weight @ none), 1.0),
+        all_default=min(float(weight @ every), 1.0),
+        _grain=grain,
+        _spacing=masses.spacing,
+        _ends_in_atom=not (conditional_pool.lgd_follows_factor or pool.independent_lgd),
+    )
+
+
+def _resolution(conditional_pool: ConditionalPool) -> Resolution:
+    """Single probabilities need finer states than prices, and finest where each is a level."""
+    if conditional_pool.pool.size is None:
+        return Resolution(splits=400 if conditional_pool.pool.is_homogeneous else 40, order=1)
+    if conditional_pool.lgd_follows_factor and conditional_pool.pool.is_homogeneous:
+        return Resolution(splits=10, order=2)
+    return Resolution(splits=2)
+
+
+def _spread_out(levels: Array, masses: Array, spacing: Array) -> Array:
+    """Share each mass evenly over the `spacing` around it, which fills a comb of that spacing."""
+    step = levels[1]
+    width = np.maximum(spacing, step)
+    # No mass may leave the pool: the width is cut short at zero, and folded back at the top.
+    low, high = np.maximum(levels - width / 2, 0.0), levels + width / 2
+    heights = np.tile(masses * step / (high - low), 2)
+    starts = np.append(low, np.minimum(2 - high, 1.0))
+    ends = np.append(np.minimum(high, 1.0), np.ones_like(high))
+    edges = step * np.arange(len(levels) + 2)
+    rises = deposit(starts + step / 2, heights, edges) - deposit(ends + step / 2, heights, edges)
+    return np.maximum(np.cumsum(rises)[: len(levels)], 0.0)

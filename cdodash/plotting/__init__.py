@@ -1,0 +1,1 @@
+"""From results to Plotly figures, with no Dash. Plain dicts, since they are quick to send."""

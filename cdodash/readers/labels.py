@@ -1,0 +1,217 @@
+"""What a heading, a row's label or a title says about the numbers that it stands over."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from cdodash.instruments.families import find_family
+from cdodash.readers import vocabulary
+from cdodash.readers.dates import Day, find_date
+from cdodash.text import tidy
+
+_LONGEST = 300
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|BP|UF)")
+_AMOUNT = r"\d+(?:[.,]\d+)?"
+_STRIKE = r"(\d{1,3}(?:[.,]\d+)?|\.\d+) ?(%|pct)?"
+_PLAIN_STRIKE = r"(\d{1,3}(?:\.\d+)?) ?(%|pct)?"
+_TRANCHES = [
+    re.compile(rf"(?<![\d.]){spelling}(?![\d.,]*\d)")
+    for spelling in (
+        rf"[\[(] ?{_PLAIN_STRIKE} ?, ?{_PLAIN_STRIKE} ?[\])](?: ?%)?",
+        rf"{_STRIKE}[ _]?(?:-+|to|bis|~|\.\.+|→|;)[ _]?{_STRIKE}",
+        rf"{_PLAIN_STRIKE}(?:[_/x:]| / |, | ){_PLAIN_STRIKE}(?![_ ]\d)",
+    )
+]
+_TOP_TRANCHE = re.compile(r"(?<![\d.])(\d\d?) ?(?:% ?\+|\+ ?%)$")
+_TENOR = re.compile(
+    r"(?<![\d.])(\d{1,3}(?:[.,]\d+)?)[ _-]?"
+    r"(?:(y|yrs?|years?|j|jahre?|ans?)|m|mo|months?)(?![a-z])"
+)
+_SERIES = re.compile(r"(?<![a-z])(?:s|series)[ ._]?(\d{1,2})(?:[ ._]?v\d)?(?![\d%-])")
+_COUPON = re.compile(
+    rf"(?:\+|@|plus|with|at) ?({_AMOUNT}) ?(bps?|%)(?: (?:running|coupon))*"
+    rf"|({_AMOUNT}) ?(bps?|%)(?: (?:fixed|running|coupon))+"
+    rf"|(?:coupon|running(?: spread)?)(?: of| is)?[ :=]*({_AMOUNT}) ?(bps?|%)"
+)
+_PHRASES = {
+    r"basis[ _]points?": "bp",
+    r"up[ _-]front": "upfront",
+    r"as[ _]of": "asof",
+    r"per cent": "pct",
+    r"(?<![a-z])k_?1(?!\d)": "attach",
+    r"(?<![a-z])k_?2(?!\d)": "detach",
+    r"(?:pool|index|portfolio)[ _]size": "names",
+    r"end[ _]date": "maturity",
+    r"(?:start|settle(?:ment)?)[ _]date": "effective",
+    r"px[ _](?=last|mid|bid|ask)|(?<=last)[ _]price|(?<=mid)[ _]price": " ",
+}
+
+
+class Strikes(NamedTuple):
+    """As written: without a percent sign they may yet turn out to be fractions."""
+
+    attach: float
+    detach: float
+    percent: bool = False
+
+
+class Label(NamedTuple):
+    """Each part is None where the text is silent.
+
+    `key` is the kind of thing that the cells below hold, where the text names one ("Date").
+    `on_index` marks a figure of the index itself, `ignored` one that is not a quote, and `vague`
+    text with words that were not understood.
+    """
+
+    day: Day | None = None
+    maturity: Day | None = None
+    tenor: float | None = None
+    index: str | None = None  # type: ignore[assignment]  # hides tuple.index
+    series: str | None = None
+    strikes: Strikes | None = None
+    on_index: bool | None = None
+    field: str | None = None
+    side: str | None = None
+    unit: str | None = None
+    coupon: float | None = None
+    key: str | None = None
+    ignored: bool | None = None
+    vague: bool | None = None
+
+    def over(self, other: "Label") -> "Label":
+        """This label, with the other filling its silences."""
+        if self is BLANK:
+            return other
+        return Label._make([b if a is None else a for a, b in zip(self, other, strict=True)])
+
+    def market(self) -> "Label":
+        """Only the parts that say which market."""
+        return Label(self.day, self.maturity, self.tenor, self.index, self.series)
+
+    @property
+    def names_market(self) -> bool:
+        return self.market() != BLANK
+
+    @property
+    def names_value(self) -> bool:
+        return bool(self.field or self.side or self.on_index)
+
+    @property
+    def is_tranche(self) -> bool:
+        return self.strikes is not None and not self.vague
+
+    @property
+    def understood(self) -> bool:
+        return self._replace(vague=None, ignored=None) != BLANK
+
+
+BLANK = Label()
+
+
+def names_other_figures(text: str) -> bool:
+    """Whether the text is a bare label such as "Base correlations", and not a sentence."""
+    words = set(words_of(find_family(find_date(tidy(text[:_LONGEST]))[1])[1])) - {"y"}
+    return bool(words & vocabulary.OTHER_FIGURES) and words <= _KNOWN | vocabulary.OTHER_FIGURES
+
+
+def words_of(text: str) -> list[str]:
+    """Plain lower-case words, from text in any case and with any joins."""
+    text = tidy(_CAMEL_CASE.sub(" ", text))
+    for phrase, word in _PHRASES.items():
+        text = re.sub(phrase, word, text)
+    bare = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.findall(r"[a-z]+|%", bare) or re.findall(r"[^\W\d_]+", text)
+
+
+def parse_label(text: str, day_first: bool | None = None) -> Label:
+    spaced = _CAMEL_CASE.sub(" ", vocabulary.SYMBOLS.get(text, text[:_LONGEST]).replace("\\%", "%"))
+    day, rest = find_date(tidy(spaced), day_first)
+    coupon, rest = find_coupon(rest)
+    tenor, rest = _find_tenor(rest)
+    series = _SERIES.search(rest)
+    family, rest = find_family(_SERIES.sub(" ", rest))
+    strikes, rest = _find_strikes(rest.strip())
+    label = _from_words(words_of(rest))._replace(
+        tenor=tenor,
+        index=family.name if family else None,
+        series=series[1] if series else None,
+        strikes=strikes,
+        coupon=coupon,
+    )
+    if strikes:
+        label = label._replace(on_index=None, key=None)
+    if day and label.key == "maturity":
+        return label._replace(maturity=day, key=None)
+    if day:
+        return label._replace(day=day, key=None)
+    return label._replace(key=None) if tenor and label.key in ("tenor", "maturity") else label
+
+
+def find_coupon(text: str) -> tuple[float | None, str]:
+    """A coupon stated in tidy text, as in "upfront + 500 bp", and the text without it."""
+    match = _COUPON.search(text)
+    if not match:
+        return None, text
+    amount, unit = (group for group in match.groups() if group)
+    return _amount(amount) / (100 if unit == "%" else 1e4), _COUPON.sub(" ", text)
+
+
+def _amount(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _find_tenor(text: str) -> tuple[float | None, str]:
+    match = _TENOR.search(text)
+    if not match:
+        return None, text
+    return _amount(match[1]) / (1 if match[2] else 12), _TENOR.sub(" ", text, count=1)
+
+
+def _find_strikes(text: str) -> tuple[Strikes | None, str]:
+    for spelling in _TRANCHES:
+        if match := spelling.search(text):
+            strikes = Strikes(_amount(match[1]), _amount(match[3]), bool(match[2] or match[4]))
+            return strikes, spelling.sub(" ", text, count=1)
+    if match := _TOP_TRANCHE.search(text):
+        return Strikes(float(match[1]), 100.0, True), text[: match.start()]
+    return None, text
+
+
+def _meanings(table: dict[str, frozenset[str]], words: set[str]) -> list[str]:
+    return [meaning for meaning, spellings in table.items() if spellings & words]
+
+
+_KNOWN = frozenset[str]().union(
+    vocabulary.INDEX,
+    vocabulary.FILLERS,
+    *vocabulary.KEYS.values(),
+    *vocabulary.WEAK_KEYS.values(),
+    *vocabulary.FIELDS.values(),
+    *vocabulary.SIDES.values(),
+    *vocabulary.UNITS.values(),
+)
+
+
+def _from_words(found: list[str]) -> Label:
+    words = set(found)
+    fields, sides, units = (
+        _meanings(table, words) for table in (vocabulary.FIELDS, vocabulary.SIDES, vocabulary.UNITS)
+    )
+    if "upfront" in fields and words & {"spread", "spreads", "running"}:
+        fields = ["quote"]
+    if len(sides) > 1:
+        # "Bid/ask" heads cells that hold both, but "bid-ask spread" is only their distance.
+        words |= {"width"} if "spread" in fields and "mid" not in sides else set()
+        fields, sides = fields or ["quote"], []
+    keys = _meanings(vocabulary.KEYS, words)
+    if not fields and not sides:
+        keys += _meanings(vocabulary.WEAK_KEYS, words)
+    return Label(
+        on_index=bool(words & vocabulary.INDEX) or None,
+        field=fields[0] if fields and not keys else None,
+        side=sides[0] if sides and not keys else None,
+        unit=units[0] if len(units) == 1 else None,
+        key=keys[0] if keys else None,
+        ignored=bool(words & vocabulary.OTHER_FIGURES) or None,
+        vague=bool(words - _KNOWN) or None,
+    )

@@ -1,0 +1,124 @@
+"""What the user can tell the reader: values that a file omits, and how to read what it has."""
+
+import codecs
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from cdodash import checks
+from cdodash.instruments.curves import HIGHEST_RATE, LOWEST_RATE, Rate, checked_rate
+from cdodash.readers.numbers import rounded
+
+SIDES = ("mid", "bid", "ask", "last")
+UNITS = ("bp", "pct", "fraction")
+MOST_UPFRONTS = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """In fractions and years. None leaves the matter to the file, then to market convention."""
+
+    date: dt.date | None = None
+    index: str | None = None
+    tenor: float | None = None
+    index_spread: float | None = None
+    coupon: float | None = None
+    rate: Rate | None = None
+    recovery: float | None = None
+    names: int | None = None
+    on_the_run: bool = False
+    upfronts: int | None = None
+    prices: bool | None = None
+    par_spreads: bool = False
+    quote_side: str | None = None
+    day_first: bool | None = None
+    decimal: str | None = None
+    upfront_unit: str | None = None
+    spread_unit: str | None = None
+    index_unit: str | None = None
+    rate_unit: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        checks.settle(self, **{name: _checked(name, value, name) for name, value in given.items()})
+
+
+def in_words(option: str) -> str:
+    return "number of names" if option == "names" else option.replace("_", " ")
+
+
+class MarketUnit(NamedTuple):
+    """An option as a screen or a command takes it: its name there, its scale and its range."""
+
+    name: str
+    per_one: float
+    low: float
+    high: float
+    open_low: bool = False
+    open_high: bool = False
+
+
+MARKET_UNITS = {
+    "index_spread": MarketUnit("index_bp", 1e4, 0, 1e4, open_low=True),
+    "coupon": MarketUnit("coupon_bp", 1e4, 0, 1e4),
+    "rate": MarketUnit("rate_pct", 100, 100 * LOWEST_RATE, 100 * HIGHEST_RATE),
+    "recovery": MarketUnit("recovery_pct", 100, 0, 100, open_high=True),
+}
+
+
+def from_market_units(values: Mapping[str, object], spell: Callable[[str], str]) -> Options:
+    """Options from values such as `rate_pct`. A refusal names a value as `spell` does."""
+    given: dict[str, Any] = {}
+    scaled = {unit.name: option for option, unit in MARKET_UNITS.items()}
+    for name, value in values.items():
+        if value is not None and name in scaled:
+            _, per_one, low, high, open_low, open_high = MARKET_UNITS[scaled[name]]
+            number = checks.number(
+                spell(name), value, low, high, open_low=open_low, open_high=open_high
+            )
+            given[scaled[name]] = rounded(number / per_one)
+        elif value is not None:
+            given[name] = _checked(name, value, spell(name))
+    return Options(**given)
+
+
+def _checked(option: str, value: object, name: str) -> object:
+    match option:
+        case "date":
+            return checks.day(name, value)
+        case "index":
+            return checks.instance(name, value, str, "text")
+        case "tenor":
+            return checks.years(name, value)
+        case "index_spread":
+            return checks.number(name, value, 0, 1, open_low=True)
+        case "coupon":
+            return checks.number(name, value, 0, 1)
+        case "rate":
+            return checked_rate(value, name)
+        case "recovery":
+            return checks.number(name, value, 0, 1, open_high=True)
+        case "names":
+            return checks.whole(name, value, 1, checks.MAX_NAMES)
+        case "upfronts":
+            return checks.whole(name, value, 0, MOST_UPFRONTS)
+        case "on_the_run" | "par_spreads" | "prices" | "day_first":
+            return checks.instance(name, value, bool, "True or False")
+        case "quote_side":
+            return checks.one_of(name, value, SIDES)
+        case "decimal":
+            return checks.one_of(name, value, (".", ","))
+        case "encoding":
+            return _encoding(name, value)
+        case _:
+            return checks.one_of(name, value, UNITS)
+
+
+def _encoding(name: str, value: object) -> str:
+    try:
+        "".encode(str(value))
+        return codecs.lookup(str(value)).name
+    except (LookupError, ValueError):
+        checks.refuse(name, value, "the name of a text encoding, such as 'cp1252'")

@@ -1,0 +1,1 @@
+"""Positions, their sensitivities, and backtests."""
