@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from cdodash import checks
 from cdodash.cli.groups import flag_name
 from cdodash.models.base import Model
-from cdodash.models.catalog import LGD_LAWS, MODELS, lgd_from_spec, model_from_spec
+from cdodash.models.catalog import LGD_LAWS, MODELS, PARAMETERS, lgd_from_spec, model_from_spec
 from cdodash.models.lgd import LGD, vol_limit
 
 if TYPE_CHECKING:
@@ -20,14 +20,15 @@ else:
     ModelKey = StrEnum("ModelKey", list(MODELS))
     LgdKey = StrEnum("LgdKey", ["fixed", *LGD_LAWS])
 
+T = TypeVar("T")
+
 STANDARD = ("gaussian", "gamma", "nig")
 
 # Each flag's model, and the parameter that it sets there.
 _SHAPES = {
-    "gamma_a": ("gamma", "a"),
-    "nig_alpha": ("nig", "alpha"),
-    "nig_beta": ("nig", "beta"),
-    "t_nu": ("double_t", "nu"),
+    (each.flag or f"{key}_{name}").removeprefix("--").replace("-", "_"): (key, name)
+    for key, kind in MODELS.items()
+    for name, each in kind.sliders().items()
 }
 _BETA_LAWS = ("beta", "factor_beta")
 _LGD_PARAMETERS = {
@@ -41,13 +42,19 @@ def _option(text: str) -> Any:
     return typer.Option(help=text, rich_help_panel="Models", show_default=False)
 
 
+def _with_shape_flags(flags: type[T]) -> type[T]:
+    """One flag for each parameter of each model."""
+    for field, (key, name) in _SHAPES.items():
+        text = f"{PARAMETERS[name].label}, if not {getattr(MODELS[key], name):g}."
+        flags.__annotations__ |= {field: Annotated[float | None, _option(text)]}
+        setattr(flags, field, None)
+    return flags
+
+
 @dataclass(frozen=True)
+@_with_shape_flags
 class ModelFlags:
     model: Annotated[list[ModelKey] | None, _option("A model; repeat it for several.")] = None
-    gamma_a: Annotated[float | None, _option("The gamma model's a, if not 1.")] = None
-    nig_alpha: Annotated[float | None, _option("NIG's α, if not 1.")] = None
-    nig_beta: Annotated[float | None, _option("NIG's β, if not 0.")] = None
-    t_nu: Annotated[float | None, _option("The double t's degrees of freedom, if not 5.")] = None
 
     def keys(self, default: Sequence[str] = STANDARD) -> list[str]:
         keys = list(dict.fromkeys(map(str, self.model or default)))

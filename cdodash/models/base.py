@@ -1,5 +1,6 @@
 """The one-factor model: name i defaults when W + Yᵢ falls below its threshold."""
 
+import dataclasses
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,6 +11,7 @@ import numpy as np
 from cdodash import checks
 from cdodash.arrays import Array
 from cdodash.models.laws import Law, Zero, normal_score
+from cdodash.models.parameters import Axis, Parameter, Values
 
 # A factor with less variance than this moves no price, and its table would be all rounding.
 _NO_VARIANCE = 1e-13
@@ -35,11 +37,32 @@ class Factors:
         return self.common.score(threshold - self.own.quantile(default_score))
 
 
+@dataclass(frozen=True)
+class Style:
+    """How a model is drawn on every page. All but the colours are in Plotly's words.
+
+    Attributes:
+        colour: In the light theme. It should stay apart from the others under colour blindness.
+        dark_colour: In the dark theme, if another.
+        dash: The dashes of its lines.
+        marker: The symbol of its points.
+        pattern: The hatching of its bars.
+    """
+
+    colour: str = "#8a6d00"
+    dark_colour: str = ""
+    dash: str = "longdash"
+    marker: str = "star"
+    pattern: str = "-"
+
+
 class Model(ABC):
     """A family of laws, one for each variance. Subclasses are frozen dataclasses."""
 
-    key: ClassVar[str]
-    name: ClassVar[str]
+    key: ClassVar[str]  # In files, flags and addresses.
+    name: ClassVar[str]  # In sentences.
+    label: ClassVar[str] = ""  # On switches and in legends, if the name is too long there.
+    style: ClassVar[Style] = Style()
     # For laws with a spike at zero: shares of the threshold at which panels over W should end.
     threshold_shares: ClassVar[tuple[float, ...]] = ()
 
@@ -54,6 +77,19 @@ class Model(ABC):
     def total_law(self, common: Law, own: Law) -> Law:
         """The law of W + Y. For a Lévy process that is X(1), whatever ρ is."""
         return _unit_law(self)
+
+    @classmethod
+    def sliders(cls) -> dict[str, Parameter]:
+        """The fields that were declared with a `Parameter`, by name."""
+        fields = dataclasses.fields(cls)  # type: ignore[arg-type]
+        return {
+            each.name: each.metadata["parameter"] for each in fields if "parameter" in each.metadata
+        }
+
+    @classmethod
+    def search_axes(cls, held: Values) -> tuple[Axis, ...]:
+        """Where a fit looks for each parameter, given those that are `held`."""
+        return tuple(parameter.axis(name) for name, parameter in cls.sliders().items())
 
     def factors(self, rho: float) -> Factors:
         return _factors(self, rho)

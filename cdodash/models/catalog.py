@@ -12,7 +12,16 @@ from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.models.nig import NIG
 
-MODELS: dict[str, type[Model]] = {kind.key: kind for kind in (Gaussian, ShiftedGamma, NIG, DoubleT)}
+# To add a model, list it here. It then appears in every page, command and file.
+_LISTED: tuple[type[Model], ...] = (Gaussian, ShiftedGamma, NIG, DoubleT)
+
+MODELS = {kind.key: kind for kind in _LISTED}
+# The names of each model's shape parameters, and every one of those by name.
+SHAPES = {key: tuple(kind.sliders()) for key, kind in MODELS.items()}
+PARAMETERS = {name: each for kind in _LISTED for name, each in kind.sliders().items()}
+if len(PARAMETERS) < sum(map(len, SHAPES.values())):
+    raise TypeError(f"Parameters are keys in addresses, so no two may share a name: {SHAPES}")
+
 LGD_LAWS: dict[str, type[LGD]] = {
     BetaLGD.key: BetaLGD,
     FactorBetaLGD.key: FactorBetaLGD,

@@ -10,8 +10,9 @@ from scipy.interpolate import CubicSpline
 
 from cdodash import checks
 from cdodash.arrays import Array
-from cdodash.models.base import Factors, Model
+from cdodash.models.base import Factors, Model, Style
 from cdodash.models.laws import Law, Scaled, Tabulated, normal_density, sinh_coordinate
+from cdodash.models.parameters import Axis, Parameter, Values, log_axis
 from cdodash.models.quadrature import STATE_EDGES, normal_nodes
 
 _OWN_SCORES = np.linspace(-7.5, 7.5, 21)
@@ -23,13 +24,29 @@ _SUM_LOWEST_SCORE = -6.8
 class DoubleT(Model):
     """W = √ρ·M and Y = √(1−ρ)·Z, both Student t with `nu` degrees of freedom and unit variance."""
 
-    nu: float = 5.0
+    nu: float = Parameter(
+        "Double t ν",
+        2.01,
+        200,
+        slider=(2.1, 50),
+        log=True,
+        digits=1,
+        heading="Freedom ν",
+        flag="--t-nu",
+        term="double-t",
+        help="The degrees of freedom of both Student t factors. Few give heavy tails.",
+    ).field(5.0)
 
     key = "double_t"
     name = "Double t"
+    style = Style("#b5589a", "#e39bcb", dash="8px,3px,2px,3px", marker="triangle-up", pattern="x")
 
     def __post_init__(self) -> None:
         checks.settle(self, nu=checks.number("nu", self.nu, 2, 1e6, open_low=True))
+
+    @classmethod
+    def search_axes(cls, held: Values) -> tuple[Axis, ...]:
+        return (log_axis("nu", 2.05, 100, (2.1, 2.5, 3.3, 5, 10, 40), origin=2),)
 
     def _scale(self, variance: float) -> float:
         return math.sqrt(variance * (self.nu - 2) / self.nu)

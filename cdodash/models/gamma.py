@@ -8,8 +8,9 @@ from scipy import special
 
 from cdodash import checks
 from cdodash.arrays import Array
-from cdodash.models.base import Model
+from cdodash.models.base import Model, Style
 from cdodash.models.laws import CERTAIN, LOG_TINY, Coordinate, Law, Tabulated, sinh_grid
+from cdodash.models.parameters import Parameter
 
 _TAIL_EXPONENT = 45.0
 _POINTS = 112
@@ -19,10 +20,23 @@ _POINTS = 112
 class ShiftedGamma(Model):
     """X(t) = √a·t − G, with G gamma of shape a·t and rate √a. Small `a` gives heavy tails."""
 
-    a: float = 1.0
+    a: float = Parameter(
+        "Gamma parameter",
+        0.02,
+        1000,
+        slider=(0.2, 20),
+        search=(0.05, 0.1, 0.3, 0.8, 2, 5, 15, 80, 200),
+        log=True,
+        heading="Shape a",
+        term="shifted-gamma",
+        help="The shape of the gamma model. Small values make sudden crashes likely; "
+        "large ones approach the Gaussian.",
+    ).field(1.0)
 
     key = "gamma"
     name = "Shifted gamma"
+    label = "Gamma"
+    style = Style("#d55e00", "#f5913e", dash="7px,3px", marker="square", pattern="/")
     threshold_shares = (0.001, 0.04, 0.3, 0.7, 0.93, 0.99)
 
     def __post_init__(self) -> None:

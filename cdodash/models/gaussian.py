@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdodash.arrays import Array
-from cdodash.models.base import Model
+from cdodash.models.base import Model, Style
 from cdodash.models.laws import Law, Normal
 
 
@@ -16,6 +16,7 @@ class Gaussian(Model):
 
     key = "gaussian"
     name = "Gaussian"
+    style = Style("#0072b2", "#56b4e9", dash="solid", marker="circle", pattern="")
 
     def law(self, variance: float) -> Law:
         return Normal(math.sqrt(variance))

@@ -8,8 +8,9 @@ from scipy import special
 
 from cdodash import checks
 from cdodash.arrays import Array
-from cdodash.models.base import Model
+from cdodash.models.base import Model, Style
 from cdodash.models.laws import Law, Tabulated, sinh_coordinate
+from cdodash.models.parameters import Axis, Parameter, Values
 from cdodash.models.quadrature import gauss_legendre
 
 _TAIL_EXPONENT = 50.0
@@ -26,16 +27,41 @@ class NIG(Model):
     Small `alpha` gives heavy tails, and negative `beta` a long tail of bad states.
     """
 
-    alpha: float = 1.0
-    beta: float = 0.0
+    alpha: float = Parameter(
+        "NIG α",
+        0.05,
+        100,
+        slider=(0.2, 50),
+        log=True,
+        heading="Tails α",
+        term="nig",
+        help="The weight of NIG's tails. Small values are heavy; large ones approach the Gaussian.",
+    ).field(1.0)
+    beta: float = Parameter(
+        "NIG β",
+        -100,
+        100,
+        heading="Skew β",
+        term="nig",
+        help="The skew of NIG, between −α and α. Below zero, bad times are more extreme "
+        "than good ones.",
+    ).field(0.0)
 
     key = "nig"
     name = "NIG"
+    style = Style("#009e73", "#2fc99b", dash="2px,2px", marker="diamond", pattern=".")
 
     def __post_init__(self) -> None:
         alpha = checks.number("alpha", self.alpha, 1e-3, 1e4)
         beta = checks.number("beta", self.beta, -alpha, alpha, open_low=True, open_high=True)
         checks.settle(self, alpha=alpha, beta=beta)
+
+    @classmethod
+    def search_axes(cls, held: Values) -> tuple[Axis, ...]:
+        return (
+            _alpha_axis(abs(held.get("beta", 0.0))),
+            Axis("beta", (-4.0, 4.0), (-2.4, -1.5, -0.7, 0.0, 1.0, 2.2), _beta_for_skewness),
+        )
 
     @property
     def _gamma(self) -> float:
@@ -72,3 +98,19 @@ class NIG(Model):
         delta = self._delta(variance)
         clock = rng.wald(delta / self._gamma, delta**2, shape)
         return self.beta * clock + np.sqrt(clock) * rng.standard_normal(shape)
+
+
+def _alpha_axis(least: float) -> Axis:
+    """Logarithmic near the `least` α that β allows, and like 1/α far above it, as prices are."""
+    low, high = 0.05, 50.0
+    start, end, *tries = (-math.log1p(2 / above) for above in (low, high, 0.25, 0.8, 2.5, 20))
+    exact = {start: low, end: high}
+    return Axis(
+        "alpha", (start, end), tuple(tries), lambda x, _: least + exact.get(x, 2 / math.expm1(-x))
+    )
+
+
+def _beta_for_skewness(x: float, values: Values) -> float:
+    """NIG's skewness, sinh(x), is 3β/(α² − β²). It hardly moves as a fit runs to a large α."""
+    product = math.sinh(x) * values["alpha"]
+    return 2 * product * values["alpha"] / (3 + math.sqrt(9 + 4 * product**2))

@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cdodash.models.catalog import MODELS
+
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
@@ -25,16 +27,16 @@ SEQUENTIAL = [[step / 4, f"var(--scale-{step})"] for step in range(5)]
 DIVERGING = [[0, "var(--below)"], [0.5, "var(--level)"], [1, "var(--above)"]]
 
 _POWERS_OF_TEN = np.array([float(10**power) for power in range(23)])
-_DASHES = {
-    "gaussian": "solid",
-    "gamma": "7px,3px",
-    "nig": "2px,2px",
-    "double_t": "8px,3px,2px,3px",
-}
 
 
 def model_line(key: str) -> dict[str, Any]:
-    return {"color": f"var(--{key})", "dash": _DASHES[key], "width": 2.2}
+    return {"color": f"var(--{key})", "dash": MODELS[key].style.dash, "width": 2.2}
+
+
+def model_colours(*, dark: bool = False) -> dict[str, str]:
+    """The CSS variables that hold the models' colours, which each model's own file gives."""
+    styles = {f"--{key}": kind.style for key, kind in MODELS.items()}
+    return {name: (dark and each.dark_colour) or each.colour for name, each in styles.items()}
 
 
 def series_colour(position: int) -> str:

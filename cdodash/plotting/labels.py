@@ -3,7 +3,7 @@
 from cdodash.models.catalog import MODELS
 from cdodash.storage.entries import SurfaceEntry
 
-MODEL_LABELS = {"gaussian": "Gaussian", "gamma": "Gamma", "nig": "NIG", "double_t": "Double t"}
+MODEL_LABELS = {key: kind.label or kind.name for key, kind in MODELS.items()}
 
 
 def method_label(key: str, label: str) -> str:

@@ -18,11 +18,12 @@ from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
 from cdodash.calibration.fitting.fit import bound_notes, check_enough_quotes
 from cdodash.calibration.fitting.search import FitError, Point, smallest_errors
-from cdodash.calibration.fitting.space import log_axis, on_bounds
+from cdodash.calibration.fitting.space import on_bounds
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
 from cdodash.loss import binomial
 from cdodash.loss.base_tranches import ExpectedTrancheLoss
+from cdodash.models.parameters import log_axis
 
 _SCENARIOS = 100
 _LEAST_SHARE_OF_INDEX_HAZARD = 0.005

@@ -10,7 +10,7 @@ from scipy.ndimage import minimum_filter
 from scipy.optimize import least_squares, linprog
 
 from cdodash.arrays import Array, floats
-from cdodash.calibration.fitting.space import Axis
+from cdodash.models.parameters import Axis
 
 Point = tuple[float, ...]
 Values = Callable[[Point], Array]

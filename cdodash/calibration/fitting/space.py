@@ -2,27 +2,13 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 from cdodash import checks
 from cdodash.models.base import Model, checked_rho
+from cdodash.models.parameters import Axis, Values
 
-_Values = Mapping[str, float]
 _NEAR_BOUND = 1e-9
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A parameter's coordinate: its `bounds`, the `grid` of first tries, and the way back.
-
-    `value` also gets the parameters that are held, or that come earlier in the model.
-    """
-
-    name: str
-    bounds: tuple[float, float]
-    grid: tuple[float, ...]
-    value: Callable[[float, _Values], float]
 
 
 def on_bounds(axes: Sequence[Axis], point: Sequence[float]) -> tuple[str, ...]:
@@ -33,15 +19,6 @@ def on_bounds(axes: Sequence[Axis], point: Sequence[float]) -> tuple[str, ...]:
     )
 
 
-def log_axis(
-    name: str, low: float, high: float, grid: Sequence[float], origin: float = 0.0
-) -> Axis:
-    """The logarithm of the distance above `origin`."""
-    start, end, *tries = (math.log(value - origin) for value in (low, high, *grid))
-    exact = {start: low, end: high}
-    return Axis(name, (start, end), tuple(tries), lambda x, _: exact.get(x, origin + math.exp(x)))
-
-
 def _rho_axis(points: int, highest: float) -> Axis:
     """1 − √(1 − ρ), in which prices are smooth up to ρ = 1."""
     end = 1 - math.sqrt(1 - highest)
@@ -49,35 +26,6 @@ def _rho_axis(points: int, highest: float) -> Axis:
     return Axis("rho", (0.0, end), grid, lambda x, _: x * (2 - x))
 
 
-def _alpha_axis(least: float) -> Axis:
-    """Logarithmic near the `least` α that β allows, and like 1/α far above it, as prices are."""
-    low, high = 0.05, 50.0
-    start, end, *tries = (-math.log1p(2 / above) for above in (low, high, 0.25, 0.8, 2.5, 20))
-    exact = {start: low, end: high}
-    return Axis(
-        "alpha", (start, end), tuple(tries), lambda x, _: least + exact.get(x, 2 / math.expm1(-x))
-    )
-
-
-def _beta_for_skewness(x: float, values: _Values) -> float:
-    """NIG's skewness, sinh(x), is 3β/(α² − β²). It hardly moves as a fit runs to a large α."""
-    product = math.sinh(x) * values["alpha"]
-    return 2 * product * values["alpha"] / (3 + math.sqrt(9 + 4 * product**2))
-
-
-def _nig_axes(held: _Values) -> tuple[Axis, ...]:
-    return (
-        _alpha_axis(abs(held.get("beta", 0.0))),
-        Axis("beta", (-4.0, 4.0), (-2.4, -1.5, -0.7, 0.0, 1.0, 2.2), _beta_for_skewness),
-    )
-
-
-_SHAPE_AXES: dict[str, Callable[[_Values], tuple[Axis, ...]]] = {
-    "gaussian": lambda held: (),
-    "gamma": lambda held: (log_axis("a", 0.05, 200, (0.1, 0.3, 0.8, 2, 5, 15, 80)),),
-    "nig": _nig_axes,
-    "double_t": lambda held: (log_axis("nu", 2.05, 100, (2.1, 2.5, 3.3, 5, 10, 40), origin=2),),
-}
 # Fewer correlations for each shape where there are more shapes, by the number of shape axes.
 _RHO_POINTS = (40, 12, 8)
 
@@ -93,12 +41,16 @@ def shape_of(model: Model) -> dict[str, float]:
 class Space:
     """The free parameters of a class of models, around those that are `held`."""
 
-    def __init__(self, kind: type[Model], held: _Values, highest_rho: float = 1.0) -> None:
+    def __init__(self, kind: type[Model], held: Values, highest_rho: float = 1.0) -> None:
         self.kind, self.held = kind, _checked_held(kind, held)
         free = [name for name in parameter_names(kind) if name not in self.held]
-        axes = _SHAPE_AXES[checks.one_of("model", kind.key, _SHAPE_AXES)](self.held) if free else ()
-        self.shape_axes = tuple(axis for axis in axes if axis.name in free)
-        rho_axis = _rho_axis(_RHO_POINTS[len(free)], highest_rho)
+        self.shape_axes = tuple(axis for axis in kind.search_axes(self.held) if axis.name in free)
+        if unknown := set(free) - {axis.name for axis in self.shape_axes}:
+            raise ValueError(
+                f"model {kind.__name__} has no search range for {', '.join(sorted(unknown))}: "
+                "declare it with a Parameter, or hold it fixed"
+            )
+        rho_axis = _rho_axis(_RHO_POINTS[min(len(free), 2)], highest_rho)
         self.rho_axes = () if "rho" in self.held else (rho_axis,)
         # A held value that the model refuses is reported now, in the model's words.
         self.model([axis.grid[0] for axis in self.shape_axes])
@@ -118,7 +70,7 @@ class Space:
         return self.rho_axes[0].value(float(point[-1]), {}) if self.rho_axes else self.held["rho"]
 
 
-def _checked_held(kind: type[Model], held: _Values) -> dict[str, float]:
+def _checked_held(kind: type[Model], held: Values) -> dict[str, float]:
     names = ("rho", *parameter_names(kind))
     for name in held:
         checks.one_of(f"a fixed parameter of {kind.__name__}", name, names)

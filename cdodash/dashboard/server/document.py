@@ -7,6 +7,8 @@ import flask
 from dash import Dash
 from dash.fingerprint import build_fingerprint
 
+from cdodash.plotting.base import model_colours
+
 # Dash serves this from the plotly package. A version in the name lets the browser keep it.
 _PLOTLY = build_fingerprint(  # type: ignore[no-untyped-call]
     "_dash-component-suites/plotly/package_data/plotly.min.js", metadata.version("plotly"), 0
@@ -25,6 +27,7 @@ _TEMPLATE = """<!DOCTYPE html>
 </script>
 <link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
 {%css%}
+<style id="model-colours">COLOURS</style>
 <script async src="PREFIXPLOTLY"></script>
 </head>
 <body>
@@ -45,11 +48,24 @@ _UNUSED_SCRIPTS = {
 }
 
 
+def _model_styles() -> str:
+    def rule(selector: str, colours: dict[str, str]) -> str:
+        return f"{selector} {{ {' '.join(f'{name}: {each};' for name, each in colours.items())} }}"
+
+    return rule(":root", model_colours()) + rule(
+        '[data-theme="dark"]:root', model_colours(dark=True)
+    )
+
+
 class App(Dash):
     """Dash gives every address every script. This leaves out those that a page does not use."""
 
     def __init__(self, name: str, prefix: str, **options: Any) -> None:
-        template = _TEMPLATE.replace("PLOTLY", _PLOTLY).replace("PREFIX", prefix)
+        template = (
+            _TEMPLATE.replace("PLOTLY", _PLOTLY)
+            .replace("COLOURS", _model_styles())
+            .replace("PREFIX", prefix)
+        )
         super().__init__(name, url_base_pathname=prefix, index_string=template, **options)
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]

@@ -1,20 +1,25 @@
 """The settings that carry from page to page: the market, the models and the LGD law."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeVar
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard.state.codec import State
-from cdodash.dashboard.state.fields import Choice, Number, Reference, Several, field
+from cdodash.dashboard.state.fields import Choice, Field, Number, Reference, Several, field
 from cdodash.dashboard.ui import controls
 from cdodash.dashboard.ui.controls import Hint, Option
 from cdodash.dashboard.ui.widgets import Widget
 from cdodash.models.base import Model
-from cdodash.models.catalog import MODELS
+from cdodash.models.catalog import MODELS, PARAMETERS
+from cdodash.models.catalog import SHAPES as SHAPES
 from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.plotting.base import model_line
 from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.storage import catalog
+
+T = TypeVar("T", bound=type)
 
 LGD_LABELS = {
     "factor_beta": "Beta, driven by the factor",
@@ -22,10 +27,30 @@ LGD_LABELS = {
     "markdown": "Markdown (Amraoui-Hitier)",
     "fixed": "Fixed at 1 − recovery",
 }
-SHAPES = {"gaussian": (), "gamma": ("a",), "nig": ("alpha", "beta"), "double_t": ("nu",)}
+
+
+def with_fields(kinds: Mapping[str, Field]) -> Callable[[T], T]:
+    """Give a table one field for each of `kinds`. It goes under the `dataclass` decorator."""
+
+    def add(table: T) -> T:
+        table.__annotations__ = table.__annotations__ | dict.fromkeys(kinds, object)
+        for name, kind in kinds.items():
+            setattr(table, name, field(kind))
+        return table
+
+    return add
+
+
+def _slider(model: type[Model], name: str) -> Number:
+    given = PARAMETERS[name]
+    looks = {key: getattr(given, key) for key in ("help", "term", "log", "digits")}
+    return Number(
+        given.label, getattr(model, name), given.low, given.high, reach=given.slider, **looks
+    )
 
 
 @dataclass(frozen=True)
+@with_fields({name: _slider(MODELS[key], name) for key in MODELS for name in SHAPES[key]})
 class Shared(State):
     """Every page's table extends this one."""
 
@@ -45,59 +70,11 @@ class Shared(State):
             help="The one-factor models to compare. Each keeps its colour and line on every page.",
         )
     )
-    a: float = field(
-        Number(
-            "Gamma parameter",
-            1.0,
-            0.02,
-            1000,
-            reach=(0.2, 20),
-            log=True,
-            digits=2,
-            term="shifted-gamma",
-            help="The shape of the gamma model. Small values make sudden crashes likely; "
-            "large ones approach the Gaussian.",
-        )
-    )
-    alpha: float = field(
-        Number(
-            "NIG α",
-            1.0,
-            0.05,
-            100,
-            reach=(0.2, 50),
-            log=True,
-            digits=2,
-            term="nig",
-            help="The weight of NIG's tails. Small values are heavy; large ones approach the "
-            "Gaussian.",
-        )
-    )
-    beta: float = field(
-        Number(
-            "NIG β",
-            0.0,
-            -100,
-            100,
-            digits=2,
-            term="nig",
-            help="The skew of NIG, between −α and α. Below zero, bad times are more extreme "
-            "than good ones.",
-        )
-    )
-    nu: float = field(
-        Number(
-            "Double t ν",
-            5.0,
-            2.01,
-            200,
-            reach=(2.1, 50),
-            log=True,
-            digits=1,
-            term="double-t",
-            help="The degrees of freedom of both Student t factors. Few give heavy tails.",
-        )
-    )
+    if TYPE_CHECKING:  # Every model's parameters are fields. These are the ones read by name.
+        a: float = 1.0
+        alpha: float = 1.0
+        beta: float = 0.0
+        nu: float = 5.0
     lgd: str = field(
         Choice(
             "LGD law",
