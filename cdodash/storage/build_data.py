@@ -27,8 +27,11 @@ def build(folder: Path = DATA) -> None:
     missing = [market for market in rebuild() if market.date not in quoted_dates]
     _write_quotes(folder / bundled.REBUILT_QUOTES, missing)
     # Calibrate the quotes as they were rounded on the way to the file: those are what users get.
-    calibrations = calibrate_history([*quoted, *bundled.rebuilt_markets(folder)])
+    calibrations = calibrate_history(
+        [*bundled.all_quoted_markets(), *bundled.rebuilt_markets(folder)]
+    )
     frame = calibrations_frame(calibrations).round({"base_correlation_pct": 6})
+    frame["origin"] = [each.market.origin for each in calibrations for _ in each.detachments]
     frame.to_csv(
         folder / bundled.CALIBRATIONS, index=False, lineterminator="\n", float_format="%.10g"
     )

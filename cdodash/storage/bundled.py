@@ -23,12 +23,19 @@ CALIBRATIONS = "calibrations.csv"
 QUOTED = DataSet(
     "quoted", "Published quotes", True, "Nine sets of tranche quotes from papers, 2005 to 2025."
 )
+PAPERS = DataSet(
+    "papers",
+    "Quoted history, 2004 to 2009",
+    True,
+    "27 sets of tranche quotes from papers, with iTraxx Europe 5Y on 19 dates. None is rebuilt.",
+)
 CRISIS = DataSet(
     "crisis",
     "Crisis, 2007 to 2009",
     True,
     "Four dates are quoted. Ten are rebuilt from the correlations that Ding and Sherris (2009) "
-    "print, and can be about 10% from the quotes of the day.",
+    "print. Their spreads are up to 23% from the quotes of the day, and up to 29% where they come "
+    "from base correlations.",
 )
 BOTHA = DataSet(
     "botha",
@@ -38,20 +45,24 @@ BOTHA = DataSet(
 )
 _METHODS = {model.key: Method(model) for model in STANDARD_MODELS}
 _CRISIS_YEARS = range(2007, 2010)
+_LAST_YEAR_OF_PAPERS = 2009
 _POOLS = {"itraxx-s8": "iTraxx Europe series 8", "cdx-ig9": "CDX.NA.IG series 9"}
+
+Rows = list[dict[str, str]]
 
 
 @cache
 def contents() -> Contents:
-    quoted = quoted_markets()
+    quoted, more = quoted_markets(), _more_quoted_markets()
     crisis = _crisis_history(quoted, rebuilt_markets())
+    papers = [each for each in (*quoted, *more) if each.date.year <= _LAST_YEAR_OF_PAPERS]
     markets = {
         Slot.of(data_set.id, market): MarketRecord.of(market)
-        for data_set, members in ((QUOTED, quoted), (CRISIS, crisis))
+        for data_set, members in ((QUOTED, quoted), (PAPERS, papers), (CRISIS, crisis))
         for market in members
     }
     return Contents(
-        data_sets=(QUOTED, CRISIS, BOTHA),
+        data_sets=(QUOTED, PAPERS, CRISIS, BOTHA),
         markets=tuple(markets.items()),
         skews=(*_calibrated_skews(markets), *_published_skews()),
         pools=tuple(_pool(key, name) for key, name in _POOLS.items()),
@@ -59,7 +70,14 @@ def contents() -> Contents:
 
 
 def quoted_markets() -> list[Market]:
+    """The nine markets of `QUOTED`. Links name its histories, so it never gains a date."""
     return _markets_in(PUBLISHED / "quotes.csv", "quoted")
+
+
+def all_quoted_markets() -> list[Market]:
+    """Every market whose quotes a paper prints, by date, index and tenor."""
+    markets = [*quoted_markets(), *_more_quoted_markets()]
+    return sorted(markets, key=lambda market: (market.date, market.index, market.tenor))
 
 
 def rebuilt_markets(folder: Path = DATA) -> list[Market]:
@@ -70,13 +88,17 @@ def in_crisis_history(market: Market) -> bool:
     return market.index == "iTraxx Europe" and market.date.year in _CRISIS_YEARS
 
 
-def rows_of(path: Path) -> list[dict[str, str]]:
+def rows_of(path: Path) -> Rows:
     with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 def fraction(percent: str) -> float | None:
     return round(float(percent) / 100, 12) if percent else None
+
+
+def _more_quoted_markets() -> list[Market]:
+    return _markets_in(PUBLISHED / "more-quotes.csv", "quoted")
 
 
 def _markets_in(path: Path, origin: str) -> list[Market]:
@@ -89,27 +111,30 @@ def _crisis_history(quoted: list[Market], rebuilt: list[Market]) -> list[Market]
 
 
 def _calibrated_skews(markets: dict[Slot, MarketRecord]) -> Iterator[tuple[Slot, SkewRecord]]:
-    for data_set in (QUOTED, CRISIS):
-        for slot, model, rows in _curves_in(DATA / CALIBRATIONS, data_set):
-            if slot in markets:
+    calibrated = rows_of(DATA / CALIBRATIONS)
+    for data_set in (QUOTED, PAPERS, CRISIS):
+        for slot, model, rows in _curves_in(calibrated, data_set):
+            # One date, 2008-05-30, is quoted in one data set and rebuilt in another.
+            if slot in markets and markets[slot].origin == rows[0]["origin"]:
                 yield slot, _skew(_METHODS[model], markets[slot], rows)
 
 
 def _published_skews() -> Iterator[tuple[Slot, SkewRecord]]:
-    for slot, model, rows in _curves_in(PUBLISHED / "botha-2007-base-correlations.csv", BOTHA):
+    published = rows_of(PUBLISHED / "botha-2007-base-correlations.csv")
+    for slot, model, rows in _curves_in(published, BOTHA):
         yield slot, _skew(_METHODS[model], None, rows)
 
 
-def _curves_in(path: Path, data_set: DataSet) -> Iterator[tuple[Slot, str, list[dict[str, str]]]]:
+def _curves_in(table: Rows, data_set: DataSet) -> Iterator[tuple[Slot, str, Rows]]:
     curves = defaultdict(list)
-    for row in rows_of(path):
+    for row in table:
         date = dt.date.fromisoformat(row["date"])
         slot = Slot(data_set.id, row["index"], float(row["tenor"]), date)
-        curves[slot, row["model"]].append(row)
-    return ((slot, model, rows) for (slot, model), rows in curves.items())
+        curves[slot, row["model"], row.get("origin")].append(row)
+    return ((slot, model, rows) for (slot, model, _), rows in curves.items())
 
 
-def _skew(method: Method, quotes: MarketRecord | None, rows: list[dict[str, str]]) -> SkewRecord:
+def _skew(method: Method, quotes: MarketRecord | None, rows: Rows) -> SkewRecord:
     return SkewRecord(
         method,
         quotes,

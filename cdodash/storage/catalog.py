@@ -15,7 +15,7 @@ from cdodash import checks
 from cdodash.calibration.batch import Calibration
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
-from cdodash.storage import bundled, home, store_contents, store_file
+from cdodash.storage import bundled, home, identifiers, store_contents, store_file
 from cdodash.storage.entries import DataSet, History, MarketEntry, PoolEntry, Surface, SurfaceEntry
 from cdodash.storage.listing import Listing
 from cdodash.storage.methods import Method
@@ -26,6 +26,7 @@ from cdodash.storage.surfaces import OUT_OF_DATE, Day
 DEFAULT_MARKET = "quoted.itraxx-5y.2008-07-31"
 DEFAULT_HISTORY = "crisis.itraxx-5y"
 DEFAULT_SURFACE = "crisis.itraxx-5y.gaussian"
+QUOTED_HISTORY = "papers.itraxx-5y"
 
 T = TypeVar("T")
 _loading = threading.Lock()
@@ -73,6 +74,31 @@ def history_of(market_id: str) -> str:
     entry = market_entry(market_id)
     in_crisis = entry.data_set == bundled.QUOTED.id and bundled.in_crisis_history(market(market_id))
     return DEFAULT_HISTORY if in_crisis else entry.history
+
+
+def quoted_history_of(market_id: str) -> str:
+    """The longest history of real quotes that holds a bundled market, or else `history_of`."""
+    entry = market_entry(market_id)
+    twin = f"{identifiers.history_id(bundled.PAPERS.id, entry.index, entry.tenor)}.{entry.date}"
+    in_papers = _bundled_listing().markets.get(twin)
+    is_published = entry.data_set in (bundled.QUOTED.id, bundled.PAPERS.id)
+    return in_papers.history if is_published and in_papers else history_of(market_id)
+
+
+def markets_named(name: str) -> tuple[Market, ...]:
+    """The markets of the data set with this name, or of whatever has this id. Empty if none."""
+    listing = _listing()
+    if name in listing.markets:
+        return (market(name),)
+    named = (
+        key for key, each in listing.data_sets.items() if each.name.casefold() == name.casefold()
+    )
+    key = name if name in listing.data_sets or name in listing.histories else next(named, None)
+    if key is None:
+        return ()
+    if not (found := markets(key)):
+        raise ValueError(f"{name} holds a paper's base correlations, and no quotes to work from")
+    return tuple(sorted(found, key=lambda each: (each.date, each.index, each.tenor)))
 
 
 def market_entries(within: str | None = None) -> tuple[MarketEntry, ...]:

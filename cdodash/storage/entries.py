@@ -2,7 +2,8 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,9 +22,21 @@ class DataSet:
     description: str = ""
 
 
+class Roll(NamedTuple):
+    """A history moves to another series of its index. `date` is the first on the new one."""
+
+    date: dt.date
+    old_series: int
+    new_series: int
+
+
 @dataclass(frozen=True)
 class History:
-    """One index and tenor of a data set, through its dates."""
+    """One index and tenor of a data set through its dates, on the newest series of each date.
+
+    `series` and `flags` have an item for each date: its series if that is known, and whatever the
+    importer flagged in its quotes.
+    """
 
     id: str
     label: str
@@ -32,6 +45,16 @@ class History:
     tenor: float
     dates: tuple[dt.date, ...]
     has_quotes: bool
+    series: tuple[int | None, ...] = ()
+    flags: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def rolls(self) -> tuple[Roll, ...]:
+        pairs = zip(self.dates, self.series, strict=False)
+        known = [(date, series) for date, series in pairs if series is not None]
+        return tuple(
+            Roll(date, old, new) for (_, old), (date, new) in pairwise(known) if old != new
+        )
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,17 @@ class Listing:
         data_set, index, tenor, _ = slots[0]
         label = f"{self.data_sets[data_set].name}: {index} {tenor:g}Y"
         dates = tuple(slot.date for slot in slots)
-        return History(key, label, data_set, index, tenor, dates, slots[0] in self.quotes)
+        return History(
+            key,
+            label,
+            data_set,
+            index,
+            tenor,
+            dates,
+            slots[0] in self.quotes,
+            (None,) * len(dates),
+            ((),) * len(dates),
+        )
 
     def _entry(self, slot: Slot) -> MarketEntry:
         data_set, index, tenor, date = slot

@@ -4,6 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+import cdodash as cdo
 from cdodash.storage import catalog, store
 from cdodash.storage.home import cache_folder, data_folder
 from tests.storage.made_up import market, markets
@@ -29,6 +30,23 @@ def test_the_bundle_has_nine_quoted_markets_and_fourteen_crisis_dates():
     assert list(crisis.dates) == sorted(crisis.dates)
     assert all(each.source for key in ("quoted", "crisis") for each in catalog.markets(key))
     assert [catalog.market(key).date for key in crisis.market_ids] == list(crisis.dates)
+
+
+def test_the_quoted_history_has_nineteen_dates_and_none_is_rebuilt():
+    surface = catalog.surface(f"{catalog.QUOTED_HISTORY}.gaussian")
+    assert surface.origins == ("quoted",) * 19 and surface.entry.complete
+    assert (str(surface.dates[0]), str(surface.dates[-1])) == ("2005-02-08", "2009-01-30")
+    assert all(each.source for each in catalog.markets("papers"))
+    assert catalog.quoted_history_of(catalog.DEFAULT_MARKET) == catalog.QUOTED_HISTORY
+    assert catalog.quoted_history_of("crisis.itraxx-5y.2008-05-30") == catalog.DEFAULT_HISTORY
+
+
+@pytest.mark.parametrize("data_set", ["papers", "crisis"])
+def test_a_date_that_is_both_quoted_and_rebuilt_keeps_both_skews(data_set):
+    key = f"{data_set}.itraxx-5y.2008-05-30"
+    surface = catalog.surface(f"{data_set}.itraxx-5y.gaussian")
+    fresh = cdo.base_correlation(catalog.market(key), cdo.Gaussian()).correlations
+    assert surface.correlations[surface.market_ids.index(key)] == pytest.approx(fresh, abs=2e-6)
 
 
 def test_bothas_tables_are_as_published():

@@ -1,0 +1,24 @@
+"""Histories that run across index rolls.
+
+A new series of an index starts every six months, and the old ones keep trading. A history follows
+the newest series that is quoted on each date.
+"""
+
+import datetime as dt
+from collections.abc import Iterable
+
+from cdodash.calibration.market import Market
+
+
+def newest_series(markets: Iterable[Market]) -> list[Market]:
+    """One market for each date, index and tenor: that of the highest series. The order is kept."""
+    newest: dict[tuple[dt.date, str, float], Market] = {}
+    for market in markets:
+        day = (market.date, market.index, market.tenor)
+        if day not in newest or _series(market) > _series(newest[day]):
+            newest[day] = market
+    return list(newest.values())
+
+
+def _series(market: Market) -> int:
+    return getattr(market, "series", None) or 0
