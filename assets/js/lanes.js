@@ -44,7 +44,8 @@
       timer = setTimeout(send, pause);
     }
 
-    function answered({ error }) {
+    function answered({ error, again }) {
+      if (again) sent = null;
       flying = false;
       markStale(Boolean(error));
       if (error) cdo.notify(error, "error", id);

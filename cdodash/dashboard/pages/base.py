@@ -22,6 +22,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 _LIMITER = ConcurrencyLimiter(at_once=2, seconds=0.15, crowd=4)
 
 
+class Unfinished(Exception):
+    """Raised by a live callback that has done a slice of its work, to be called again."""
+
+
 @dataclass(frozen=True)
 class LiveCallback:
     """A callback that follows the state, with one request in flight and the last always sent."""
@@ -160,6 +164,8 @@ class Page(Generic[S]):
                     result = live.answer(current)
             except PreventUpdate:
                 return [*unchanged, {}]
+            except Unfinished:
+                return [*unchanged, {"again": True}]
             except Exception as error:
                 return [*unchanged, {"error": message_for(error)}]
             return [*([result] if len(live.outputs) == 1 else result), {}]
