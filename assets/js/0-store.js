@@ -95,6 +95,14 @@ window.cdodash = {};
     );
   }
 
+  function fallBack({ ids, text }) {
+    const names = Object.keys(ids).filter((name) => values.get()[name] === ids[name]);
+    if (!names.length) return;
+    cdo.notify(text, "warning", "deleted");
+    change(Object.fromEntries(names.map((name) => [name, page.get().fields[name].default])));
+    refreshes.set(refreshes.get() + 1);
+  }
+
   cdo.PageState = function (props) {
     React.useLayoutEffect(() => {
       page.set({ name: props.page, fields: props.fields, shared: props.shared });
@@ -103,7 +111,11 @@ window.cdodash = {};
       setTimeout(() => document.getElementById(location.hash.slice(1))?.scrollIntoView(), 100);
       return values.subscribe(() => props.setProps({ data: values.get() }));
     }, []);
-    React.useLayoutEffect(() => hints.set(props.hints), [props.hints]);
+    React.useLayoutEffect(
+      () => hints.set({ ...props.deleted?.hints, ...props.hints }),
+      [props.hints, props.deleted],
+    );
+    React.useEffect(() => void (props.deleted && fallBack(props.deleted)), [props.deleted]);
     React.useEffect(() => void (props.change && change(props.change)), [props.change]);
     React.useEffect(
       () => void (props.refresh && refreshes.set(refreshes.get() + 1)),

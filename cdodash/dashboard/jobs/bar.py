@@ -34,12 +34,20 @@ class LongJob:
         launch(ledger(), job, self.work, arguments)
         dash.set_props(self._id, {"job": job})
 
+    def abandon(self) -> None:
+        """From inside a callback, stop the visitor's job and hide its bar."""
+        if job := self.running():
+            ledger().finish(job, "cancelled", "Cancelled.")
+        dash.set_props(self._id, {"job": None})
+
     @property
     def partial(self) -> Input:
+        """A callback's input for each partial result."""
         return Input(self._id, "partial")
 
     @property
     def result(self) -> Input:
+        """A callback's input for the final result."""
         return Input(self._id, "result")
 
     @property
@@ -48,6 +56,7 @@ class LongJob:
 
 
 def register(app: Dash) -> None:
+    """Answer the polls of every page's bars."""
     outputs = [Output({"job": MATCH}, name) for name in ("status", "partial", "result")]
     app.callback(outputs, Input({"job": MATCH}, "poll"), prevent_initial_call=True)(_answer)
 

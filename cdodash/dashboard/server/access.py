@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 from dataclasses import dataclass
+from pathlib import PurePosixPath
 from urllib.parse import urlsplit
 
 import flask
@@ -19,6 +20,21 @@ READ_ONLY = (
 _VISITOR_COOKIE = "cdodash-visitor"
 # Plotly and Dash need inline code and styles. The point is that nothing leaves this server.
 _CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+# Python takes media types from Windows' registry, where they are often wrong, and a browser that
+# is told not to sniff then refuses the file. So every kind of file that is served is listed here.
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".ico": "image/x-icon",
+    ".png": "image/png",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
+_FILE_ROUTES = ("assets/", "_dash-component-suites/", "_favicon")
 
 
 @dataclass(frozen=True)
@@ -52,6 +68,7 @@ def settings() -> Settings:
 
 
 def may_write() -> bool:
+    """Whether visitors are allowed to change the store."""
     return settings().may_write
 
 
@@ -77,9 +94,11 @@ def visitor() -> str:
 
 
 def protect(server: flask.Flask, chosen: Settings) -> None:
+    """Refuse foreign requests, and give every response its security headers and media type."""
     server.config["CDODASH"] = chosen
     server.before_request(_refuse_foreign)
     server.after_request(_add_headers)
+    server.after_request(_correct_media_type)
 
 
 def _refuse_foreign() -> flask.Response | None:
@@ -105,6 +124,14 @@ def _hostname(address: str) -> str | None:
 
 def _forbidden(reason: str) -> flask.Response:
     return flask.Response(f"The request was refused: {reason}.\n", 403, mimetype="text/plain")
+
+
+def _correct_media_type(response: flask.Response) -> flask.Response:
+    path = flask.request.path.removeprefix(settings().prefix)
+    media_type = _MEDIA_TYPES.get(PurePosixPath(path).suffix.lower())
+    if media_type and path.startswith(_FILE_ROUTES) and response.status_code < 400:
+        response.mimetype = media_type
+    return response
 
 
 def _add_headers(response: flask.Response) -> flask.Response:

@@ -20,10 +20,12 @@ def message_for(error: Exception) -> str:
 def without_path(text: str) -> str:
     """Where the store lies is for the server's log, and not for its visitors."""
     path = home.store_path()
-    if str(path) not in text:
-        return text
-    _log_once(text)
-    return text.replace(f" at {path}", "").replace(str(path), path.name)
+    # An OSError quotes its path, which doubles each of Windows' backslashes.
+    for spelling in (str(path), repr(str(path))[1:-1]):
+        if spelling in text:
+            _log_once(text)
+            text = text.replace(f" at {spelling}", "").replace(spelling, path.name)
+    return text
 
 
 @lru_cache(maxsize=16)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from cdodash.dashboard.state.fields import Field, shortened
+from cdodash.dashboard.state.fields import DeletedError, Field, shortened
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ S = TypeVar("S", bound=State)
 
 
 def fields_of(table: type[State]) -> dict[str, Field]:
+    """The kind of each of the table's fields, by name."""
     return {entry.name: entry.metadata["kind"] for entry in dataclasses.fields(table)}
 
 
@@ -35,6 +36,23 @@ def read(table: type[S], sent: object) -> S:
         raise ValueError(f"The settings must be a table of fields, not {shortened(sent)}")
     fields = fields_of(table)
     return table(**{name: _read_one(fields, name, value) for name, value in sent.items()})
+
+
+def without_deleted(table: type[State], sent: object) -> tuple[object, dict[str, object]]:
+    """What a browser sent, less its references to deleted things; and those references.
+
+    They go back to their defaults, and so do the fields that a change to them resets.
+    """
+    if not isinstance(sent, dict):
+        return sent, {}
+    fields, deleted = fields_of(table), {}
+    for name, value in sent.items():
+        try:
+            _read_one(fields, name, value)
+        except DeletedError:
+            deleted[name] = value
+    dropped = {*deleted, *(name for name, f in fields.items() if set(f.resets) & set(deleted))}
+    return {name: value for name, value in sent.items() if name not in dropped}, deleted
 
 
 def write(table: type[State], values: Mapping[str, object]) -> dict[str, object]:

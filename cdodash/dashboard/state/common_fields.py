@@ -10,6 +10,7 @@ _MOST_TRANCHES = 999
 
 
 def day(text: str) -> dt.date:
+    """The date that an ISO text such as 2008-07-31 names."""
     return checks.day("date", text)
 
 
@@ -46,6 +47,6 @@ HISTORY = Reference(
     help="The dates to use. It follows the chosen market until you pick another.",
 )
 SURFACE = Reference("Surface", None, catalog.known_method)
-DATE = Reference("Date", None, day)
+DATE = Reference("Date", None, day, deletable=False)
 # Its value is a position among the market's quotes, from 1.
-TRANCHE = Reference("Tranche", None, _check_position)
+TRANCHE = Reference("Tranche", None, _check_position, deletable=False)

@@ -155,11 +155,20 @@ class Flag(Field):
         return {"true": True, "1": True, "false": False, "0": False}.get(text.lower(), text)
 
 
+class DeletedError(ValueError):
+    """A reference names something that is not in the store, or is there no longer."""
+
+
 @dataclass(frozen=True)
 class Reference(Field):
-    """An id from a list that can change. `find` raises ValueError for one that is not in it."""
+    """An id from a list that can change. `find` raises ValueError for one that is not in it.
+
+    An unknown id is taken to have been deleted, unless the field is not `deletable`, as a date.
+    """
 
     find: Callable[[str], object]
+    _: KW_ONLY
+    deletable: bool = True
 
     @property
     def allowed(self) -> str:
@@ -171,7 +180,11 @@ class Reference(Field):
         try:
             self.find(sent)
         except ValueError:
-            self.refuse(name, sent)
+            if not self.deletable:
+                self.refuse(name, sent)
+            raise DeletedError(
+                f"{self.label} ({name}) {shortened(sent)} was deleted, or was never saved here"
+            ) from None
         return sent
 
 

@@ -1,4 +1,8 @@
+import sqlite3
+import tempfile
 import time
+from contextlib import closing
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -74,17 +78,64 @@ def test_jobs_are_limited_for_each_visitor_and_for_the_server(ledger):
     assert ledger.status(ledger.admit("test", "latecomer")).phase == "running"
 
 
-def test_a_job_that_falls_silent_gives_up_its_place(ledger, monkeypatch):
+def test_a_silent_job_with_no_process_gives_up_its_place(ledger, monkeypatch):
     job = ledger.admit("test", "visitor")
     monkeypatch.setattr(ledgers, "SILENT_SECONDS", -1)
     assert ledger.status(job).phase == "failed"
     assert ledger.running("test", "visitor") is None
 
 
-def test_workers_share_their_jobs_even_if_the_cache_folder_is_damaged(tmp_path, monkeypatch):
-    monkeypatch.setattr(ledgers.tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(ledgers.home, "cache_folder", lambda: tmp_path)
-    (tmp_path / "jobs.db").write_text("not a database" * 500)
-    job = ledgers.ledger().admit("test", "visitor")
-    ledgers._usable.cache_clear()  # As in another worker.
-    assert ledgers.ledger().status(job).phase == "running"
+def test_a_paused_job_is_not_taken_for_dead(ledger, monkeypatch, tmp_path):
+    job = start(ledger, sample_jobs.wait_for, signal=str(tmp_path / "go"))
+    until(lambda: ledger.status(job).partial)
+    later = time.time() + 3 * 24 * 3600
+    monkeypatch.setattr(ledgers, "time", SimpleNamespace(time=lambda: later))
+    ledger.admit("test", "another visitor")
+    assert ledger.status(job).phase == "running"
+    (tmp_path / "go").touch()
+    assert ending(ledger, job).result == {"total": 2}
+
+
+def test_a_file_can_be_read_while_other_jobs_fill_the_server(ledger):
+    for number in range(MOST_RUNNING):
+        ledger.admit("test", f"visitor {number}")
+    assert ledger.status(ledger.admit("quotes-read", "visitor 0")).phase == "running"
+    with pytest.raises(ValueError, match="You already have"):
+        ledger.admit("quotes-read", "visitor 0")
+
+
+def overwrite(path):
+    path.write_text("not a database" * 500)
+
+
+def cut_short(path):
+    path.write_bytes(path.read_bytes()[:5000])
+
+
+def change_columns(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript("DROP TABLE jobs; CREATE TABLE jobs (id TEXT)")
+
+
+def replace_with_folder(path):
+    path.unlink()
+    path.mkdir()
+
+
+@pytest.mark.parametrize("damage", [overwrite, cut_short, change_columns, replace_with_folder])
+def test_workers_share_their_jobs_after_the_ledger_is_damaged(ledger, damage, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(ledger.path.parent))
+    ledger.admit("test", "visitor")
+    damage(ledger.path)
+    assert ledger.running("test", "visitor") is None
+    job = ledger.admit("test", "visitor")
+    assert Ledger(ledger.path).running("test", "visitor") == job
+
+
+def test_a_running_job_outlives_damage_to_the_ledger(ledger, tmp_path):
+    job = start(ledger, sample_jobs.wait_for, signal=str(tmp_path / "go"))
+    until(lambda: ledger.status(job).partial)
+    overwrite(ledger.path)
+    assert ledger.status(job).phase == "running"
+    (tmp_path / "go").touch()
+    assert ending(ledger, job).result == {"total": 2}

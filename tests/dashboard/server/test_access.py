@@ -1,3 +1,5 @@
+import mimetypes
+import re
 import runpy
 import socket
 
@@ -34,6 +36,19 @@ def local():
 )
 def test_on_loopback_a_foreign_host_or_origin_is_refused(local, headers, status):
     assert local.get("/_dash-layout", headers=headers).status_code == status
+
+
+def test_files_keep_their_media_types_whatever_the_registry_says(local, monkeypatch):
+    expected = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+    mimetypes.init()
+    for extension in expected:
+        monkeypatch.setitem(mimetypes.types_map, extension, "text/plain")
+    files = re.findall(r'(?:src|href)="(/[^"?]+(\.js|\.css|\.svg))', local.get("/data").text)
+    assert {extension for _, extension in files} == set(expected)
+    assert any("_dash-component-suites" in path for path, _ in files)
+    for path, extension in files:
+        with local.get(path) as response:
+            assert response.mimetype == expected[extension], path
 
 
 def test_a_named_host_is_allowed_whether_or_not_the_proxy_passes_it_on():
