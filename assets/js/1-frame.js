@@ -127,7 +127,7 @@
 
   const ORIGINS = {
     quoted: "Market quotes, as printed in a published source.",
-    rebuilt: "Not quoted: priced from published correlations, and good to about 10%.",
+    rebuilt: "Not quoted: priced from published correlations, so spreads can be up to 29% off.",
     "as published": "A paper's own results, not recalculated.",
     yours: "From a file that you imported.",
   };

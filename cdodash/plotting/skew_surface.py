@@ -11,7 +11,7 @@ from cdodash.arrays import Array
 from cdodash.plotting import base
 from cdodash.plotting.base import Figure, Trace, axis, escape, values, wrapped
 from cdodash.plotting.labels import surface_label
-from cdodash.plotting.sheets import Sheet, caption
+from cdodash.plotting.surface_grid import Sheet, caption
 from cdodash.plotting.timeline import date_axis, date_rule, timeline
 from cdodash.storage.entries import Surface
 

@@ -1,43 +1,62 @@
-"""Dates on a true time axis, where a long silence is a gap and not a straight line."""
+"""Dates on a true time axis, where a long stretch without quotes is a gap, not a straight line."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median_low
 from typing import Any, TypeVar
 
-from cdodash.plotting.base import MUTED, axis
+from cdodash.plotting.base import MUTED, axis, escape
 
 T = TypeVar("T")
 
-# Weekends and holidays are not gaps, and nor is an uneven month.
+# A gap is this many usual steps, so that weekends, holidays and uneven months are not gaps.
 _USUAL_STEPS = 5
 _SHORTEST_GAP = dt.timedelta(days=10)
+# However sparse a history is, more than half a year without quotes is a gap.
+_LONGEST_STEP = dt.timedelta(days=186)
+_MOST_ROLL_LABELS = 8
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """The dates, with a blank just inside each end of a gap. `rows` is None at a blank."""
+    """A history's dates, with a blank point just inside each end of a gap.
+
+    Attributes:
+        dates: The x values to draw, as ISO text.
+        rows: For each of them, its position in the history, or None for a blank.
+    """
 
     dates: tuple[str, ...]
     rows: tuple[int | None, ...]
 
     def spread(self, per_date: Sequence[T], blank: Any = None) -> list[Any]:
+        """One value for each date of the history, with `blank` put in at the gaps."""
         return [blank if row is None else per_date[row] for row in self.rows]
 
 
+def gaps_in(dates: Sequence[dt.date]) -> list[int]:
+    """The position of each date that follows a long stretch without quotes."""
+    longest = min(max(_USUAL_STEPS * _usual_step(dates), _SHORTEST_GAP), _LONGEST_STEP)
+    return [row for row in range(1, len(dates)) if dates[row] - dates[row - 1] > longest]
+
+
 def timeline(dates: Sequence[dt.date]) -> Timeline:
-    step = median_low([later - earlier for earlier, later in pairwise(dates)] or [_SHORTEST_GAP])
-    points: list[tuple[dt.date, int | None]] = [(dates[0], 0)]
-    for row, (earlier, later) in enumerate(pairwise(dates), start=1):
-        if later - earlier > max(_USUAL_STEPS * step, _SHORTEST_GAP):
-            points += [(earlier + step, None), (later - step, None)]
-        points.append((later, row))
+    """The points at which to draw a series on `dates`, so that its line breaks at each gap."""
+    after_gap = set(gaps_in(dates))
+    # A heat map's cell reaches half way to the next point, so a near blank keeps it narrow.
+    margin = min(_usual_step(dates), _LONGEST_STEP / 6)
+    points: list[tuple[dt.date, int | None]] = []
+    for row, date in enumerate(dates):
+        if row in after_gap:
+            points += [(dates[row - 1] + margin, None), (date - margin, None)]
+        points.append((date, row))
     return Timeline(tuple(str(date) for date, _ in points), tuple(row for _, row in points))
 
 
 def date_axis(dates: Sequence[dt.date], **props: Any) -> dict[str, Any]:
+    """A time axis whose ticks suit the span of `dates`."""
     days = (dates[-1] - dates[0]).days
     ticks: dict[str, Any] = {"tickformat": "%b %Y" if days > 200 else "%-d %b %y"}
     if days > 3000:
@@ -54,3 +73,19 @@ def date_rule(date: dt.date, xref: str = "x", colour: str = MUTED) -> dict[str, 
     """A vertical line through a chart, at the chosen date."""
     span = {"x0": str(date), "x1": str(date), "y0": 0, "y1": 1, "xref": xref, "yref": "paper"}
     return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": "dot"}} | span
+
+
+def event_rules(events: Mapping[dt.date, str]) -> list[dict[str, Any]]:
+    """A dashed line at each roll or default, labelled while there is room for the labels."""
+    rules = []
+    for date, text in events.items():
+        rule = date_rule(date) | {"line": {"color": MUTED, "width": 1, "dash": "6px,3px"}}
+        if len(events) <= _MOST_ROLL_LABELS:
+            place = {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
+            rule["label"] = place | {"text": escape(text), "font": {"color": MUTED, "size": 11}}
+        rules.append(rule)
+    return rules
+
+
+def _usual_step(dates: Sequence[dt.date]) -> dt.timedelta:
+    return median_low([later - earlier for earlier, later in pairwise(dates)] or [_SHORTEST_GAP])

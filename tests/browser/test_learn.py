@@ -11,7 +11,7 @@ LESSON_FAULTS = """() => {
   const box = (selector) => document.querySelector(selector).getBoundingClientRect();
   const text = document.getElementById("learn-text");
   const share = box("#learn-text").width / box(".learn-screen").width;
-  const low = [...document.querySelectorAll(".learn-exhibit :is(.canvas, .field, .button)")];
+  const low = [...document.querySelectorAll(".learn-figure :is(.canvas, .field, .button)")];
   return [
     Math.abs(share - 1 / 3) > 0.02 && "the text is not a third",
     text.scrollHeight > text.clientHeight && "the text scrolls",

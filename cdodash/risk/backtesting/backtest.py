@@ -82,8 +82,9 @@ class Backtest:
             f"{_counted(self.known)} up to it."
         )
         rebuilt = (
-            "Rebuilt dates were priced from published Gaussian correlations, not quoted, and can "
-            "be about 10% from the market: smaller differences between methods mean little."
+            "Rebuilt dates were priced from published Gaussian correlations, not quoted. Their "
+            "spreads are up to 23% from the market's, and up to 29% where taken from base "
+            "correlations: smaller differences between methods mean little."
         )
         is_rebuilt = any(day.origin == "rebuilt" for day in (*self.known, *self.later))
         return (basis, *([rebuilt] if is_rebuilt else []), *self._tranche_notes())

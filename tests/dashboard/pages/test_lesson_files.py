@@ -19,8 +19,8 @@ LESSON = "---\nchart: tranches\nrho: 40%\n---\n# Mine, déjà vu\n\nFrom {{ low 
 
 
 def save(name, content):
-    files.own_folder().mkdir(parents=True, exist_ok=True)
-    path = files.own_folder() / name
+    files.user_folder().mkdir(parents=True, exist_ok=True)
+    path = files.user_folder() / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
 
@@ -92,7 +92,7 @@ def test_a_broken_file_names_its_cause_and_the_other_lessons_carry_on(ask, conte
 
 
 def test_a_folder_with_a_lesson_s_name_is_a_broken_lesson(ask):
-    (files.own_folder() / "notes.md").mkdir(parents=True)
+    (files.user_folder() / "notes.md").mkdir(parents=True)
     assert "notes.md cannot be shown. It cannot be read" in shown(ask, "notes")
 
 
@@ -118,7 +118,7 @@ def test_every_chart_works_on_other_data(ask, chart):
 def test_a_bad_address_falls_back_with_a_notice(query, notice):
     settings, [message] = codec.from_query(Learn, query)
     lesson = settings.chosen_lesson()
-    assert notice in message and settings.dials(lesson) == lesson.start
+    assert notice in message and settings.lesson_state(lesson) == lesson.start
 
 
 def test_a_bad_payload_gets_a_message(ask):

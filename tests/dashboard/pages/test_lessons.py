@@ -41,9 +41,9 @@ def skew(market, model=GAUSSIAN, lgd=None):
     return 100 * cdo.base_correlation(market, model, lgd).correlations
 
 
-def drawn(slug, **dials):
+def drawn(slug, **changes):
     lesson = course()[slug]
-    return lesson.exhibit.draw(replace(lesson.start, **dials))
+    return lesson.chart.draw(replace(lesson.start, **changes))
 
 
 def series(view, name):
@@ -80,8 +80,10 @@ def test_no_single_gaussian_correlation_prices_every_tranche():
 
 
 def test_the_second_root_is_drawn_only_once_it_is_asked_for():
-    def marks(**dials):
-        return [t for t in drawn("smile", **dials).figure["data"] if "open" in str(t.get("marker"))]
+    def marks(**changes):
+        return [
+            t for t in drawn("smile", **changes).figure["data"] if "open" in str(t.get("marker"))
+        ]
 
     assert not marks()
     assert marks(answer=True) == marks(tranche="2") != []
@@ -194,7 +196,7 @@ def test_the_crisis_lifted_the_skew_but_never_flattened_it():
     assert round((markets[last].date - markets[eased].date).days / 30.4) == 6
 
 
-def test_more_names_remove_luck_but_not_the_conditional_pool():
+def test_more_names_remove_luck_but_not_the_economy():
     text, normal = opened("large-pool")[2], stats.norm
     basel = 0.45 * normal.cdf((normal.ppf(0.01) + 0.2**0.5 * normal.ppf(0.999)) / 0.8**0.5)
     assert f"{basel:.3%}" == "6.549%" and "99.9% loss of 6.549%" in text
@@ -220,7 +222,7 @@ def test_a_lesson_is_short_with_one_formula_a_question_and_no_typed_result(slug)
     assert len(text.split()) < 200
     assert lesson.body.count("$$") == 2 and "{{" not in text
     assert lesson.question.endswith("?") and lesson.answer
-    assert 1 <= len(lesson.exhibit.dials) <= 2
+    assert 1 <= len(lesson.chart.controls) <= 2
     written = " ".join([lesson.body, lesson.question, lesson.answer, *lesson.stops.values()])
     assert set(re.findall(r"\d[\d.,]*\S*", re.sub(r"\$+[^$]+\$+", "", written))) <= {
         "100%",
@@ -238,9 +240,9 @@ def test_a_lesson_links_to_settings_that_explore_or_fit_accepts(ask, slug):
 
 
 @pytest.mark.parametrize("slug", SLUGS)
-def test_every_dial_moves_the_chart_at_both_of_its_ends(ask, slug):
+def test_every_control_moves_the_chart_at_both_of_its_ends(ask, slug):
     lesson, fields = course()[slug], codec.fields_of(pages()["learn"].table)
-    for name in lesson.exhibit.dials:
+    for name in lesson.chart.controls:
         listed = [option.value for option in lesson.options().get(name, [])]
         first, *_, last = listed or fields[name].describe().get("range", [False, True])
         answers = [ask("learn", "chart", {"lesson": slug, name: end}) for end in (first, last)]

@@ -15,9 +15,9 @@ from cdodash.dashboard.state.addresses import link
 from cdodash.plotting import base, formats
 from cdodash.plotting.base import Figure
 from cdodash.plotting.labels import MODEL_LABELS, surface_label
-from cdodash.plotting.sheets import difference
 from cdodash.plotting.skew_curves import Points, points_of, skew_figure
 from cdodash.plotting.skew_surface import sheet_of, surface_figure
+from cdodash.plotting.surface_grid import difference
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, Surface, SurfaceEntry
 

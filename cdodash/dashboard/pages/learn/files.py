@@ -37,14 +37,14 @@ class Source:
         return "\n".join(_decoded(content).splitlines()).replace("#\N{NO-BREAK SPACE}", "# ")
 
 
-def own_folder() -> Path:
+def user_folder() -> Path:
     return home.data_folder() / "lessons"
 
 
 def lesson_sources() -> dict[str, Source]:
     """In order. A teacher's file replaces the bundled one of its name, whatever its number."""
     sources = _sources_in(resources.LESSONS)
-    for slug, own in _sources_in(own_folder()).items():
+    for slug, own in _sources_in(user_folder()).items():
         keeps_place = own.order == _LAST and slug in sources
         sources[slug] = Source(own.path, slug, sources[slug].order) if keeps_place else own
     sources.pop(GLOSSARY, None)
@@ -52,7 +52,7 @@ def lesson_sources() -> dict[str, Source]:
 
 
 def glossary_sources() -> list[Source]:
-    found = (_sources_in(folder).get(GLOSSARY) for folder in (resources.LESSONS, own_folder()))
+    found = (_sources_in(folder).get(GLOSSARY) for folder in (resources.LESSONS, user_folder()))
     return [source for source in found if source]
 
 

@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from cdodash.dashboard.pages.learn import files
 from cdodash.dashboard.pages.learn.glossary import glossary
-from cdodash.dashboard.pages.learn.lesson import Broken, Lesson, course
+from cdodash.dashboard.pages.learn.lesson import BrokenLesson, Lesson, course
 from cdodash.dashboard.pages.learn.lesson_state import LessonState
 from cdodash.dashboard.pages.learn.state import Learn
 from cdodash.dashboard.server import access
@@ -28,13 +28,13 @@ def layout(state: Learn) -> Component:
     terms, problems = glossary()
     text = html.Article(id="learn-text", className="panel", tabIndex=0)
     link = html.A(id="learn-link", className="button")
-    exhibit = html.Section(
+    figure = html.Section(
         [
             Widget("Sentence", id="learn-sentence"),
             components.chart("learn-chart", "the lesson's chart"),
-            html.Div([html.Div(id="learn-dials"), link], className="learn-foot"),
+            html.Div([html.Div(id="learn-controls"), link], className="learn-foot"),
         ],
-        className="panel learn-exhibit",
+        className="panel learn-figure",
         **components.aria(label="Live chart"),
     )
     entries = [
@@ -47,7 +47,7 @@ def layout(state: Learn) -> Component:
         anchors=[term.anchor for term in terms],
         children=[
             html.Div(
-                [html.Div([text, exhibit], className="learn-screen"), html.Div(id="learn-editing")],
+                [html.Div([text, figure], className="learn-screen"), html.Div(id="learn-editing")],
                 className="learn-lesson",
             ),
             html.Section(
@@ -73,28 +73,28 @@ def lesson_text(lesson: Lesson) -> list[Component]:
     return [html.Div(parts, key=lesson.source.slug)]
 
 
-def broken_text(broken: Broken) -> list[Component]:
+def broken_text(broken: BrokenLesson) -> list[Component]:
     advice = html.P("Mend the file and reload this page. The other lessons are not affected.")
     return [html.H2(broken.name), components.notice(broken.message, "error"), advice]
 
 
-def dial_controls(lesson: Lesson) -> list[Component]:
-    return [_control(lesson, name) for name in lesson.exhibit.dials]
+def lesson_controls(lesson: Lesson) -> list[Component]:
+    return [_control(lesson, name) for name in lesson.chart.controls]
 
 
-def editing(lesson: Lesson | Broken) -> Component | None:
+def editing(lesson: Lesson | BrokenLesson) -> Component | None:
     """For whoever runs the server. A class has no use for its folders."""
     if not access.may_write():
         return None
-    path, folder = lesson.source.path, files.own_folder()
+    path, folder = lesson.source.path, files.user_folder()
     steps: list[Any] = ["Edit ", html.Code(str(path)), ", then reload this page."]
-    if isinstance(lesson, Broken):
+    if isinstance(lesson, BrokenLesson):
         return components.more("Edit this lesson", html.P(steps))
     if path.parent != folder:
         address = f"data:text/markdown;charset=utf-8,{quote(lesson.source.text())}%0A"
         copy = html.A(f"a copy of {path.name}", href=address, download=path.name)
         steps = ["Save ", copy, " in ", html.Code(str(folder)), ", edit it, and reload this page."]
-    numbers = lesson.exhibit.numbers(lesson.start).items()
+    numbers = lesson.chart.numbers(lesson.start).items()
     listed = [html.Li([html.Code(f"{{{{{name}}}}}"), f" {value}"]) for name, value in numbers]
     intro = html.P([*steps, " Its text can quote these numbers:"])
     return components.more("Edit this lesson", intro, html.Ul(listed))
@@ -113,12 +113,16 @@ def _control(lesson: Lesson, name: str) -> Component:
     return Widget("TourDates", name=name, stops=sorted(lesson.stops))
 
 
-def _listed(slug: str, lesson: Lesson | Broken) -> dict[str, object]:
+def _listed(slug: str, lesson: Lesson | BrokenLesson) -> dict[str, object]:
     entry: dict[str, object] = {"slug": slug, "name": lesson.name}
     entry["href"] = href(f"/learn?lesson={quote(slug)}")
-    if isinstance(lesson, Broken):
+    if isinstance(lesson, BrokenLesson):
         return entry | {"broken": True, "walk": []}
-    return entry | {"dial": lesson.exhibit.walk, "walk": lesson.walk(), "asks": bool(lesson.answer)}
+    return entry | {
+        "dial": lesson.chart.stepped,
+        "walk": lesson.steps(),
+        "asks": bool(lesson.answer),
+    }
 
 
 def _markdown(text: str) -> Component:

@@ -18,16 +18,16 @@ _SECTION = re.compile(r"^## +(.+?)[ :]*$", re.MULTILINE)
 _FORMULA_OR_NUMBER = re.compile(r"\$\$.*?\$\$|(?<!\\)\$[^$\n]+\$|\{\{([^{}\n]*)\}\}", re.DOTALL)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _STRIKES_DASH = re.compile(r"(?<=\d)-(?=[\d.]+%)")
-_OWN_SETTINGS = ("chart", "name", "hidden")
+_FILE_SETTINGS = ("chart", "name", "hidden")
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """The texts are Markdown, with `{{name}}` where one of the exhibit's numbers belongs."""
+    """The texts are Markdown, with `{{name}}` where one of the chart's numbers belongs."""
 
     source: files.Source
     name: str
-    exhibit: LessonChart
+    chart: LessonChart
     start: LessonState
     title: str
     body: str
@@ -36,25 +36,25 @@ class Lesson:
     stops: Mapping[str, str]
 
     def options(self) -> dict[str, list[Option]]:
-        return {name: listed(self.start) for name, listed in self.exhibit.options.items()}
+        return {name: listed(self.start) for name, listed in self.chart.options.items()}
 
-    def walk(self) -> list[str]:
-        """The values that the keyboard steps the exhibit through: a tour's stops, or them all."""
-        every = [option.value for option in self.options().get(self.exhibit.walk, [])]
+    def steps(self) -> list[str]:
+        """The values that the keyboard steps the chart through: a tour's stops, or them all."""
+        every = [option.value for option in self.options().get(self.chart.stepped, [])]
         return [value for value in every if value in self.stops] or every
 
-    def misfits(self, dials: LessonState) -> dict[str, str]:
-        """The dials that are not at one of their options, each with a message."""
+    def invalid_choices(self, settings: LessonState) -> dict[str, str]:
+        """The controls that are not at one of their options, each with a message."""
         allowed = {name: [each.value for each in listed] for name, listed in self.options().items()}
         return {
-            name: f"{name} must be one of {_some(values)}, not {getattr(dials, name)}"
+            name: f"{name} must be one of {_some(values)}, not {getattr(settings, name)}"
             for name, values in allowed.items()
-            if getattr(dials, name) not in values
+            if getattr(settings, name) not in values
         }
 
     def filled(self) -> "Lesson":
         """With the core's numbers, at the settings that the lesson starts from."""
-        numbers = self.exhibit.numbers(self.start)
+        numbers = self.chart.numbers(self.start)
         return replace(
             self,
             title=_fill(self.title, numbers),
@@ -65,11 +65,11 @@ class Lesson:
         )
 
     def stop(self, date: str) -> str:
-        return _fill(self.stops[date], self.exhibit.numbers(replace(self.start, date=date)))
+        return _fill(self.stops[date], self.chart.numbers(replace(self.start, date=date)))
 
 
 @dataclass(frozen=True)
-class Broken:
+class BrokenLesson:
     """Holds the place of a lesson whose file cannot be used."""
 
     source: files.Source
@@ -84,17 +84,17 @@ class Broken:
         return f"The lesson in {self.source.path.name} cannot be shown. {self.cause.rstrip('.')}."
 
 
-def course() -> dict[str, Lesson | Broken]:
+def course() -> dict[str, Lesson | BrokenLesson]:
     """Every lesson that is not hidden, in order, by the name that it has in an address."""
     found = {slug: load(source) for slug, source in files.lesson_sources().items()}
     return {slug: lesson for slug, lesson in found.items() if lesson}
 
 
-def load(source: files.Source) -> Lesson | Broken | None:
+def load(source: files.Source) -> Lesson | BrokenLesson | None:
     try:
         return _parse(source)
     except ValueError as error:
-        return Broken(source, str(error))
+        return BrokenLesson(source, str(error))
 
 
 def _unbroken(text: str) -> str:
@@ -131,7 +131,7 @@ def _parse(source: files.Source) -> Lesson | None:
 
 
 def _settings(text: str) -> dict[str, str]:
-    known = [*_OWN_SETTINGS, *codec.fields_of(LessonState)]
+    known = [*_FILE_SETTINGS, *codec.fields_of(LessonState)]
     settings = {}
     for line in filter(None, map(str.strip, text.splitlines())):
         if line.startswith("#"):
@@ -155,7 +155,7 @@ def _is_hidden(settings: Mapping[str, str]) -> bool:
     return hidden == "true"
 
 
-def _start(settings: Mapping[str, str], exhibit: LessonChart) -> LessonState:
+def _start(settings: Mapping[str, str], chart: LessonChart) -> LessonState:
     """Values are written as in an address, with or without their unit."""
     sent = {
         name: kind.parse(settings[name].removesuffix(getattr(kind, "unit", "")).strip())
@@ -163,7 +163,7 @@ def _start(settings: Mapping[str, str], exhibit: LessonChart) -> LessonState:
         if name in settings
     }
     start = codec.read(LessonState, sent)
-    firsts = {name: listed(start)[0].value for name, listed in exhibit.options.items()}
+    firsts = {name: listed(start)[0].value for name, listed in chart.options.items()}
     return codec.read(LessonState, firsts | sent)
 
 
@@ -183,10 +183,10 @@ def _sections(text: str) -> tuple[str, dict[str, str]]:
 
 
 def _check_choices(lesson: Lesson) -> None:
-    if lesson.stops and lesson.exhibit.walk != "date":
+    if lesson.stops and lesson.chart.stepped != "date":
         raise ValueError("It has a date as a heading, but only the crisis chart has stops")
-    for dials in (lesson.start, *(replace(lesson.start, date=date) for date in lesson.stops)):
-        for message in lesson.misfits(dials).values():
+    for settings in (lesson.start, *(replace(lesson.start, date=date) for date in lesson.stops)):
+        for message in lesson.invalid_choices(settings).values():
             raise ValueError(f"Its {message}")
 
 

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.learn import layout
 from cdodash.dashboard.pages.learn.charts.base import Link
-from cdodash.dashboard.pages.learn.lesson import Broken, Lesson
+from cdodash.dashboard.pages.learn.lesson import BrokenLesson, Lesson
 from cdodash.dashboard.pages.learn.state import Learn
 from cdodash.dashboard.state import addresses
 from cdodash.dashboard.state.codec import fields_of
@@ -19,7 +19,7 @@ page.live_hints(ignore=[name for name in fields_of(Learn) if name != "lesson"])
 
 @page.live(
     Output("learn-text", "children"),
-    Output("learn-dials", "children"),
+    Output("learn-controls", "children"),
     Output("learn-editing", "children"),
     only=("lesson",),
 )
@@ -27,9 +27,9 @@ def text(state: Learn) -> tuple[list[Component], list[Component], Component | No
     lesson = _filled(state)
     if lesson is None:
         return [components.notice("Every lesson is hidden.")], [], None
-    if isinstance(lesson, Broken):
+    if isinstance(lesson, BrokenLesson):
         return layout.broken_text(lesson), [], layout.editing(lesson)
-    return layout.lesson_text(lesson), layout.dial_controls(lesson), layout.editing(lesson)
+    return layout.lesson_text(lesson), layout.lesson_controls(lesson), layout.editing(lesson)
 
 
 @page.live(
@@ -42,25 +42,25 @@ def chart(state: Learn) -> tuple[base.Figure, str, str, str]:
     lesson = state.chosen_lesson()
     if not isinstance(lesson, Lesson):
         return base.message("There is no chart to show."), "", *_target(Link("explore", {}))
-    dials = state.dials(lesson)
-    for message in lesson.misfits(dials).values():
+    settings = state.lesson_state(lesson)
+    for message in lesson.invalid_choices(settings).values():
         raise ValueError(f"The {message}")
-    view = lesson.exhibit.draw(dials)
+    view = lesson.chart.draw(settings)
     sentence = view.sentence
-    if dials.date in lesson.stops:
-        origin = lesson.exhibit.numbers(dials)["origin"]
-        sentence = f"*{dials.date}, {origin}.* {lesson.stop(dials.date).replace('**', '*')}"
+    if settings.date in lesson.stops:
+        origin = lesson.chart.numbers(settings)["origin"]
+        sentence = f"*{settings.date}, {origin}.* {lesson.stop(settings.date).replace('**', '*')}"
     return view.figure, sentence, *_target(view.link)
 
 
-def _filled(state: Learn) -> Lesson | Broken | None:
+def _filled(state: Learn) -> Lesson | BrokenLesson | None:
     lesson = state.chosen_lesson()
     if not isinstance(lesson, Lesson):
         return lesson
     try:
         return lesson.filled()
     except ValueError as error:
-        return Broken(lesson.source, str(error))
+        return BrokenLesson(lesson.source, str(error))
 
 
 def _target(link: Link) -> tuple[str, str]:

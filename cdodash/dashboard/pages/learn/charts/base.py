@@ -1,4 +1,4 @@
-"""What every exhibit provides."""
+"""What every lesson's chart provides, and helpers for the text around it."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,23 +33,30 @@ class View:
 
 @dataclass(frozen=True)
 class LessonChart:
-    """A chart, the dials that it shows, and the numbers that a lesson's text can quote.
+    """A live chart that a lesson file can name.
 
-    `options` lists the choices of a dial that has them. The keyboard steps through `walk`'s.
+    Attributes:
+        controls: The fields of `LessonState` that the reader can move.
+        draw: Gives the chart at a state.
+        numbers: Gives the formatted figures that a lesson's text can quote as `{{name}}`.
+        options: For each control that is a list, its choices.
+        stepped: The control whose choices Page Down steps through, if any.
     """
 
-    dials: Sequence[str]
+    controls: Sequence[str]
     draw: Callable[[LessonState], View]
     numbers: Callable[[LessonState], Numbers]
     options: Mapping[str, Callable[[LessonState], list[Option]]] = field(default_factory=dict)
-    walk: str = ""
+    stepped: str = ""
 
 
 def described(market: Market) -> str:
+    """The market's name and origin, for a note under a chart."""
     return f"{market.label} ({market.origin})"
 
 
 def priced(quote: Quote, level: float | None) -> str:
+    """A price in the units that the tranche is quoted in."""
     return formats.level(quote, level) + (" upfront" if quote.is_upfront else "")
 
 
@@ -72,6 +79,6 @@ def base_quotes(market: Market) -> list[Quote]:
     return quotes
 
 
-def tranche_options(dials: LessonState) -> list[Option]:
-    quotes = base_quotes(dials.chosen_market())
+def tranche_options(state: LessonState) -> list[Option]:
+    quotes = base_quotes(state.chosen_market())
     return [Option(str(position), quote.label) for position, quote in enumerate(quotes, start=1)]

@@ -10,6 +10,8 @@ from cdodash.plotting.labels import surface_label
 from cdodash.plotting.skew_surface import sheet_of, surface_figure
 from cdodash.storage import catalog
 
+# The furthest that a rebuilt spread is from a published chart of the same months.
+_REBUILT_ERROR = 0.29
 _CENTRE = {"x": 0, "y": 0, "z": -0.25}
 _VIEW = {
     "aspectratio": {"x": 1.1, "y": 2.2, "z": 1.0},
@@ -21,9 +23,9 @@ _PHONE_VIEW = {
 }
 
 
-def draw(dials: LessonState) -> View:
-    surface, date, found = catalog.surface(dials.surface), dials.chosen_date(), numbers(dials)
-    figure = surface_figure([sheet_of(surface)], date, flat=dials.flat)
+def draw(state: LessonState) -> View:
+    surface, date, found = catalog.surface(state.surface), state.chosen_date(), numbers(state)
+    figure = surface_figure([sheet_of(surface)], date, flat=state.flat)
     if scene := figure["layout"].get("scene"):
         scene.update(_VIEW)
         scene["yaxis"] |= base.axis("Date", tickangle=0)
@@ -43,11 +45,11 @@ def draw(dials: LessonState) -> View:
     return View(figure, sentence, Link("explore", values | ({"market": market} if market else {})))
 
 
-def numbers(dials: LessonState) -> Numbers:
+def numbers(state: LessonState) -> Numbers:
     """`date`, `origin`, `index`, `equity` and `senior` follow the date, as a tour's stops need."""
-    surface = catalog.surface(dials.surface)
+    surface = catalog.surface(state.surface)
     dates, equity = surface.dates, surface.correlations[:, 0]
-    row, peak = dates.index(dials.chosen_date()), int(np.argmax(np.nan_to_num(equity)))
+    row, peak = dates.index(state.chosen_date()), int(np.argmax(np.nan_to_num(equity)))
     return {
         "date": str(dates[row]),
         "origin": surface.origins[row],
@@ -56,6 +58,7 @@ def numbers(dials: LessonState) -> Numbers:
         "senior": formats.percent(surface.correlations[row, -1], 0),
         "dates": str(len(dates)),
         "quoted_dates": str(surface.origins.count("quoted")),
+        "rebuilt_error": formats.percent(_REBUILT_ERROR, 0),
         "first_equity": formats.percent(equity[0], 0),
         "peak_equity": formats.percent(equity[peak], 0),
         "last_equity": formats.percent(equity[-1], 0),
@@ -65,12 +68,12 @@ def numbers(dials: LessonState) -> Numbers:
     }
 
 
-def _dates(dials: LessonState) -> list[Option]:
-    surface = catalog.surface(dials.surface)
+def _dates(state: LessonState) -> list[Option]:
+    surface = catalog.surface(state.surface)
     return [
         Option(str(date), f"{date.day} {date:%b} {date.year}", badge=origin)
         for date, origin in zip(surface.dates, surface.origins, strict=True)
     ]
 
 
-CHART = LessonChart(("date", "flat"), draw, numbers, {"date": _dates}, walk="date")
+CHART = LessonChart(("date", "flat"), draw, numbers, {"date": _dates}, stepped="date")

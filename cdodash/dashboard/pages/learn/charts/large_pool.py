@@ -3,7 +3,7 @@
 import math
 
 from cdodash import checks
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import LessonChart, Link, Numbers, View
 from cdodash.dashboard.pages.learn.lesson_state import LessonState
 from cdodash.instruments.pool import Pool
@@ -19,38 +19,38 @@ _CONFIDENCE = 0.999
 _INDEX_NAMES = 125
 
 
-def draw(dials: LessonState) -> View:
-    finite, large = _losses(dials.names, dials.rho), _losses(None, dials.rho)
-    name = counted(dials.names, "name")
+def draw(state: LessonState) -> View:
+    finite, large = _losses(state.names, state.rho), _losses(None, state.rho)
+    name = counted(state.names, "name")
     worst = [100 * each.value_at_risk(_CONFIDENCE) for each in (finite, large)]
     widest = 20 if max(worst) < 20 else 50
-    curves = {name: (finite, panes.FIXED), "Large pool": (large, panes.THIRD)}
-    figure = panes.tail_pane(curves, widest, steps=True)
+    curves = {name: (finite, parts.FIXED), "Large pool": (large, parts.THIRD)}
+    figure = parts.tail_chart(curves, widest, steps=True)
     rare = 100 * (1 - _CONFIDENCE)
     figure["data"] += [
-        panes.guide("1 in 1,000", [0, widest], [rare] * 2),
-        panes.dots("99.9% loss", worst, [rare] * 2, hovertemplate="%{x:.2f}%<extra></extra>"),
+        parts.guide("1 in 1,000", [0, widest], [rare] * 2),
+        parts.dots("99.9% loss", worst, [rare] * 2, hovertemplate="%{x:.2f}%<extra></extra>"),
     ]
     sentence = (
         f"In 999 years out of 1,000, a pool of {name} loses at most *{_worst(finite)}*. "
         f"Basel's large pool loses at most *{_worst(large)}*."
     )
-    values = {"models": ("gaussian",), "rho": dials.rho, "names": dials.names, "horizon": 1}
+    values = {"models": ("gaussian",), "rho": state.rho, "names": state.names, "horizon": 1}
     link = Link("explore", values | {"hazard": round(_HAZARD, 9), "recovery": _RECOVERY})
     return View(figure, sentence, link)
 
 
-def numbers(dials: LessonState) -> Numbers:
-    large = _losses(None, dials.rho)
-    sizes = {"few": dials.names, "index": _INDEX_NAMES, "many": checks.MAX_NAMES}
+def numbers(state: LessonState) -> Numbers:
+    large = _losses(None, state.rho)
+    sizes = {"few": state.names, "index": _INDEX_NAMES, "many": checks.MAX_NAMES}
     return {
         "default_probability": formats.percent(_DEFAULT_PROBABILITY, 0),
         "lgd": formats.percent(1 - _RECOVERY, 0),
-        "rho": formats.percent(dials.rho, 0),
+        "rho": formats.percent(state.rho, 0),
         "basel": _worst(large, 3),
         "expected_loss": formats.percent(large.mean, 2),
         **{f"{key}_names": f"{size:,}" for key, size in sizes.items()},
-        **{f"{key}_loss": _worst(_losses(size, dials.rho), 1) for key, size in sizes.items()},
+        **{f"{key}_loss": _worst(_losses(size, state.rho), 1) for key, size in sizes.items()},
     }
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
     LessonChart,
     Link,
@@ -24,10 +24,10 @@ _CLOSE_UP_FROM = 65
 _CLOSE_UP_POINTS = [-4, 12]
 
 
-def draw(dials: LessonState) -> View:
-    quoted, market = dials.chosen_market(), _widened(dials)
+def draw(state: LessonState) -> View:
+    quoted, market = state.chosen_market(), _widened(state)
     *others, senior = base_quotes(market)
-    laws = {_FIXED: (None, panes.FIXED), _MARKED: (MarkdownLGD(dials.floor), panes.THIRD)}
+    laws = {_FIXED: (None, parts.FIXED), _MARKED: (MarkdownLGD(state.floor), parts.THIRD)}
     curves = {
         name: chart_data.market_curve(market, Gaussian(), law[0]) for name, law in laws.items()
     }
@@ -37,38 +37,38 @@ def draw(dials: LessonState) -> View:
     ]
     roots = [curve["correlations"][len(others)] for curve in curves.values()]
     close_up = all(root is None or root > _CLOSE_UP_FROM for root in roots)
-    solving = panes.solving_pane(market, len(others), laws, roots, _CLOSE_UP_FROM * close_up)
+    solving = parts.solving_chart(market, len(others), laws, roots, _CLOSE_UP_FROM * close_up)
     if close_up:
         solving["layout"]["yaxis"]["range"] = _CLOSE_UP_POINTS
-    fixed, marked = (panes.point(curve, len(others)) for curve in curves.values())
+    fixed, marked = (parts.point(curve, len(others)) for curve in curves.values())
     sentence = (
-        f"With the index at *{_spread(dials.index)}*, the {100 * senior.detach:g}% point has "
+        f"With the index at *{_spread(state.index)}*, the {100 * senior.detach:g}% point has "
         f"*{fixed}* at a fixed recovery, and *{marked}* under markdown."
     )
-    values = {"market": dials.market, "models": ("gaussian",), "lgd": MarkdownLGD.key}
-    link = Link("explore", values | {"lgd_floor": dials.floor, "index": dials.index})
-    figure = panes.pair(("Base correlation", f"Match the {senior.label} quote"), skew, solving)
+    values = {"market": state.market, "models": ("gaussian",), "lgd": MarkdownLGD.key}
+    link = Link("explore", values | {"lgd_floor": state.floor, "index": state.index})
+    figure = parts.pair(("Base correlation", f"Match the {senior.label} quote"), skew, solving)
     return View(figure, sentence, link)
 
 
-def numbers(dials: LessonState) -> Numbers:
-    quoted, market = dials.chosen_market(), _widened(dials)
+def numbers(state: LessonState) -> Numbers:
+    quoted, market = state.chosen_market(), _widened(state)
     *others, senior = base_quotes(market)
-    marked = chart_data.market_curve(market, Gaussian(), MarkdownLGD(dials.floor))
+    marked = chart_data.market_curve(market, Gaussian(), MarkdownLGD(state.floor))
     return {
         "date": str(market.date),
         "quoted_index": _spread(quoted.index_spread),
-        "index": _spread(dials.index),
+        "index": _spread(state.index),
         "senior": senior.label,
         "top": formats.percent(senior.detach, 0),
         "recovery": formats.percent(market.recovery, 0),
         "most_loss": formats.percent(1 - market.recovery, 0),
-        "mended": panes.point(marked, len(others)),
+        "mended": parts.point(marked, len(others)),
     }
 
 
-def _widened(dials: LessonState) -> Market:
-    return replace(dials.chosen_market(), index_spread=dials.index)
+def _widened(state: LessonState) -> Market:
+    return replace(state.chosen_market(), index_spread=state.index)
 
 
 def _spread(spread: float) -> str:

@@ -1,7 +1,7 @@
 """A random loss given default, independent or driven by the common factor."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
     LessonChart,
     Link,
@@ -18,18 +18,18 @@ from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD
 from cdodash.plotting import chart_data, formats
 
 _LABELS = {"fixed": "Fixed", "independent": "Independent", "driven": "By the economy"}
-_STYLES = {"fixed": panes.FIXED, "independent": panes.SECOND, "driven": panes.THIRD}
+_STYLES = {"fixed": parts.FIXED, "independent": parts.SECOND, "driven": parts.THIRD}
 _CONFIDENCE = 0.999
 
 
-def draw(dials: LessonState) -> View:
-    market, losses = dials.chosen_market(), _losses(dials)
-    figure = panes.tail_pane(
+def draw(state: LessonState) -> View:
+    market, losses = state.chosen_market(), _losses(state)
+    figure = parts.tail_chart(
         {_LABELS[key]: (each, _STYLES[key]) for key, each in losses.items()}, widest=100
     )
     figure["notes"] = [f"Gaussian model, at the hazard rate of {described(market)}."]
-    found = _numbers(dials, losses)
-    rows = {"worst": "99.9% loss"} | ({"mean": "Expected loss"} if dials.answer else {})
+    found = _numbers(state, losses)
+    rows = {"worst": "99.9% loss"} | ({"mean": "Expected loss"} if state.answer else {})
     figure["readout"] = [
         [title, {label: found[f"{key}_{row}"] for key, label in _LABELS.items()}]
         for row, title in rows.items()
@@ -39,25 +39,25 @@ def draw(dials: LessonState) -> View:
         f"*{found['independent_price']}* with an independent one, and "
         f"*{found['driven_price']}* when the economy drives it."
     )
-    values = {"market": dials.market, "models": ("gaussian",), "rho": dials.rho}
-    link = Link("explore", values | {"lgd": FactorBetaLGD.key, "lgd_vol": dials.volatility})
+    values = {"market": state.market, "models": ("gaussian",), "rho": state.rho}
+    link = Link("explore", values | {"lgd": FactorBetaLGD.key, "lgd_vol": state.volatility})
     return View(figure, sentence, link)
 
 
-def numbers(dials: LessonState) -> Numbers:
-    return _numbers(dials, _losses(dials))
+def numbers(state: LessonState) -> Numbers:
+    return _numbers(state, _losses(state))
 
 
-def _numbers(dials: LessonState, losses: dict[str, Distribution]) -> Numbers:
-    market = dials.chosen_market()
+def _numbers(state: LessonState, losses: dict[str, Distribution]) -> Numbers:
+    market = state.chosen_market()
     *others, senior = base_quotes(market)
     found = {
         "senior": senior.label,
         "mean": formats.percent(1 - market.recovery, 0),
-        "volatility": formats.percent(dials.volatility, 0),
+        "volatility": formats.percent(state.volatility, 0),
     }
-    for key, lgd in _laws(market, dials.volatility).items():
-        levels = chart_data.prices(market, market.pool(lgd), Gaussian(), dials.rho)["levels"]
+    for key, lgd in _laws(market, state.volatility).items():
+        levels = chart_data.prices(market, market.pool(lgd), Gaussian(), state.rho)["levels"]
         found |= {
             f"{key}_price": priced(senior, levels[len(others)]),
             f"{key}_mean": formats.percent(losses[key].mean, 2),
@@ -71,11 +71,11 @@ def _laws(market: Market, vol: float) -> dict[str, LGD | None]:
     return {"fixed": None, "independent": BetaLGD(mean, vol), "driven": FactorBetaLGD(mean, vol)}
 
 
-def _losses(dials: LessonState) -> dict[str, Distribution]:
-    market = dials.chosen_market()
+def _losses(state: LessonState) -> dict[str, Distribution]:
+    market = state.chosen_market()
     return {
-        key: loss_distribution(market.pool(lgd), Gaussian(), dials.rho, market.schedule.maturity)
-        for key, lgd in _laws(market, dials.volatility).items()
+        key: loss_distribution(market.pool(lgd), Gaussian(), state.rho, market.schedule.maturity)
+        for key, lgd in _laws(market, state.volatility).items()
     }
 
 

@@ -1,7 +1,7 @@
 """The compound-correlation smile, and a mezzanine tranche's two roots."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
     LessonChart,
     Link,
@@ -19,31 +19,31 @@ from cdodash.plotting.chart_data import roots
 from cdodash.plotting.root_charts import roots_chart, smile_chart
 
 
-def draw(dials: LessonState) -> View:
-    market, at = dials.chosen_market(), int(dials.tranche) - 1
-    quote, found, rho = market.quotes[at], roots(market, Gaussian(), None), 100 * dials.rho
-    level = _levels(market, dials.rho)[at]
+def draw(state: LessonState) -> View:
+    market, at = state.chosen_market(), int(state.tranche) - 1
+    quote, found, rho = market.quotes[at], roots(market, Gaussian(), None), 100 * state.rho
+    level = _levels(market, state.rho)[at]
     # A second root would give the answer away, until it is shown or its tranche is chosen.
-    told = [each if dials.answer or i == at else each[:1] for i, each in enumerate(found["roots"])]
+    told = [each if state.answer or i == at else each[:1] for i, each in enumerate(found["roots"])]
     smile = smile_chart(market, {"gaussian": found | {"roots": told}})
     labels = [each.label for each in market.quotes]
-    smile["data"].append(panes.guide("Your correlation", labels, [rho] * len(labels)))
+    smile["data"].append(parts.guide("Your correlation", labels, [rho] * len(labels)))
     smile["notes"] = [f"{described(market)}. The line joins each tranche's lowest root."]
     prices = roots_chart(market, {"gaussian": found}, at)
     rule = {"type": "line", "x0": rho, "x1": rho, "y0": 0, "y1": 1}
     prices["layout"]["shapes"] = [rule | {"line": {"color": base.MUTED, "width": 1.2}}]
     titles = ("What each quote implies", f"The {quote.label} price")
     sentence = (
-        f"At *{formats.percent(dials.rho, 0)}* the model prices {quote.label} at "
+        f"At *{formats.percent(state.rho, 0)}* the model prices {quote.label} at "
         f"*{priced(quote, level)}*. The market quotes "
         f"*{priced(quote, quote.level)}*, which implies {_listed(found['roots'][at], '*')}."
     )
-    values = {"market": dials.market, "models": ("gaussian",), "tranche": dials.tranche}
-    return View(panes.pair(titles, smile, prices), sentence, Link("fit", values, "fit-roots"))
+    values = {"market": state.market, "models": ("gaussian",), "tranche": state.tranche}
+    return View(parts.pair(titles, smile, prices), sentence, Link("fit", values, "fit-roots"))
 
 
-def numbers(dials: LessonState) -> Numbers:
-    market = dials.chosen_market()
+def numbers(state: LessonState) -> Numbers:
+    market = state.chosen_market()
     quotes, solved = base_quotes(market), roots(market, Gaussian(), None)
     implied = solved["roots"]
     if not implied[0]:

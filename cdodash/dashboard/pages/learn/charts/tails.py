@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
     LessonChart,
     Link,
@@ -26,12 +26,12 @@ _NEARLY_NORMAL = 20.0
 _CRASH = 0.5
 
 
-def draw(dials: LessonState) -> View:
-    market, curves = dials.chosen_market(), _curves(dials)
+def draw(state: LessonState) -> View:
+    market, curves = state.chosen_market(), _curves(state)
     skew = skew_figure(
         {MODEL_LABELS[m.key]: (curve, base.model_line(m.key)) for m, curve in curves.items()}
     )
-    tails = panes.tail_pane(
+    tails = parts.tail_chart(
         {
             MODEL_LABELS[model.key]: (losses, base.model_line(model.key))
             for model, losses in _losses(market, curves).items()
@@ -41,22 +41,22 @@ def draw(dials: LessonState) -> View:
     tails["notes"] = [
         f"{described(market)}. Each model's losses are at the correlation that prices its equity."
     ]
-    gaussian, gamma, nig = map(panes.flatness, curves.values())
+    gaussian, gamma, nig = map(parts.flatness, curves.values())
     sentence = (
         f"From lowest to highest, base correlation spans *{gaussian}* in the Gaussian model, "
         f"*{gamma}* in gamma and *{nig}* in NIG."
     )
-    values = {"market": dials.market, "a": dials.gamma_a, "alpha": dials.nig_alpha}
+    values = {"market": state.market, "a": state.gamma_a, "alpha": state.nig_alpha}
     if equity := list(curves.values())[1]["correlations"][0]:
         values["rho"] = round(equity) / 100
-    figure = panes.pair(("One market, three models", "How likely is a crash?"), skew, tails)
+    figure = parts.pair(("One market, three models", "How likely is a crash?"), skew, tails)
     return View(figure, sentence, Link("explore", values))
 
 
-def numbers(dials: LessonState) -> Numbers:
-    market, curves = dials.chosen_market(), _curves(dials)
+def numbers(state: LessonState) -> Numbers:
+    market, curves = state.chosen_market(), _curves(state)
     base_quotes(market)
-    _, nearly_normal, _ = _curves(replace(dials, gamma_a=_NEARLY_NORMAL)).values()
+    _, nearly_normal, _ = _curves(replace(state, gamma_a=_NEARLY_NORMAL)).values()
     crashes = {
         model.key: formats.percent(losses.probabilities[losses.levels > _CRASH].sum())
         for model, losses in _losses(market, curves).items()
@@ -64,15 +64,15 @@ def numbers(dials: LessonState) -> Numbers:
     return {
         "crash": formats.percent(_CRASH, 0),
         "large_a": f"{_NEARLY_NORMAL:g}",
-        "large_a_flatness": panes.flatness(nearly_normal),
-        **{f"{model.key}_flatness": panes.flatness(curve) for model, curve in curves.items()},
+        "large_a_flatness": parts.flatness(nearly_normal),
+        **{f"{model.key}_flatness": parts.flatness(curve) for model, curve in curves.items()},
         **{f"{model.key}_crash": crashes.get(model.key, formats.MISSING) for model in curves},
     }
 
 
-def _curves(dials: LessonState) -> dict[Model, chart_data.Curve]:
-    models = (Gaussian(), ShiftedGamma(dials.gamma_a), NIG(dials.nig_alpha, 0.0))
-    return {model: chart_data.market_curve(dials.chosen_market(), model, None) for model in models}
+def _curves(state: LessonState) -> dict[Model, chart_data.Curve]:
+    models = (Gaussian(), ShiftedGamma(state.gamma_a), NIG(state.nig_alpha, 0.0))
+    return {model: chart_data.market_curve(state.chosen_market(), model, None) for model in models}
 
 
 def _losses(market: Market, curves: dict[Model, chart_data.Curve]) -> dict[Model, Distribution]:

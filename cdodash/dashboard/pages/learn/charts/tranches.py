@@ -1,7 +1,7 @@
 """What correlation does to each tranche."""
 
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.learn.charts import panes
+from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
     LessonChart,
     Link,
@@ -22,34 +22,34 @@ _HIGH_RHO = 0.8
 _POOL = "Pool"
 
 
-def draw(dials: LessonState) -> View:
-    market = dials.chosen_market()
-    horizon, values = market.schedule.maturity, _valuations(market, dials.rho)
-    outcomes = chart_data.outcomes(market.pool(), Gaussian(), dials.rho, horizon, "loss")
+def draw(state: LessonState) -> View:
+    market = state.chosen_market()
+    horizon, values = market.schedule.maturity, _valuations(market, state.rho)
+    outcomes = chart_data.outcomes(market.pool(), Gaussian(), state.rho, horizon, "loss")
     losses = loss_chart({"gaussian": outcomes}, market.quotes, "loss", horizon, log=True)
     losses["layout"]["xaxis"] |= base.axis(f"Pool loss by {horizon:.3g}Y (%)")
     losses["notes"] = [f"{described(market)}. Shaded bands mark the tranches."]
-    figure = panes.pair(("The pool's loss", "Who bears it"), losses, _bars(values))
+    figure = parts.pair(("The pool's loss", "Who bears it"), losses, _bars(values))
     equity, *_, senior, _ = values
     sentence = (
-        f"At *{formats.percent(dials.rho, 0)}* correlation, {equity} pays "
+        f"At *{formats.percent(state.rho, 0)}* correlation, {equity} pays "
         f"*{_spread(values[equity])}* and {senior} pays *{_spread(values[senior])}*. "
         f"The chance of no loss at all is *{formats.chance(outcomes['no_default'])}*."
     )
     figure["layout"]["showlegend"] = False
-    link = Link("explore", {"market": dials.market, "models": ("gaussian",), "rho": dials.rho})
+    link = Link("explore", {"market": state.market, "models": ("gaussian",), "rho": state.rho})
     return View(figure, sentence, link)
 
 
-def numbers(dials: LessonState) -> Numbers:
-    market = dials.chosen_market()
-    low, high = _valuations(market, dials.rho), _valuations(market, _HIGH_RHO)
+def numbers(state: LessonState) -> Numbers:
+    market = state.chosen_market()
+    low, high = _valuations(market, state.rho), _valuations(market, _HIGH_RHO)
     equity, *_, senior, _ = low
     return {
         "names": str(market.names or "very many"),
         "equity": equity,
         "senior": senior,
-        "low": formats.percent(dials.rho, 0),
+        "low": formats.percent(state.rho, 0),
         "high": formats.percent(_HIGH_RHO, 0),
         "equity_low": _spread(low[equity]),
         "equity_high": _spread(high[equity]),
@@ -72,7 +72,7 @@ def _valuations(market: Market, rho: float) -> dict[str, Valuation]:
 
 def _bars(values: dict[str, Valuation]) -> base.Figure:
     losses = base.values([1 - value.survival[-1] for value in values.values()], 100)
-    colours = [base.MUTED if label == _POOL else panes.FIXED["color"] for label in values]
+    colours = [base.MUTED if label == _POOL else parts.FIXED["color"] for label in values]
     names = [label.rstrip("%").replace("-100", "+") for label in values]
     bars: base.Trace = {
         "type": "bar",

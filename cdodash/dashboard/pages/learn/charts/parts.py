@@ -1,4 +1,4 @@
-"""Chart parts that several exhibits share."""
+"""Chart parts that several lessons share."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -71,7 +71,7 @@ def dots(name: str, x: Sequence[Any], y: Sequence[Any], **props: Any) -> base.Tr
     return base.line(name, x, y, mode="markers", marker=ring, cliponaxis=False, **props)
 
 
-def tail_pane(
+def tail_chart(
     distributions: Mapping[str, tuple[Distribution, Style]], widest: float, steps: bool = False
 ) -> base.Figure:
     """The chance of losing more than each amount, up to `widest` percent.
@@ -129,7 +129,7 @@ def mispricing(market: Market, lgd: LGD | None, at: int, rhos: list[float]) -> l
     return base.values([miss(rho) for rho in rhos], 100)
 
 
-def solving_pane(
+def solving_chart(
     market: Market,
     at: int,
     laws: Mapping[str, tuple[LGD | None, Style]],
