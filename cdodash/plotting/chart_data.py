@@ -17,6 +17,8 @@ from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
 from cdodash.plotting.base import values
+from cdodash.plotting.loss_chart import Outcomes, outcomes_of
+from cdodash.plotting.root_charts import Roots
 from cdodash.plotting.skew_curves import Points, points_of
 from cdodash.storage.cache import cached
 
@@ -25,18 +27,6 @@ REMEMBERED = 64
 
 # One move of a slider asks for the prices and for their skew, in separate requests.
 _model_prices = lru_cache(REMEMBERED)(model_prices)
-
-
-class Outcomes(TypedDict):
-    """`x` is in percent of the pool, and `density` in percent for each percent of it."""
-
-    x: list[float]
-    density: list[float]
-    no_default: float
-    all_default: float
-    mean: float
-    value_at_risk: list[float]
-    expected_shortfall: list[float]
 
 
 class Prices(TypedDict):
@@ -51,29 +41,11 @@ class Curve(Points):
     flatness: float
 
 
-class Roots(TypedDict):
-    """Each quote's compound correlations, and its `prices` along `rhos`."""
-
-    roots: list[list[float]]
-    root_notes: list[str]
-    rhos: list[float]
-    prices: list[list[float]]
-
-
 @lru_cache(REMEMBERED)
 def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) -> Outcomes:
-    build = distribution.loss_distribution if show == "loss" else distribution.recovery_distribution
-    found = build(pool, model, rho, horizon)
-    x, density = found.density()
-    return {
-        "x": values(x, 100),
-        "density": values(density),
-        "no_default": found.no_default,
-        "all_default": found.all_default,
-        "mean": found.mean,
-        "value_at_risk": [found.value_at_risk(level) for level in CONFIDENCES],
-        "expected_shortfall": [found.expected_shortfall(level) for level in CONFIDENCES],
-    }
+    recoveries = show == "recovery"
+    build = distribution.recovery_distribution if recoveries else distribution.loss_distribution
+    return outcomes_of(build(pool, model, rho, horizon), tail=show == "tail")
 
 
 @lru_cache(REMEMBERED)

@@ -1,21 +1,50 @@
-"""Bars, bands and log axes that several pages' charts have in common."""
+"""Styles, bars, bands and axes that several charts have in common."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
+from cdodash.models.catalog import MODELS
 from cdodash.plotting import base
 from cdodash.plotting.labels import MODEL_LABELS
 
-# Bars have no line style, so these tell the models apart without colour.
-_PATTERNS = {"gaussian": "", "gamma": "/", "nig": ".", "double_t": "x"}
+T = TypeVar("T")
+# A line's colour, dashes and width, in Plotly's words.
+Style = Mapping[str, Any]
+
 _HATCHING = {"fillmode": "overlay", "fgcolor": base.PANEL, "size": 7, "solidity": 0.2}
+_KINDS = {base.model_line(key)["color"]: kind for key, kind in MODELS.items()}
+
+
+def by_model(found: Mapping[str, T]) -> dict[str, tuple[T, Style]]:
+    """Results by a model's key, as results by its label, each with its line style."""
+    return {MODEL_LABELS[key]: (each, base.model_line(key)) for key, each in found.items()}
+
+
+def marker_for(style: Style, size: int) -> dict[str, Any]:
+    """Markers have no dashes, so a model's own symbol tells it apart without colour."""
+    kind = _KINDS.get(style["color"])
+    return {
+        "color": style["color"],
+        "size": size,
+        "symbol": kind.style.marker if kind else "circle",
+    }
+
+
+def bars(name: str, style: Style, x: Iterable[str], y: Iterable[Any], **props: Any) -> base.Trace:
+    """Bars have no dashes, so a model's own hatching tells it apart without colour."""
+    kind = _KINDS.get(style["color"])
+    pattern = _HATCHING | {"shape": kind.style.pattern if kind else ""}
+    marker = {"color": style["color"], "pattern": pattern}
+    trace = {"type": "bar", "name": base.escape(name), "x": list(x), "y": list(y), "marker": marker}
+    return trace | props
 
 
 def model_bars(key: str, x: Iterable[str], y: Iterable[Any], **props: Any) -> base.Trace:
-    pattern = _HATCHING | {"shape": _PATTERNS[key]}
-    marker = {"color": base.model_line(key)["color"], "pattern": pattern}
-    bars = {"type": "bar", "name": MODEL_LABELS[key], "x": list(x), "y": list(y), "marker": marker}
-    return bars | props
+    return bars(MODEL_LABELS[key], base.model_line(key), x, y, **props)
+
+
+def tranche_axis() -> dict[str, Any]:
+    return base.axis("Tranche", type="category", showgrid=False)
 
 
 def band(attach: float, detach: float) -> dict[str, Any]:

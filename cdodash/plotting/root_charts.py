@@ -1,20 +1,23 @@
 """Compound correlation: the smile, and where one tranche's price crosses its quote."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypedDict
 
 from cdodash.calibration.market import Market
 from cdodash.plotting import base, formats
-from cdodash.plotting.chart_data import Roots
 from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.parts import marker_for, tranche_axis
 
 _HOVER = "%{fullData.name}, %{x}: %{y:.2f}%<extra></extra>"
-# Markers have no line style, so their shapes tell the models apart without colour.
-_SYMBOLS = {"gaussian": "circle", "gamma": "square", "nig": "diamond", "double_t": "triangle-up"}
 
 
-def tranche_axis() -> dict[str, Any]:
-    return base.axis("Tranche", type="category", showgrid=False)
+class Roots(TypedDict):
+    """Each quote's compound correlations, and its `prices` along `rhos`."""
+
+    roots: list[list[float]]
+    root_notes: list[str]
+    rhos: list[float]
+    prices: list[list[float]]
 
 
 def smile_chart(market: Market, fits: Mapping[str, Roots]) -> base.Figure:
@@ -38,12 +41,12 @@ def _smile(market: Market, key: str, best: Roots, gap_height: float) -> list[bas
     roots = {
         q.label: base.values(r, 100) for q, r in zip(market.quotes, best["roots"], strict=True)
     }
-    marker = {"color": colour, "size": 8, "symbol": _SYMBOLS[key]}
+    marker = marker_for(base.model_line(key), 8)
     lowest = [each[0] if each else None for each in roots.values()]
     style = {"mode": "lines+markers", "marker": marker, "hovertemplate": _HOVER}
     traces = [base.model_trace(key, name, roots, lowest, **style)]
     if further := [(label, root) for label, each in roots.items() for root in each[1:]]:
-        hollow = marker | {"symbol": f"{_SYMBOLS[key]}-open", "size": 9, "line": {"width": 2}}
+        hollow = marker | {"symbol": f"{marker['symbol']}-open", "size": 9, "line": {"width": 2}}
         style |= {"mode": "markers", "marker": hollow, "meta": {"series": f"{name}, further root"}}
         x, y = zip(*further, strict=True)
         traces.append(base.line(name, x, y, **style))

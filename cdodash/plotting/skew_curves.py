@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from cdodash.plotting import base
 from cdodash.plotting.labels import MODEL_LABELS
-
-Style = Mapping[str, Any]
+from cdodash.plotting.parts import Style as Style
+from cdodash.plotting.parts import by_model
 
 _HOVER = "%{fullData.name}<br>0-%{x}%: %{y:.2f}%<extra></extra>"
 
@@ -46,8 +46,7 @@ def models_figure(curves: Mapping[str, Points]) -> base.Figure:
     """One market's curve in each model, by the model's key."""
     if not any(curve["strikes"] for curve in curves.values()):
         return no_strikes()
-    named = {MODEL_LABELS[key]: (curve, base.model_line(key)) for key, curve in curves.items()}
-    return skew_figure(named, reasons(curves)[:1])
+    return skew_figure(by_model(curves), reasons(curves)[:1])
 
 
 def no_strikes() -> base.Figure:

@@ -3,16 +3,18 @@
 from dash import Output
 from dash.development.base_component import Component
 
+from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.explore import answers, tables
 from cdodash.dashboard.pages.explore.layout import layout
 from cdodash.dashboard.pages.explore.skew_chart import skew_chart
 from cdodash.dashboard.pages.explore.state import Explore
-from cdodash.dashboard.pages.explore.survival_chart import survival_chart
 from cdodash.models.gaussian import Gaussian
 from cdodash.plotting import base, chart_data
 from cdodash.plotting.loss_chart import loss_chart
+from cdodash.plotting.parts import by_model
 from cdodash.plotting.surface_chart import surface_chart
+from cdodash.plotting.survival_chart import Survival, survival_figure
 
 _SURFACE = ("history", "surface")
 _LOSS_VIEW = ("show", "log", "horizon")
@@ -32,7 +34,7 @@ def pool(state: Explore) -> tuple[base.Figure, base.Figure, str]:
     outcomes = _outcomes(state, state.show)
     return (
         loss_chart(outcomes, market.quotes, state.show, state.chosen_horizon(), state.log),
-        survival_chart(prices, market),
+        _survival(prices, market),
         tables.sentence(state, prices),
     )
 
@@ -63,7 +65,21 @@ def surface(state: Explore) -> base.Figure:
 def figures(state: Explore) -> tuple[list[Component], list[Component]]:
     return (
         tables.price_table(state, _prices(state)),
-        tables.risk_table(state, _outcomes(state, "loss")),
+        tables.risk_table(state),
+    )
+
+
+def _survival(found: dict[str, chart_data.Prices], market: Market) -> base.Figure:
+    labels = [*(quote.label for quote in market.quotes), "Whole pool"]
+    times = base.values([0, *market.schedule.times])
+    named = by_model(found).items()
+    return survival_figure(
+        {
+            label: [
+                Survival(name, style, times, each["survival"][at]) for name, (each, style) in named
+            ]
+            for at, label in enumerate(labels)
+        }
     )
 
 

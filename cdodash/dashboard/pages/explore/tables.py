@@ -7,9 +7,9 @@ from dash.development.base_component import Component
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.state.shared import model_label
 from cdodash.dashboard.ui import components
-from cdodash.loss.distribution import default_correlation
+from cdodash.loss.distribution import default_correlation, loss_distribution
 from cdodash.plotting import formats
-from cdodash.plotting.chart_data import CONFIDENCES, Outcomes, Prices, top_quote_error
+from cdodash.plotting.chart_data import CONFIDENCES, Prices, top_quote_error
 from cdodash.plotting.labels import MODEL_LABELS
 
 
@@ -70,13 +70,14 @@ def _price_notes(state: Explore) -> list[str]:
     ]
 
 
-def risk_table(state: Explore, found: Mapping[str, Outcomes]) -> list[Component]:
-    pool, horizon, every = state.pool(), state.chosen_horizon(), found.values()
-    figures = {"Expected loss": [each["mean"] for each in every]}
-    for place, confidence in enumerate(CONFIDENCES):
+def risk_table(state: Explore) -> list[Component]:
+    pool, horizon, found = state.pool(), state.chosen_horizon(), state.models
+    every = [loss_distribution(pool, state.model(key), state.rho, horizon) for key in found]
+    figures = {"Expected loss": [each.mean for each in every]}
+    for confidence in CONFIDENCES:
         level = f"{100 * confidence:g}%"
-        figures[f"Value at risk, {level}"] = [each["value_at_risk"][place] for each in every]
-        figures[f"Expected shortfall, {level}"] = [e["expected_shortfall"][place] for e in every]
+        figures[f"Value at risk, {level}"] = [each.value_at_risk(confidence) for each in every]
+        figures[f"Expected shortfall, {level}"] = [e.expected_shortfall(confidence) for e in every]
     figures["Default correlation"] = [
         default_correlation(pool, state.model(key), state.rho, horizon) for key in found
     ]

@@ -6,22 +6,22 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypedDict
 
-import numpy as np
-
 from cdodash.calibration.fitting import common_factor
-from cdodash.calibration.fitting.batch import Recipe, attempts, next_date_error
+from cdodash.calibration.fitting.batch import Recipe, attempts
 from cdodash.calibration.fitting.fit import Fit
 from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.market import Market
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.models.catalog import MODELS, lgd_from_spec, to_spec
 from cdodash.models.lgd import FactorBetaLGD
-from cdodash.plotting.base import values
-from cdodash.plotting.chart_data import Curve, Outcomes, Roots, market_curve, outcomes, roots
+from cdodash.plotting.chart_data import Curve, market_curve, outcomes, roots
+from cdodash.plotting.fit_charts import factor_curve, hazard_points
+from cdodash.plotting.fit_history import Day, day_of
+from cdodash.plotting.loss_chart import Outcomes
+from cdodash.plotting.root_charts import Roots
 from cdodash.storage import catalog
 from cdodash.storage.cache import cached
 
-FACTOR_EDGES = np.linspace(-8.025, 4.025, 242)
 COPULAS = {"smooth": implied_copula, "log_t": log_t_copula}
 _CLEARLY_BETTER = 0.005
 
@@ -53,16 +53,6 @@ class Copula(Priced):
     probabilities: list[float]
 
 
-class Day(TypedDict):
-    """One model on one date. `carried` is the error there of the date before's fit."""
-
-    parameters: dict[str, float]
-    at_bound: list[str]
-    error: float | None
-    carried: float | None
-    note: str
-
-
 @cached
 def fitted(market: Market, recipe: Recipe) -> Fitted | str:
     """A model's fit, or why there is none."""
@@ -78,7 +68,7 @@ def fitted(market: Market, recipe: Recipe) -> Fitted | str:
         "flatness": _finite(best.flatness),
         "curve": market_curve(market, model, lgd),
         "losses": outcomes(pool, model, rho, maturity, "loss"),
-        "factor": values(common_factor.factor_density(model, rho, FACTOR_EDGES)),
+        "factor": factor_curve(model, rho),
         "lgd_correlation": _finite(common_factor.lgd_factor_correlation(model, rho, lgd))
         if isinstance(lgd, FactorBetaLGD)
         else None,
@@ -100,7 +90,7 @@ def copula(market: Market, key: str) -> Copula | str:
                 f"rise, the error is {found.rms_error:.1%}."
             )
             found = replace(other, notes=(*other.notes, note))
-    hazards, probabilities = values(found.hazards), values(found.probabilities)
+    hazards, probabilities = hazard_points(found)
     return {**_priced(found), "hazards": hazards, "probabilities": probabilities}
 
 
@@ -130,7 +120,7 @@ def fit_dates(
     before: Sequence[Fit | str | None] = [None] * len(recipes)
     progress(0, len(markets), f"Fitting {len(markets):,} dates")
     for market, found in zip(markets, attempts(markets, recipes), strict=True):
-        rows.append([_day(market, *pair) for pair in zip(found, before, strict=True)])
+        rows.append([day_of(market, *pair) for pair in zip(found, before, strict=True)])
         before = found
         progress(len(rows), len(markets), f"{len(rows):,} of {len(markets):,} dates", {name: rows})
     return {name: rows}
@@ -149,19 +139,6 @@ def _priced(best: Fit | ImpliedCopula) -> Priced:
         "rms_error": best.rms_error,
         "notes": list(best.notes),
     }
-
-
-def _day(market: Market, best: Fit | str, before: Fit | str | None) -> Day:
-    carried = _finite(next_date_error(before, market))
-    if isinstance(best, str):
-        return Day(parameters={}, at_bound=[], error=None, carried=carried, note=best)
-    return Day(
-        parameters=best.parameters,
-        at_bound=list(best.at_bound),
-        error=best.rms_error,
-        carried=carried,
-        note="",
-    )
 
 
 def _finite(value: float) -> float | None:

@@ -1,24 +1,46 @@
 """Fits through time, and how well each one priced the date after it."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import fmean
-from typing import Any
+from typing import Any, TypedDict
 
-from dash.development.base_component import Component
-
-from cdodash.calibration.fitting.fit import SYMBOLS
+from cdodash.calibration.fitting.batch import next_date_error
+from cdodash.calibration.fitting.fit import SYMBOLS, Fit
 from cdodash.calibration.market import Market
-from cdodash.dashboard.pages.fit.results import Day
-from cdodash.dashboard.state.shared import SHAPES, model_label
-from cdodash.dashboard.ui import components
-from cdodash.plotting import base, formats
-from cdodash.plotting.formats import counted
+from cdodash.models.catalog import SHAPES
+from cdodash.models.nig import NIG
+from cdodash.plotting import base
 from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.plotting.timeline import date_axis, timeline
 
 _FEW_DATES = 60
 _HOVER = "%{fullData.name}: %{y:.4~g}<br>%{x}, %{text}<extra></extra>"
+
+
+class Day(TypedDict):
+    """One model on one date. `carried` is the error there of the date before's fit."""
+
+    parameters: dict[str, float]
+    at_bound: list[str]
+    error: float | None
+    carried: float | None
+    note: str
+
+
+def day_of(market: Market, best: Fit | str, before: Fit | str | None) -> Day:
+    """A date's fit, or the reason that it has none, and the fit of the date `before`."""
+    error = next_date_error(before, market)
+    carried = error if math.isfinite(error) else None
+    if isinstance(best, str):
+        return Day(parameters={}, at_bound=[], error=None, carried=carried, note=best)
+    return Day(
+        parameters=best.parameters,
+        at_bound=list(best.at_bound),
+        error=best.rms_error,
+        carried=carried,
+        note="",
+    )
 
 
 @dataclass(frozen=True)
@@ -98,38 +120,15 @@ def shape_chart(series: Series) -> base.Figure:
 
     traces = [trace(key, SHAPES[key][0]) for key in series.days if SHAPES[key]]
     if not traces:
-        return base.message("The Gaussian model has no shape to fit.")
+        return base.message("The chosen models have no shape to fit.")
     tails = base.axis("Tail parameter", type="log", tickvals=[0.1, 0.3, 1, 3, 10, 30, 100])
-    if "nig" not in series.days:
+    if NIG.key not in series.days:
         return series.figure(traces, tails)
-    traces.append(series.trace("nig", _skew, "beta", name="NIG β/α", yaxis="y2"))
+    traces.append(series.trace(NIG.key, _skew, "beta", name="NIG β/α", yaxis="y2"))
     skew = base.axis("β/α", domain=[0, 0.28], range=[-1.2, 1.2], tickvals=[-1, 0, 1])
     figure = series.figure(traces, tails | {"domain": [0.36, 1]}, yaxis2=skew)
     figure["layout"]["xaxis"]["anchor"] = "y2"
     return figure
-
-
-def summary(series: Series) -> list[Component]:
-    rows = [
-        [
-            model_label(key),
-            _mean([day["error"] for day in days]),
-            _mean([day["carried"] for day in days]),
-            f"{sum(bool(day['at_bound']) for day in days):,}",
-            f"{sum(bool(day['note']) for day in days):,}",
-        ]
-        for key, days in series.days.items()
-    ]
-    header = ["Model", "Mean error", "Mean error on the next date", "On a bound", "No fit"]
-    done = series.markets[: len(next(iter(series.days.values())))]
-    rebuilt = sum(market.origin == "rebuilt" for market in done)
-    basis = f"{len(done):,} of {len(series.markets):,} dates, {done[0].date} to {done[-1].date}."
-    if rebuilt:
-        basis += f" {rebuilt:,} are rebuilt from published correlations, not quoted."
-    return [
-        components.table(header, rows, label="Fits through time"),
-        components.footnote(f"{basis} An open mark is a parameter on a bound."),
-    ]
 
 
 def _skew(day: Day) -> float | None:
@@ -139,10 +138,3 @@ def _skew(day: Day) -> float | None:
 
 def _percent(value: float | None) -> float | None:
     return None if value is None else 100 * value
-
-
-def _mean(errors: Sequence[float | None]) -> str:
-    known = [error for error in errors if error is not None]
-    if not known:
-        return formats.MISSING
-    return f"{formats.percent(fmean(known))} over {counted(len(known), 'date')}"
