@@ -7,6 +7,8 @@ correlations are fractions (0.03, not 3 or 300), and times are years.
 import importlib.util
 from typing import TYPE_CHECKING
 
+__version__ = "0.2.0"
+
 if TYPE_CHECKING:
     from cdodash.interface import *  # noqa: F403
 else:

@@ -139,6 +139,7 @@
 
   /** Draws on the next frame, so that the next request leaves first and only the newest is drawn. */
   cdo.draw = function (element, figure, done) {
+    element.figure = figure;
     if (!queue.size) requestAnimationFrame(flush);
     queue.set(element, { figure, done, since: performance.now() });
   };

@@ -15,16 +15,17 @@ INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, `serve` if none is named, and exit with its status."""
-    given = list(sys.argv[1:] if arguments is None else arguments)
+    given = _with_command(list(sys.argv[1:] if arguments is None else arguments))
     _allow_any_text()
     with interrupts.ending_at_once():
         from cdodash.cli.application import application
+
+        run = application(only=given[:1])
+    try:
+        run(given, prog_name="cdodash")
+    except (ValueError, OSError) as error:
         from cdodash.cli.output import tell
 
-        run = application()
-    try:
-        run(_with_command(given), prog_name="cdodash")
-    except (ValueError, OSError) as error:
         tell(f"Error: {_describe(error)}")
         sys.exit(BAD_INPUT)
     except KeyboardInterrupt:

@@ -1,6 +1,7 @@
 """Builds the Dash app."""
 
 import gc
+from functools import partial
 
 import flask
 from dash import Dash
@@ -11,14 +12,25 @@ from cdodash.dashboard.jobs import bar
 from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.server import access, document, frame
 from cdodash.dashboard.server.errors import message_for
+from cdodash.dashboard.server.limiter import LiveRequests
+from cdodash.dashboard.server.workers import Worker
 from cdodash.dashboard.ui import components
 
 # Room for a 20 MB upload in base64 and more, so that the reader can refuse it in its own words.
 MAX_REQUEST_BYTES = 64 * 2**20
 
 
-def create_app(settings: access.Settings | None = None) -> Dash:
-    """The dashboard. Without `settings` they come from the environment: read-only by default."""
+def create_app(settings: access.Settings | None = None, *, workers: int = 0) -> Dash:
+    """Build the dashboard.
+
+    Args:
+        settings: Who may reach it. Without them they come from the environment: read-only.
+        workers: How many more processes it may start for a crowd. Leave that to a WSGI server
+            that has workers of its own.
+
+    Returns:
+        The Dash app, whose `server` is the WSGI application.
+    """
     settings = settings or access.Settings.from_environment()
     server = flask.Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
@@ -46,6 +58,8 @@ def create_app(settings: access.Settings | None = None) -> Dash:
     _answer_malformed_requests(server)
     if settings.prefix != "/":
         server.add_url_rule("/", "to_prefix", lambda: flask.redirect(settings.prefix))
+    limited = LiveRequests(server.wsgi_app, workers, partial(Worker, settings))
+    server.wsgi_app = limited  # type: ignore[method-assign,assignment]
     # The arrays are small and the requests are many: BLAS threads would only fight each other.
     threadpool_limits(1)
     # Otherwise the collector now and then walks every imported object, in the middle of a drag.

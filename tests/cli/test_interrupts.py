@@ -1,6 +1,7 @@
 """Ctrl+C, sent as a terminal sends it: to every process of the command."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -42,7 +43,8 @@ def interrupted(folder, module, *arguments, in_worker=False):
 @pytest.mark.parametrize("module", ["numpy", "dash"])
 def test_during_start_up(tmp_path, module):
     done = interrupted(tmp_path, module, "--port", "0", "--no-browser")
-    assert (done.returncode, done.stderr) == (-signal.SIGINT, "")
+    said = re.sub(r"cdodash is at \S+ \(Ctrl\+C stops it\)\.\n", "", done.stderr)
+    assert (done.returncode, said) == (-signal.SIGINT, "")
 
 
 def test_while_workers_start(tmp_path):

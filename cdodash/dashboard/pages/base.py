@@ -10,16 +10,13 @@ from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
 from cdodash.dashboard.server.errors import message_for
-from cdodash.dashboard.server.limiter import ConcurrencyLimiter
-from cdodash.dashboard.state import codec
+from cdodash.dashboard.server.limiter import LIVE_MARK
+from cdodash.dashboard.state import codec, deleted
 from cdodash.dashboard.state.shared import Shared
 from cdodash.dashboard.ui.widgets import Widget
 
 S = TypeVar("S", bound=Shared)
 F = TypeVar("F", bound=Callable[..., Any])
-
-# Two, so that a quick panel runs beside a slow one. One visitor's move does not make a crowd.
-_LIMITER = ConcurrencyLimiter(at_once=2, seconds=0.15, crowd=4)
 
 
 class Unfinished(Exception):
@@ -69,7 +66,7 @@ class Page(Generic[S]):
         fields = [field for field in (known if only is None else only) if field not in ignore]
 
         def add(function: F) -> F:
-            callback_id = f"{self.name}-lane-{name or function.__name__.strip('_')}"
+            callback_id = f"{self.name}{LIVE_MARK}{name or function.__name__.strip('_')}"
             self.live_callbacks.append(
                 LiveCallback(callback_id, function, outputs, fields, pause_ms, when or {})
             )
@@ -105,8 +102,13 @@ class Page(Generic[S]):
         """The browser's state as a callback's argument. Pass it through `read`."""
         return dash.State(self.state_id, "data")
 
-    def read(self, sent: object) -> S:
-        return codec.read(self.table, sent)
+    def read(self, sent: object, *, carry_on: bool = False) -> S:
+        """The browser's state.
+
+        If it names something that was deleted, the page falls back and says so. An action is then
+        refused, unless it can `carry_on`.
+        """
+        return deleted.read_or_fall_back(self.table, sent, self.state_id, carry_on=carry_on)
 
     def change(self, **values: object) -> None:
         """From inside a callback, move controls to these values."""
@@ -157,11 +159,10 @@ class Page(Generic[S]):
             if isinstance(sent, dict):
                 sent.pop("_turn", None)  # It only tells a repeated request from the last.
             try:
-                current = self.read(sent)
+                current = self.read(sent, carry_on=True)
                 if any(getattr(current, name) != value for name, value in live.when.items()):
                     raise PreventUpdate
-                with _LIMITER.take():
-                    result = live.answer(current)
+                result = live.answer(current)
             except PreventUpdate:
                 return [*unchanged, {}]
             except Unfinished:

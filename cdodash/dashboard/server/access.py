@@ -10,7 +10,6 @@ from urllib.parse import urlsplit
 import flask
 
 from cdodash import checks
-from cdodash.storage import catalog, home
 
 LOOPBACK_NAMES = frozenset({"localhost", "127.0.0.1", "::1"})
 READ_ONLY = (
@@ -18,8 +17,11 @@ READ_ONLY = (
     "Whoever runs it can allow writes with --allow-writes or CDODASH_ALLOW_WRITES=1."
 )
 _VISITOR_COOKIE = "cdodash-visitor"
-# Plotly and Dash need inline code and styles. The point is that nothing leaves this server.
-_CONTENT_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:"
+SECURITY_HEADERS = {
+    # Plotly and Dash need inline code and styles. The point is that nothing leaves this server.
+    "Content-Security-Policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:",
+    "X-Content-Type-Options": "nosniff",
+}
 # Python takes media types from Windows' registry, where they are often wrong, and a browser that
 # is told not to sniff then refuses the file. So every kind of file that is served is listed here.
 _MEDIA_TYPES = {
@@ -74,6 +76,9 @@ def may_write() -> bool:
 
 def can_save() -> bool:
     """Whether writes are allowed, and the store is sound enough to take them."""
+    # Imported here, so that the server can listen before the numerics are loaded.
+    from cdodash.storage import catalog, home
+
     return may_write() and not catalog.problem() and home.store_is_writable()
 
 
@@ -135,9 +140,10 @@ def _correct_media_type(response: flask.Response) -> flask.Response:
 
 
 def _add_headers(response: flask.Response) -> flask.Response:
-    response.headers["Content-Security-Policy"] = _CONTENT_POLICY
-    response.headers["X-Content-Type-Options"] = "nosniff"
-    if response.mimetype == "text/html" and _VISITOR_COOKIE not in flask.request.cookies:
+    response.headers.update(SECURITY_HEADERS)
+    # The layout too, since a front page that is sent during start-up has no cookie.
+    is_page = response.mimetype == "text/html" or flask.request.path.endswith("/_dash-layout")
+    if is_page and _VISITOR_COOKIE not in flask.request.cookies:
         token = secrets.token_hex(16)
         response.set_cookie(_VISITOR_COOKIE, token, httponly=True, samesite="Lax")
     return response

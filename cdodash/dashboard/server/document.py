@@ -1,22 +1,14 @@
 """The HTML document that every address gets, and the scripts that it loads."""
 
-from importlib import metadata
 from typing import Any
 
 import flask
 from dash import Dash
-from dash.fingerprint import build_fingerprint
 
+from cdodash.dashboard.server.startup import document_start
 from cdodash.plotting.base import model_colours
 
-# Dash serves this from the plotly package. A version in the name lets the browser keep it.
-_PLOTLY = build_fingerprint(  # type: ignore[no-untyped-call]
-    "_dash-component-suites/plotly/package_data/plotly.min.js", metadata.version("plotly"), 0
-)
-_TEMPLATE = """<!DOCTYPE html>
-<html lang="en">
-<head>
-{%metas%}
+_TEMPLATE = """{%metas%}
 <title>{%title%}</title>
 <script>
 {
@@ -28,7 +20,6 @@ _TEMPLATE = """<!DOCTYPE html>
 <link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">
 {%css%}
 <style id="model-colours">COLOURS</style>
-<script async src="PREFIXPLOTLY"></script>
 </head>
 <body>
 <noscript>cdodash needs JavaScript.</noscript>
@@ -61,11 +52,8 @@ class App(Dash):
     """Dash gives every address every script. This leaves out those that a page does not use."""
 
     def __init__(self, name: str, prefix: str, **options: Any) -> None:
-        template = (
-            _TEMPLATE.replace("PLOTLY", _PLOTLY)
-            .replace("COLOURS", _model_styles())
-            .replace("PREFIX", prefix)
-        )
+        rest = _TEMPLATE.replace("COLOURS", _model_styles()).replace("PREFIX", prefix)
+        template = document_start(prefix) + rest
         super().__init__(name, url_base_pathname=prefix, index_string=template, **options)
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]

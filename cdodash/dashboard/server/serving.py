@@ -6,18 +6,25 @@ import logging
 import socket
 import sys
 import threading
+import time
 import webbrowser
 from collections.abc import Sequence
+from contextlib import suppress
 
 from waitress.server import create_server
 
 from cdodash import interrupts
-from cdodash.dashboard.factory import create_app
 from cdodash.dashboard.server.access import LOOPBACK_NAMES, Settings
+from cdodash.dashboard.server.startup import Startup
+from cdodash.dashboard.server.workers import spare_cores
 
 # Enough that a few slow requests leave threads free for everyone else's quick ones.
-_THREADS = 16
-_CONNECTIONS = 400
+_THREADS = 32
+# Each visitor's browser keeps up to six connections open. Idle ones are closed, to make room.
+_IDLE_SECONDS = 20
+_MOST_CONNECTIONS = 2000
+# Windows cannot watch more than 512 sockets at a time.
+_MOST_ON_WINDOWS = 480
 
 
 def settings_for(host: str, prefix: str, allow_writes: bool, names: Sequence[str]) -> Settings:
@@ -36,18 +43,46 @@ def serve(host: str, port: int, settings: Settings, *, open_browser: bool) -> No
         shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         shown = f"[{shown}]" if ":" in shown else shown
         address = f"http://{shown}:{listener.getsockname()[1]}{settings.prefix}"
-        # The browser can start while the app is built: its request waits at the socket.
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-        with interrupts.ending_at_once():
-            app = create_app(settings).server
+        startup = Startup(settings.prefix)
         server = create_server(
-            app, sockets=[listener], threads=_THREADS, connection_limit=_CONNECTIONS
+            startup,
+            sockets=[listener],
+            threads=_THREADS,
+            connection_limit=_connection_limit(),
+            asyncore_use_poll=True,
+            channel_timeout=_IDLE_SECONDS,
+            cleanup_interval=5,
         )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-        store = "" if settings.may_write else " The store is read-only."
-        print(f"cdodash is at {address} (Ctrl+C stops it).{store}", file=sys.stderr, flush=True)
-        server.run()
+        serving = threading.Thread(target=server.run, daemon=True)
+        with interrupts.ending_at_once():
+            serving.start()
+            store = "" if settings.may_write else " The store is read-only."
+            print(f"cdodash is at {address} (Ctrl+C stops it).{store}", file=sys.stderr, flush=True)
+            if open_browser:
+                threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+            from cdodash.dashboard.factory import create_app
+
+            startup.open(create_app(settings, workers=spare_cores()).server)
+        with suppress(KeyboardInterrupt):
+            while serving.is_alive():
+                time.sleep(0.5)  # On Windows, Ctrl+C does not interrupt a join.
+        server.task_dispatcher.shutdown()
+
+
+def _connection_limit() -> int:
+    if sys.platform == "win32":
+        return _MOST_ON_WINDOWS
+    import resource
+
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
+    # Half of the files that may be open are left for the store, the cache and buffers.
+    wanted = 2 * _MOST_CONNECTIONS
+    if ceiling != resource.RLIM_INFINITY:
+        wanted = min(wanted, ceiling)
+    if 0 <= allowed < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, ceiling))
+    return wanted // 2
 
 
 def _listen(host: str, port: int) -> socket.socket:

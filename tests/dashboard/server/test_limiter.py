@@ -7,11 +7,11 @@ from cdodash.dashboard.server.limiter import ConcurrencyLimiter
 
 
 def test_no_more_than_two_work_at_once():
-    turns = ConcurrencyLimiter(at_once=2, seconds=600, crowd=100)
+    limiter = ConcurrencyLimiter(at_once=2, seconds=600, crowd=100)
     pair, working, counts = threading.Barrier(2), [], []
 
     def work(number):
-        with turns.take():
+        with limiter.take():
             working.append(number)
             pair.wait(timeout=60)
             counts.append(len(working))
@@ -24,26 +24,26 @@ def test_no_more_than_two_work_at_once():
 
 @pytest.mark.parametrize(("waiting", "must_wait"), [(3, False), (4, True)])
 def test_a_crowd_goes_one_at_a_time(waiting, must_wait):
-    turns = ConcurrencyLimiter(at_once=2, seconds=600, crowd=4)
-    with turns.take():
-        turns._waiting.update(range(waiting))
-        assert (turns._wait() > 0) == must_wait
+    limiter = ConcurrencyLimiter(at_once=2, seconds=600, crowd=4)
+    with limiter.take():
+        limiter._waiting.update(range(waiting))
+        assert (limiter._wait() > 0) == must_wait
 
 
-def test_slow_work_loses_its_turn():
-    turns, entered = ConcurrencyLimiter(at_once=1, seconds=0.01, crowd=100), threading.Event()
+def test_slow_work_loses_its_slot():
+    limiter, entered = ConcurrencyLimiter(at_once=1, seconds=0.01, crowd=100), threading.Event()
 
     def enter():
-        with turns.take():
+        with limiter.take():
             entered.set()
 
-    with turns.take():
+    with limiter.take():
         threading.Thread(target=enter).start()
         assert entered.wait(timeout=60)
 
 
-def test_a_failure_gives_the_turn_back():
-    turns = ConcurrencyLimiter(at_once=1, seconds=600, crowd=100)
-    with pytest.raises(ValueError, match="bad"), turns.take():
+def test_a_failure_gives_the_slot_back():
+    limiter = ConcurrencyLimiter(at_once=1, seconds=600, crowd=100)
+    with pytest.raises(ValueError, match="bad"), limiter.take():
         raise ValueError("bad")
-    assert turns._wait() == 0
+    assert limiter._wait() == 0
