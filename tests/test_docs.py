@@ -9,8 +9,10 @@ from pathlib import Path
 
 import pytest
 
+from cdodash.cli.main import main
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -23,8 +25,10 @@ def with_examples(language):
 
 
 @pytest.fixture
-def run(tmp_path):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
+def run(page, tmp_path):
+    # The README and the tutorial must work after a plain install, with no checkout at hand.
+    if page.name not in ("README.md", "tutorial.md"):
+        shutil.copytree(ROOT / "data", tmp_path / "data")
 
     def run(*command):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
@@ -41,14 +45,20 @@ def test_python_examples(page, run, tmp_path):
 
 
 @with_examples("console")
-def test_command_examples(page, run, tmp_path):
+def test_command_examples(page, run, tmp_path, monkeypatch, capsys):
+    """In this process, since starting one for each would take most of the time."""
+    monkeypatch.chdir(tmp_path)
     lines = "".join(blocks(page, "console")).replace("\\\n", " ").splitlines()
     commands = [line.removeprefix("$ ") for line in lines if line.startswith("$ ")]
     assert commands
     for command in commands:
         command, _, saved_as = command.partition(" > ")
         program, *arguments = shlex.split(command, comments=True)
-        output = run(Path(sys.executable).with_name(program), *arguments)
+        assert program == "cdodash"
+        with pytest.raises(SystemExit) as ending:
+            main(arguments)
+        output, complaints = capsys.readouterr()
+        assert ending.value.code == 0, complaints
         if saved_as:
             (tmp_path / saved_as.strip()).write_text(output, "utf-8")
 
