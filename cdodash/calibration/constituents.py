@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from cdodash import checks
-from cdodash.instruments.curves import Hazard, Rate
+from cdodash.instruments.curves import Hazard, Rate, checked_rate
 from cdodash.instruments.pool import Pool
 from cdodash.models.lgd import LGD
 from cdodash.pricing.cds import bootstrap_hazard_curve, hazard_from_spread
@@ -64,8 +65,14 @@ class Constituents:
 
     def pool(self, rate: Rate = 0.03, lgd: LGD | None = None) -> Pool:
         return Pool(
-            hazard=[name.hazard(rate) for name in self.names],
+            hazard=_hazards(self, checked_rate(rate)),
             recovery=[name.recovery for name in self.names],
             weights=[name.weight for name in self.names],
             lgd=lgd,
         )
+
+
+@lru_cache(maxsize=16)
+def _hazards(constituents: Constituents, rate: Rate) -> tuple[Hazard, ...]:
+    """Every tenor, model and scenario of one day starts from the same curves."""
+    return tuple(name.hazard(rate) for name in constituents.names)

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap, with_holes_filled
+from cdodash.calibration.base_correlation import at_original_strikes, capital_structure
+from cdodash.calibration.bootstrap import Target, all_gaps, bootstrap
 from cdodash.calibration.market import Market, Quote, checked_market
 from cdodash.calibration.skew import Skew
 from cdodash.instruments.contracts import Tranche
@@ -13,7 +14,7 @@ from cdodash.instruments.pool import Pool
 from cdodash.loss.base_tranches import BaseTranches
 from cdodash.models.base import Model
 from cdodash.models.gaussian import Gaussian
-from cdodash.pricing.legs import Legs, Valuation
+from cdodash.pricing.legs import Valuation
 from cdodash.pricing.pricer import price_tranches
 
 
@@ -38,15 +39,15 @@ class ModelPrices:
 
 
 def model_prices(market: Market, pool: Pool, model: Model, rho: float) -> ModelPrices:
-    quotes = with_holes_filled(market.quotes)
-    tranches = [*map(market.tranche, quotes), Tranche(0, 1, market.schedule)]
+    quotes = [quote.original for quote in capital_structure(market)]
+    tranches = [*map(market.current, quotes), Tranche(0, 1, market.schedule)]
     *values, whole = price_tranches(tranches, pool, model, rho, market.rate)
     return ModelPrices(market, pool, float(rho), dict(zip(quotes, values, strict=True)), whole)
 
 
 def skew_of(prices: ModelPrices) -> Skew:
     market, pool, whole = prices.market, prices.pool, prices.whole
-    legs = Legs(market.schedule, market.rate)
+    legs, quotes = market.legs, capital_structure(market)
     recovery = float(pool.name_weights @ pool.name_recoveries)
     survival = np.minimum.accumulate(1 - (1 - whole.survival) / (1 - recovery))
     if survival[-1] < -1e-12:
@@ -54,11 +55,11 @@ def skew_of(prices: ModelPrices) -> Skew:
             f"The model's expected loss, {1 - whole.survival[-1]:.2%}, is more than a pool with "
             f"{recovery:.0%} recovery can lose, so no Gaussian model matches it."
         )
-        return all_gaps(list(prices.values), reason)
+        return at_original_strikes(all_gaps(quotes, reason), quotes)
     hazard = HazardCurve.from_survival(legs.times.tolist(), np.maximum(survival, 1e-300).tolist())
     bases = BaseTranches(Pool(hazard, recovery, pool.size), Gaussian(), legs.times)
-    targets = [_quoted_as(quote, value) for quote, value in prices.values.items()]
-    return bootstrap(bases, legs, targets, guess=prices.rho)[0]
+    targets = [_quoted_as(quote, prices.values[quote.original]) for quote in quotes]
+    return at_original_strikes(bootstrap(bases, legs, targets, guess=prices.rho)[0], quotes)
 
 
 def _quoted_as(quote: Quote, value: Valuation) -> Target:

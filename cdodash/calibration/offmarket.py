@@ -9,10 +9,12 @@ from cdodash import checks
 from cdodash.arrays import floats
 from cdodash.calibration.loss_interpolation import LossInterpolation
 from cdodash.calibration.mapping import MAPPINGS, equivalent_strike
+from cdodash.calibration.market import Market
 from cdodash.calibration.skew import MarketSkew
 from cdodash.instruments.contracts import SAME_STRIKE, strikes_label
 from cdodash.instruments.pool import Pool
 from cdodash.instruments.schedule import Schedule
+from cdodash.instruments.seasoning import Seasoning
 from cdodash.loss.base_tranches import BaseTranches, ExpectedTrancheLoss
 from cdodash.models.base import checked_rho
 from cdodash.pricing.legs import Legs, Valuation
@@ -36,7 +38,11 @@ class SkewValuation(Valuation):
 
 
 class SkewPricer:
-    """Prices for one pool and schedule. Each strike is worked out only once."""
+    """Prices for one pool and schedule. Each strike is worked out only once.
+
+    `price` and `value` take the strikes that a tranche is known by: the index's original ones, or
+    a bespoke pool's own. The other methods take current strikes, on the names in `pool`.
+    """
 
     def __init__(
         self,
@@ -53,6 +59,8 @@ class SkewPricer:
         pool = curve.pool if pool is None else checks.instance("pool", pool, Pool)
         self.pool = pool if pool.lgd or not curve.lgd else replace(pool, lgd=curve.lgd)
         self.legs = Legs(schedule, curve.market.rate)
+        self.seasoning = Seasoning() if self.is_bespoke else curve.market.seasoning
+        self._skew = curve.on_survivors
         # The curve's own LGD law is used as it was calibrated, and any other as it is given.
         self.holds_loss = self.pool.lgd == curve.lgd
         self._unmoved: SkewPricer | None = None
@@ -60,17 +68,28 @@ class SkewPricer:
         self._index_strikes: dict[float, float] = {}
         self._amounts: dict[float, ExpectedTrancheLoss] = {}
 
+    @classmethod
+    def on_market(cls, curve: MarketSkew, market: Market, mapping: str = "none") -> "SkewPricer":
+        """Another market's tranches off this curve: on its pool, schedule, rate and defaults."""
+        pricer = cls(curve, market.schedule, market.pool(), mapping)
+        pricer.legs, pricer.seasoning = market.legs, market.seasoning
+        return pricer
+
     def price(self, attach: float, detach: float) -> SkewValuation:
         value = self.value(attach, detach)
         warnings = (*self._extrapolations(attach, detach), *self._arbitrages(attach, detach, value))
-        low, high = (self.correlation(k) if 0 < k < 1 else np.nan for k in (attach, detach))
-        strikes = self.index_strike(attach), self.index_strike(detach)
+        low, high = (
+            self.correlation(k) if 0 < k < 1 else np.nan
+            for k in self.seasoning.strikes(attach, detach)
+        )
+        strikes = self._quoted_strike(attach), self._quoted_strike(detach)
         return SkewValuation(
             **{**vars(value), "warnings": warnings}, index_strikes=strikes, correlations=(low, high)
         )
 
     def value(self, attach: float, detach: float) -> Valuation:
         """The price alone, without the search for warnings."""
+        attach, detach = self.seasoning.strikes(attach, detach)
         low, high = self._base(attach), self._base(detach)
         loss, outstanding = high.loss - low.loss, high.outstanding - low.outstanding
         return value_between(self.legs, loss, outstanding, detach - attach)
@@ -79,14 +98,14 @@ class SkewPricer:
         """A scenario: another pool, other rates or shifted correlations, with the mapping kept."""
         moved = SkewPricer(self.curve, self.legs.schedule, pool, "none", self.interpolation)
         moved.legs, moved.holds_loss = legs or self.legs, self.holds_loss
-        moved._unmoved, moved._shift = self, shift
+        moved.seasoning, moved._unmoved, moved._shift = self.seasoning, self, shift
         return moved
 
     def index_strike(self, strike: float) -> float:
         if self.mapping == "none" or not self.is_bespoke:
             return strike
         if strike not in self._index_strikes:
-            found = equivalent_strike(strike, self.mapping, self.curve, *self._at_maturity)
+            found = equivalent_strike(strike, self.mapping, self._skew, *self._at_maturity)
             self._index_strikes[strike] = found
         return self._index_strikes[strike]
 
@@ -97,7 +116,7 @@ class SkewPricer:
             return float(solved[-1]) if len(solved) else 0.0
         if self._unmoved:
             return checked_rho(self._unmoved.correlation(strike) + self._shift)
-        return self.curve.correlation_at(self.index_strike(strike))
+        return self.curve.correlation_at(self._as_quoted(self.index_strike(strike)))
 
     @cached_property
     def bases(self) -> BaseTranches:
@@ -108,6 +127,15 @@ class SkewPricer:
         model, maturity = self.curve.model, self.legs.times[-1:]
         index = BaseTranches(self.curve.pool, model, maturity, hold_loss=True)
         return index, BaseTranches(self.pool, model, maturity, self.holds_loss)
+
+    def _as_quoted(self, index_strike: float) -> float:
+        return self.curve.market.seasoning.original(index_strike)
+
+    def _quoted_strike(self, strike: float) -> float:
+        """The index's original strike that lends its correlation to one of the tranche's."""
+        if not self.is_bespoke or strike in (0, 1):
+            return strike
+        return self._as_quoted(self.index_strike(self.seasoning.strike(strike)))
 
     def _base(self, strike: float) -> ExpectedTrancheLoss:
         linear = self._at_own_correlation(strike)
@@ -128,15 +156,15 @@ class SkewPricer:
     @cached_property
     def _interpolated_loss(self) -> LossInterpolation:
         greatest = self.pool.greatest_loss
-        solved = self.curve.detachments[~np.isnan(self.curve.correlations)]
+        solved = self._skew.detachments[~np.isnan(self.curve.correlations)]
         strikes = [0.0, *solved[solved < greatest - SAME_STRIKE].tolist()]
         losses = [self._at_own_correlation(strike).loss for strike in (*strikes, 1.0)]
         return LossInterpolation(floats([*strikes, greatest]), np.array(losses))
 
     def _extrapolations(self, attach: float, detach: float) -> list[str]:
         quoted, found = self.curve.detachments, []
-        for strike in (k for k in (attach, detach) if 0 < k < 1):
-            on_index = self.index_strike(strike)
+        for strike in (k for k in (attach, detach) if 0 < self.seasoning.strike(k) < 1):
+            on_index = self._quoted_strike(strike)
             if not quoted[0] - SAME_STRIKE <= on_index <= quoted[-1] + SAME_STRIKE:
                 mapped = "" if on_index == strike else f", {100 * on_index:.2f}% on the index,"
                 found.append(
@@ -172,11 +200,11 @@ class SkewPricer:
             return ""
         try:
             below, above = self.value(*junior), self.value(*senior)
-        except ValueError:  # The neighbour lies in a gap, so it has no price to compare.
+        except ValueError:  # The neighbour lies in a gap or is gone, so it has no price to compare.
             return ""
         low, high = below.fair_spread, above.fair_spread
         # Recoveries shrink the top slices' annuities, which lifts their spreads with no arbitrage.
-        is_retired = senior[1] > 1 - self.pool.name_recoveries.max()
+        is_retired = self.seasoning.strike(senior[1]) > 1 - self.pool.name_recoveries.max()
         if high <= low + _SPREAD_NOISE or (is_retired and above.protection <= below.protection):
             return ""
         return (

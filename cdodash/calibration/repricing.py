@@ -13,7 +13,7 @@ from cdodash.frames import frame
 from cdodash.loss.base_tranches import BaseTranches, ExpectedTrancheLoss
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
-from cdodash.pricing.legs import Legs
+from cdodash.pricing.legs import buyer_gain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,8 +63,8 @@ class QuotedTranches:
     def __init__(self, market: Market, lgd: LGD | None = None) -> None:
         self.market = checked_market(market)
         self.pool = market.pool(lgd)
-        self.legs = Legs(market.schedule, market.rate)
-        ends = [(quote.attach, quote.detach) for quote in market.quotes]
+        self.legs = market.legs
+        ends = [(quote.attach, quote.detach) for quote in market.current_quotes]
         self.strikes = sorted({strike for pair in ends for strike in pair})
         self._low, self._high = np.searchsorted(self.strikes, ends).T
         self._widths = np.diff(ends).ravel()
@@ -114,7 +114,7 @@ class QuotedTranches:
         return self._upfronts + self._coupons * legs.annuity
 
     def levels(self, legs: TrancheLegs) -> Array:
-        upfronts = legs.protection - self._coupons * legs.annuity
+        upfronts = buyer_gain(legs.protection, legs.annuity, self._coupons)
         return np.where(self._is_upfront, upfronts, legs.protection / legs.annuity)
 
     def errors(self, legs: TrancheLegs) -> Array:

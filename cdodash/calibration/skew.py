@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cdodash.arrays import Array
+from cdodash.arrays import Array, frozen
 from cdodash.calibration.market import Market
 from cdodash.frames import frame
 from cdodash.instruments.contracts import SAME_STRIKE
@@ -55,6 +56,12 @@ class MarketSkew(Skew):
     market: Market
     model: Model
     pool: Pool
+
+    @cached_property
+    def on_survivors(self) -> Skew:
+        """The same correlations by current strike, which is what a pricer interpolates in."""
+        strikes = frozen([self.market.seasoning.strike(k) for k in self.detachments.tolist()])
+        return Skew(strikes, self.correlations, self.notes)
 
     @property
     def lgd(self) -> LGD | None:

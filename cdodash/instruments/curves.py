@@ -93,6 +93,17 @@ def default_probability(hazard: Hazard, times: Array) -> Array:
     return -np.expm1(-hazard * times)
 
 
+def cumulative_hazard(hazard: Hazard, times: Array) -> Array:
+    """The hazard rate's integral up to each time, which is −ln(survival)."""
+    return hazard._cumulative(times) if isinstance(hazard, HazardCurve) else hazard * times
+
+
+def knots(*curves: Rate | Hazard) -> tuple[float, ...]:
+    """The times at which any of the curves changes its rate."""
+    stepped = (each for each in curves if isinstance(each, DiscountCurve | HazardCurve))
+    return tuple(sorted({time for curve in stepped for time in curve.times}))
+
+
 def shifted_rate(rate: Rate, shift: float) -> Rate:
     if isinstance(rate, DiscountCurve):
         return DiscountCurve(rate.times, [zero + shift for zero in rate.zero_rates])

@@ -1,16 +1,43 @@
-"""The two legs of any default swap, from its expected loss and outstanding notional."""
+"""The two legs of any default swap, from its expected loss and outstanding notional.
+
+By the mid-point rule (O'Kane 2008), with L the expected loss, N the expected outstanding notional,
+D the discount factor and Δ the accrual of each period i:
+
+    protection = Σ D(middle of i) × (Lᵢ − Lᵢ₋₁)
+    annuity    = Σ Δᵢ × D(end of i) × (Nᵢ₋₁ + Nᵢ) / 2
+
+The standard contract pays each whole coupon on Nᵢ, and the coupon accrued so far on the notional
+that defaults. Its legs are valued at cash settlement, and its annuity is clean: less the accrued
+coupon that the seller hands back.
+"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen, increments
 from cdodash.frames import frame
 from cdodash.instruments.curves import Rate, checked_rate, discount
-from cdodash.instruments.schedule import Schedule
+from cdodash.instruments.schedule import Schedule, Settlement
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# The standard contract counts time in years of 365 days, and coupons in years of 360.
+ACCRUAL_PER_YEAR = 365 / 360
+HALF_DAY = 0.5 / 360
+
+_Amount = TypeVar("_Amount", float, Array)
+
+
+class _Scheduled(Protocol):
+    @property
+    def schedule(self) -> Schedule: ...
+
+
+def buyer_gain(protection: _Amount, annuity: _Amount, coupon: float | _Amount) -> _Amount:
+    """What protection is worth to a buyer who pays a running `coupon`: the fair upfront."""
+    return protection - coupon * annuity
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +63,7 @@ class Valuation:
 
     def upfront(self, coupon: float) -> float:
         """What the protection buyer pays today, on top of a running `coupon`; it may be < 0."""
-        return self.protection - checks.number("coupon", coupon, 0) * self.annuity
+        return buyer_gain(self.protection, self.annuity, checks.number("coupon", coupon, 0))
 
     def to_frame(self) -> "pd.DataFrame":
         return frame(time=self.times, survival=self.survival)
@@ -45,20 +72,26 @@ class Valuation:
 class Legs:
     """Both legs are linear in the expected amounts at the payment dates: these are the weights.
 
-    Losses are paid from mid-period. Premium is paid at each period's end, on the mean of the
-    notional outstanding at its two ends. Dates run along the last axis.
+    Dates run along the last axis. A market's are `market.legs`, and a contract's `Legs.of`.
     """
 
     def __init__(self, schedule: Schedule, rate: Rate) -> None:
-        rate = checked_rate(rate)
-        self.schedule = schedule
-        self.times = floats(schedule.times)
-        at_middle = discount(rate, self.times - increments(self.times) / 2)
-        premiums = floats(schedule.accruals) * discount(rate, self.times)
-        self._per_loss, self._per_outstanding = at_middle.copy(), premiums / 2
+        self.schedule, self.rate = schedule, checked_rate(rate)
+        self.times = frozen(schedule.times)
+        at_middle = discount(self.rate, self.times - increments(self.times) / 2)
+        if schedule.settlement:
+            at_middle, on_start, on_end = self._standard_weights(schedule.settlement, at_middle)
+        else:
+            on_start = on_end = floats(schedule.accruals) * discount(self.rate, self.times) / 2
+        self._per_loss, self._per_outstanding = at_middle.copy(), on_end.copy()
         self._per_loss[:-1] -= at_middle[1:]
-        self._per_outstanding[:-1] += premiums[1:] / 2
-        self._per_notional = float(premiums[0] / 2)
+        self._per_outstanding[:-1] += on_start[1:]
+        self._per_notional = float(on_start[0]) - schedule.accrued
+
+    @classmethod
+    def of(cls, contract: _Scheduled, rate: Rate) -> "Legs":
+        """The legs of a tranche or a basket."""
+        return cls(contract.schedule, rate)
 
     def protection(self, loss: Array) -> Array:
         return floats(loss @ self._per_loss)
@@ -69,9 +102,20 @@ class Legs:
     def gain(self, loss: Array, outstanding: Array, notional: float, coupon: float) -> float:
         """Protection less coupons, in the plain floats that a solver's loop wants."""
         annuity = float(outstanding.dot(self._per_outstanding)) + notional * self._per_notional
-        return float(loss.dot(self._per_loss)) - coupon * annuity
+        return buyer_gain(float(loss.dot(self._per_loss)), annuity, coupon)
 
     def value(self, loss: Array, outstanding: Array) -> Valuation:
         """Value one unit of notional."""
         protection, annuity = float(self.protection(loss)), float(self.annuity(outstanding))
         return Valuation(protection, annuity, frozen(1 - loss), self.schedule)
+
+    def _standard_weights(
+        self, settlement: Settlement, at_middle: Array
+    ) -> tuple[Array, Array, Array]:
+        """For each period, the weights of its loss and of the notional at its start and end."""
+        to_settlement = discount(self.rate, floats(settlement.time))
+        accruals, at_middle = floats(self.schedule.accruals), at_middle / to_settlement
+        coupons = accruals * discount(self.rate, floats(settlement.payment_times)) / to_settlement
+        accrued_by_middle = accruals - ACCRUAL_PER_YEAR * increments(self.times) / 2 + HALF_DAY
+        on_default = accrued_by_middle * at_middle
+        return at_middle, on_default, coupons - on_default

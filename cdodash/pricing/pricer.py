@@ -48,7 +48,7 @@ def price_tranches(
     for schedule in {tranche.schedule for tranche in tranches}:
         group = [tranche for tranche in tranches if tranche.schedule == schedule]
         strikes = sorted({strike for t in group for strike in (t.attach, t.detach)})
-        legs = Legs(schedule, rate)
+        legs = Legs.of(group[0], rate)
         bases = BaseTranches(pool, model, legs.times, hold_loss).at(checked_rho(rho), strikes)
         low, high = np.searchsorted(strikes, [(t.attach, t.detach) for t in group]).T
         widths = floats([[tranche.width] for tranche in group])

@@ -98,8 +98,9 @@ class Position:
         self._tranche = checks.instance("tranche", tranche, Tranche)
         notional = checks.number("notional", notional, 0, open_low=True)
         self._bought = notional * SIDES[checks.one_of("side", side, SIDES)]
-        self._pricer = SkewPricer(curve, tranche.schedule, pool, mapping, interpolation)
-        self._index_legs = Legs(curve.market.schedule, curve.market.rate)
+        schedule = curve.market.schedule_of(tranche)
+        self._pricer = SkewPricer(curve, schedule, pool, mapping, interpolation)
+        self._index_legs = curve.market.legs
         self.valuation = self._pricer.price(tranche.attach, tranche.detach)
         self.coupon = self._usual_coupon() if coupon is None else checks.number("coupon", coupon, 0)
         self.value = self._worth(self._pricer)
@@ -205,7 +206,8 @@ class Position:
         return self._bought * (value.protection - self.coupon * value.annuity)
 
     def _index_worth(self, index: Pool) -> float:
-        return index_value(index, self._index_legs).upfront(self._pricer.curve.market.index_spread)
+        quote = self._pricer.curve.market.index_quote
+        return index_value(index, self._index_legs).upfront(quote.coupon) - quote.upfront
 
     def _spreads(self, pool: Pool) -> Array:
         protection, annuity = name_values(pool, self._index_legs)
