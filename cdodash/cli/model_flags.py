@@ -1,6 +1,6 @@
 """The flags that choose models and an LGD law."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
@@ -38,23 +38,27 @@ _LGD_PARAMETERS = {
 }
 
 
-def _option(text: str) -> Any:
+def option(text: str) -> Any:
     return typer.Option(help=text, rich_help_panel="Models", show_default=False)
 
 
-def _with_shape_flags(flags: type[T]) -> type[T]:
-    """One flag for each parameter of each model."""
-    for field, (key, name) in _SHAPES.items():
-        text = f"{PARAMETERS[name].label}, if not {getattr(MODELS[key], name):g}."
-        flags.__annotations__ |= {field: Annotated[float | None, _option(text)]}
-        setattr(flags, field, None)
-    return flags
+def with_shape_flags(wording: str) -> Callable[[type[T]], type[T]]:
+    """One flag for each parameter of each model. Its help may use {label} and {default}."""
+
+    def add(flags: type[T]) -> type[T]:
+        for field, (key, name) in _SHAPES.items():
+            text = wording.format(label=PARAMETERS[name].label, default=getattr(MODELS[key], name))
+            flags.__annotations__ |= {field: Annotated[float | None, option(text)]}
+            setattr(flags, field, None)
+        return flags
+
+    return add
 
 
 @dataclass(frozen=True)
-@_with_shape_flags
+@with_shape_flags("{label}, if not {default:g}.")
 class ModelFlags:
-    model: Annotated[list[ModelKey] | None, _option("A model; repeat it for several.")] = None
+    model: Annotated[list[ModelKey] | None, option("A model; repeat it for several.")] = None
 
     def keys(self, default: Sequence[str] = STANDARD) -> list[str]:
         keys = list(dict.fromkeys(map(str, self.model or default)))
@@ -84,10 +88,10 @@ class ModelFlags:
 
 @dataclass(frozen=True)
 class LgdFlags:
-    lgd: Annotated[LgdKey | None, _option("The LGD law, if not fixed at 1 − recovery.")] = None
-    lgd_mean_pct: Annotated[float | None, _option("A beta law's mean, if not 60.")] = None
-    lgd_vol_pct: Annotated[float | None, _option("A beta law's volatility, if not 20.")] = None
-    lgd_floor_pct: Annotated[float | None, _option("Markdown's lowest recovery, if not 0.")] = None
+    lgd: Annotated[LgdKey | None, option("The LGD law, if not fixed at 1 − recovery.")] = None
+    lgd_mean_pct: Annotated[float | None, option("A beta law's mean, if not 60.")] = None
+    lgd_vol_pct: Annotated[float | None, option("A beta law's volatility, if not 20.")] = None
+    lgd_floor_pct: Annotated[float | None, option("Markdown's lowest recovery, if not 0.")] = None
 
     def law(self) -> LGD | None:
         key = str(self.lgd or "fixed")

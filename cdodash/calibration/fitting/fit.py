@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeGuard
 
 import numpy as np
 
@@ -13,35 +14,65 @@ from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_corr
 from cdodash.calibration.fitting.objectives import (
     equity_matched,
     flattest_shape,
+    least_absolute_error,
     least_error,
+    price_errors,
     unbroken_quotes,
 )
 from cdodash.calibration.fitting.search import FitError
 from cdodash.calibration.fitting.space import Space, shape_of
+from cdodash.calibration.fitting.verdict import score_in_words
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing
 from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
+from cdodash.models.nig import NIG
 
 OBJECTIVES = {
-    "rms": "Smallest errors",
+    "rms": "Smallest relative errors",
+    "absolute": "Smallest absolute errors",
     "equity": "Equity exact, the rest fitted",
     "flatness": "Flattest base correlation",
 }
 SYMBOLS = {"rho": "ρ", "alpha": "α", "beta": "β", "nu": "ν", "sigma": "σ", "mu": "μ"}
 
-_SEARCHES = {"rms": least_error, "equity": equity_matched, "flatness": flattest_shape}
+_SEARCHES = {
+    "rms": least_error,
+    "absolute": least_absolute_error,
+    "equity": equity_matched,
+    "flatness": flattest_shape,
+}
 _UNMOVED = 1e-7
-_WELL_BELOW_ONE = 0.9
+_DEGENERATE_RHO = 0.999
+# Past this −β/α, NIG's good tail falls off 19 times as fast as its bad one.
+_ONE_SIDED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class Fit(Repricing):
-    """The best `model` and `rho`, with a price and an error for each of the market's quotes.
+    """The best model and correlation, with a price and an error for each of the market's quotes.
 
-    `at_bound` names the parameters that ended on the edge of the search, and `notes` say so in
-    words, with anything else to be wary of.
+    Attributes:
+        market: The market that was fitted.
+        levels: The model's price of each quote, as it is quoted: an upfront or a spread, as a
+            fraction.
+        errors: Each quote's relative error, as a fraction; NaN for one that was left out.
+        model: The model, with its fitted shape.
+        rho: The fitted correlation, from 0 to 1.
+        lgd: The LGD law, or None for one fixed at 1 − recovery.
+        objective: What the fit aimed for.
+        at_bound: The names of the parameters that ended on the edge of the search.
+        notes: Anything to be wary of, in words.
+        interior: Where the best fit is degenerate, with all names defaulting together at
+            ρ = 100%, the best one inside the range. Otherwise None.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
+        >>> best = cdo.fit(cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes), cdo.ShiftedGamma(1))
+        >>> print(f"{best.rho:.2f} {best.rms_error:.2f} {best.at_bound}")
+        0.63 0.01 ()
     """
 
     model: Model
@@ -50,9 +81,11 @@ class Fit(Repricing):
     objective: str
     at_bound: tuple[str, ...]
     notes: tuple[str, ...]
+    interior: "Fit | None" = None
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The correlation, `rho`, and the model's shape, by name."""
         return {"rho": self.rho, **shape_of(self.model)}
 
     @cached_property
@@ -67,12 +100,26 @@ class Fit(Repricing):
         return float(np.ptp(reached)) if len(reached) else math.nan
 
     @property
+    def absolute_error(self) -> float:
+        """Σ |model − quote|, with upfronts and spreads both as fractions: 0.01 is 100 bp."""
+        return float(np.abs(price_errors(self)).sum())
+
+    @property
     def score(self) -> float:
-        """What the objective made as small as it could."""
+        """What the objective made as small as it could: an error, or the flatness."""
+        if self.objective == "absolute":
+            return self.absolute_error
         return self.flatness if self.objective == "flatness" else self.rms_error
 
     def reprice(self, market: Market) -> Repricing:
-        """Another market's tranches at these parameters and its own index spread (Liu 2007)."""
+        """Price another market's tranches at these parameters and its own index spread (Liu 2007).
+
+        Args:
+            market: The other market, usually a later date.
+
+        Returns:
+            Its `levels`, `errors` and `rms_error`.
+        """
         return QuotedTranches(market, self.lgd).priced(self.model, self.rho)
 
 
@@ -86,27 +133,61 @@ def fit(
 ) -> Fit:
     """Find the correlation and shape at which a class of models comes closest to a market.
 
-    `objective` is "rms", the least root mean square error; "equity", which matches the equity
-    tranche exactly and fits the rest; or "flatness", the shape with the flattest base correlation
-    and then its best correlation. `fixed` holds parameters, as in {"beta": 0}, and a model in
-    place of its class holds its whole shape. Too few quotes, or a search that does not converge,
-    raise a ValueError.
+    Args:
+        market: The quotes to fit, on their own contract, curves and constituents.
+        model: A class of models, such as `ShiftedGamma`. A model in its place holds its shape.
+        lgd: The LGD law, or None for one fixed at 1 − recovery.
+        objective: "rms", the least root mean square of relative errors; "absolute", the least sum
+            of absolute price errors; "equity", which matches the equity tranche exactly and fits
+            the rest; or "flatness", the shape with the flattest base correlation and then its
+            best correlation.
+        fixed: Parameters to hold, by name, as in {"beta": 0}. `rho` is from 0 to 1.
+
+    Returns:
+        The best fit, with its prices and errors.
+
+    Raises:
+        FitError: There are too few quotes, or the search did not converge. It is a ValueError.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
+        >>> market = cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes)
+        >>> best = cdo.fit(market, cdo.Gaussian, objective="absolute")
+        >>> print(f"{best.rho:.2f} {best.levels[0]:.4f}")
+        0.48 0.3148
     """
     tranches = QuotedTranches(market, lgd)
     space = _space(model, fixed)
-    search = _SEARCHES[checks.one_of("objective", objective, OBJECTIVES)]
+    checks.one_of("objective", objective, OBJECTIVES)
     check_enough_quotes(tranches, [axis.name for axis in space.axes], space.kind.name)
-    best, rho, at_bound = search(tranches, space)
-    prices = tranches.priced(best, rho)
+    best = _best_in(space, tranches, lgd, objective)
+    if not (space.rho_axes and best.rho > _DEGENERATE_RHO):
+        return best
+    note = "At ρ = 100% all names default together, which is the least bad answer, not a good one."
+    with suppress(FitError):
+        inside = _best_in(Space(space.kind, space.held, interior=True), tranches, lgd, objective)
+        best = replace(best, interior=inside if inside.rho <= _DEGENERATE_RHO else None)
+    if best.interior and "rho" not in inside.at_bound:
+        error = score_in_words(inside.score, objective)
+        measure = "a flatness" if objective == "flatness" else "an error"
+        note += f" Away from it the best is ρ = {inside.rho:.1%}, with {measure} of {error}."
+    return replace(best, notes=(*best.notes, note))
+
+
+def _best_in(space: Space, tranches: QuotedTranches, lgd: LGD | None, objective: str) -> Fit:
+    model, rho, at_bound = _SEARCHES[objective](tranches, space)
+    prices = tranches.priced(model, rho)
     if not math.isfinite(prices.rms_error):
         raise FitError(
             "There is no fit: at these parameters a negative upfront outweighs its coupons."
         )
-    found = Fit(market, prices.levels, prices.errors, best, rho, lgd, objective, at_bound, ())
+    market = tranches.market
+    found = Fit(market, prices.levels, prices.errors, model, rho, lgd, objective, at_bound, ())
     _check_determined(tranches, space, found)
     notes = [*tranches.left_out.values(), *bound_notes(found.parameters, at_bound)]
-    if rho == 1 and "rho" in at_bound:
-        notes.append(_lockstep_note(tranches, best))
+    if space.shape_axes and has_become_gamma(model):
+        notes.append(_gamma_note(model))
     if len(space.axes) == independent_quotes(tranches):
         notes.append("There are as many parameters as quotes, so a close fit says little.")
     return replace(found, notes=tuple(notes))
@@ -140,6 +221,11 @@ def in_words(name: str, value: float) -> str:
     return f"{SYMBOLS.get(name, name)} = {shown}"
 
 
+def has_become_gamma(model: Model) -> TypeGuard[NIG]:
+    """Whether this is an NIG with only its tail of bad times left, as the gamma model has."""
+    return isinstance(model, NIG) and model.beta < -_ONE_SIDED * model.alpha and model.alpha > 5
+
+
 def _space(model: object, fixed: object) -> Space:
     if not (fixed is None or isinstance(fixed, Mapping)):
         checks.refuse("fixed", fixed, "a dictionary of parameters, such as {'beta': 0.0}")
@@ -158,13 +244,10 @@ def _check_determined(tranches: QuotedTranches, space: Space, found: Fit) -> Non
         raise FitError("The fit did not converge: correlation does not move these quotes' errors.")
 
 
-def _lockstep_note(tranches: QuotedTranches, model: Model) -> str:
-    """ρ = 1 can win by making every price alike, so name the ordinary fit that it beat."""
-    note = "At ρ = 100% all names default together, which is the least bad answer, not a good one."
-    space = Space(type(model), shape_of(model), _WELL_BELOW_ONE)
-    with suppress(FitError):
-        _, rho, at_bound = least_error(tranches, space)
-        if not at_bound:
-            error = tranches.priced(model, rho).rms_error
-            note += f" Away from it the best is ρ = {rho:.1%}, with an error of {error:.1%}."
-    return note
+def _gamma_note(model: NIG) -> str:
+    """The limit is the shifted inverse Gaussian. Gamma's skewness is −2/√a, and NIG's is below."""
+    skewness = 3 * model.beta / (model.alpha**2 - model.beta**2)
+    return (
+        "NIG has all but become gamma: with β this near −α it is one-sided, and as skewed as "
+        f"gamma with a = {4 / skewness**2:,.2f}."
+    )

@@ -1,4 +1,10 @@
-"""The three things that a fit can aim for."""
+"""What a fit can aim for.
+
+- Least squares: the least Σ eᵢ² of relative errors, eᵢ = protection / all that is paid − 1.
+- Absolute: the least Σ |modelᵢ − quoteᵢ| (Liu 2007), with 1% of upfront counted as 100 bp.
+- Equity: least squares over the shape, with ρ solved to reprice the equity tranche.
+- Flatness: the least max ρ(K) − min ρ(K) of base correlations (Botha et al. 2007, section 8.4).
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +12,19 @@ from itertools import takewhile
 
 import numpy as np
 
-from cdodash.arrays import Array
+from cdodash.arrays import Array, floats
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
 from cdodash.calibration.bootstrap import with_holes_filled
-from cdodash.calibration.fitting.search import FitError, Point, narrowest_range, smallest_errors
+from cdodash.calibration.fitting.search import (
+    FitError,
+    Point,
+    narrowest_range,
+    smallest_errors,
+    smallest_sum,
+)
 from cdodash.calibration.fitting.space import Space, on_bounds, shape_of
 from cdodash.calibration.market import Market, Quote
-from cdodash.calibration.repricing import QuotedTranches
+from cdodash.calibration.repricing import QuotedTranches, Repricing
 from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.models.base import Model
 
@@ -27,8 +39,23 @@ def least_error(tranches: QuotedTranches, space: Space) -> Best:
     def errors(point: Point) -> Array:
         return tranches.priced(space.model(point), space.rho(point)).errors[tranches.usable]
 
-    point = smallest_errors(errors, space.axes)
+    point = smallest_errors(errors, space.axes, interior=space.interior)
     return space.model(point), space.rho(point), on_bounds(space.axes, point)
+
+
+def least_absolute_error(tranches: QuotedTranches, space: Space) -> Best:
+    def errors(point: Point) -> Array:
+        return 100 * price_errors(tranches.priced(space.model(point), space.rho(point)))
+
+    point = smallest_sum(errors, space.axes, interior=space.interior)
+    return space.model(point), space.rho(point), on_bounds(space.axes, point)
+
+
+def price_errors(prices: Repricing) -> Array:
+    """Model less quote, for each quote that has a relative error; infinite where that is."""
+    quoted = floats([quote.level or 0.0 for quote in prices.market.quotes])
+    differences = np.where(np.isinf(prices.errors), np.inf, prices.levels - quoted)
+    return floats(differences[~np.isnan(prices.errors)])
 
 
 def equity_matched(tranches: QuotedTranches, space: Space) -> Best:
@@ -74,7 +101,7 @@ def flattest_shape(tranches: QuotedTranches, space: Space) -> Best:
     point = narrowest_range(correlations, space.shape_axes)
     flattest = curve(point)
     _check_no_gap(flattest)
-    shape = Space(space.kind, {**space.held, **shape_of(flattest.model)})
+    shape = Space(space.kind, {**space.held, **shape_of(flattest.model)}, space.interior)
     model, rho, at_bound = least_error(tranches, shape)
     return model, rho, on_bounds(space.shape_axes, point) + at_bound
 

@@ -1,8 +1,13 @@
-"""Deterministic global searches: try a grid, then descend from its most promising points."""
+"""Deterministic global searches: try a grid, then descend from its lowest hollows.
+
+A sum of squares, Σ eᵢ², is minimised by scipy's trust-region reflective least squares. A range,
+max vᵢ − min vᵢ, and a sum of absolute values, Σ |eᵢ|, have corners. They are minimised by
+sequential linear programming inside a trust region (Madsen 1975).
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -21,11 +26,22 @@ _STARTS = 4
 _SLOPE_STEP = 2e-5
 _NO_BETTER = 1e-7
 _NEAR_BOUND = 0.15
-_RANGE_SETTLED = 3e-6
+_CLEAR_OF_BOUND = 1e-3
+_SETTLED = 3e-6
 
 
 class FitError(ValueError):
-    """The quotes give no fit: there are too few, or the search did not settle."""
+    """The quotes give no fit: there are too few, or the search did not settle.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> market = cdo.Market("2008-07-31", "Mine", 5, 0.0093, [cdo.Quote(0.03, 0.06, 0.0356)])
+        >>> try:
+        ...     cdo.fit(market, cdo.ShiftedGamma)
+        ... except ValueError as error:
+        ...     print(type(error).__name__, error)
+        FitError Too few quotes: Shifted gamma needs 2 for a and ρ, and the market has 1.
+    """
 
 
 @dataclass(frozen=True)
@@ -35,14 +51,27 @@ class _Found:
     settled: bool = True
 
 
-def smallest_errors(errors: Values, axes: Sequence[Axis]) -> Point:
-    """The point with the least root mean square of `errors`, which may be infinite in places."""
-    return _search(errors, axes, _root_mean_square, _descend_squares)
+def smallest_errors(errors: Values, axes: Sequence[Axis], *, interior: bool = False) -> Point:
+    """The point with the least root mean square of `errors`, which may be infinite in places.
+
+    With `interior`, any local minimum short of the last axis's upper bound beats that bound.
+    """
+    return _search(errors, axes, _root_mean_square, _descend_squares, interior)
+
+
+def smallest_sum(errors: Values, axes: Sequence[Axis], *, interior: bool = False) -> Point:
+    """The point with the least sum of absolute `errors`; otherwise as `smallest_errors`."""
+    descend = partial(_descend_corners, _absolute_sum, _absolute_step)
+    return _search(errors, axes, _absolute_sum, descend, interior)
 
 
 def narrowest_range(values: Values, axes: Sequence[Axis]) -> Point:
     """The point where the highest of `values` is nearest to the lowest."""
-    return _search(values, axes, _range, _descend_range)
+    return _search(values, axes, _range, partial(_descend_corners, _range, _narrowing_step))
+
+
+def _absolute_sum(errors: Array) -> float:
+    return float(np.abs(errors).sum())
 
 
 def _root_mean_square(errors: Array) -> float:
@@ -58,6 +87,7 @@ def _search(
     axes: Sequence[Axis],
     measure: Callable[[Array], float],
     descend: Callable[[Values, Sequence[Axis], Point], tuple[Point, bool]],
+    interior: bool = False,
 ) -> Point:
     if not axes:
         return ()
@@ -82,9 +112,12 @@ def _search(
         )
         return _Found(whole(part), cost(whole(part)), settled)
 
-    best = min(map(from_start, _starts(cost, axes)), key=lambda found: found.cost)
+    minima = [from_start(start) for start in _starts(cost, axes)]
+    top = axes[-1].bounds[1]
+    inside = [each for each in minima if interior and each.point[-1] < top - _CLEAR_OF_BOUND]
+    best = min(inside or minima, key=lambda found: found.cost)
     # A descent only creeps up on a bound, so try the bound itself.
-    for at, axis in enumerate(axes):
+    for at, axis in enumerate(axes[:-1] if inside else axes):
         bound = min(axis.bounds, key=lambda end: abs(end - best.point[at]))
         gap = abs(bound - best.point[at]) / np.ptp(axis.bounds)
         if gap < _NEAR_BOUND:
@@ -105,8 +138,8 @@ def _starts(cost: Callable[[Point], float], axes: Sequence[Axis]) -> list[Point]
     if not np.isfinite(costs).any():
         raise FitError("The fit did not converge: no parameters give every quote a finite error.")
     around = np.min([minimum_filter(costs, 3, axes=[at]) for at in range(len(axes))], axis=0)
-    pits = np.flatnonzero((costs <= around) & np.isfinite(costs))
-    return [points[at] for at in sorted(pits, key=lambda at: costs.flat[at])[:_STARTS]]
+    hollows = np.flatnonzero((costs <= around) & np.isfinite(costs))
+    return [points[at] for at in sorted(hollows, key=lambda at: costs.flat[at])[:_STARTS]]
 
 
 def _slopes(values: Values, axes: Sequence[Axis], x: Array) -> Array:
@@ -135,8 +168,14 @@ def _descend_squares(errors: Values, axes: Sequence[Axis], start: Point) -> tupl
     return tuple(result.x.tolist()), bool(result.success)
 
 
-def _descend_range(values: Values, axes: Sequence[Axis], start: Point) -> tuple[Point, bool]:
-    """A range has corners, so take linear programming steps inside a trust region (Madsen 1975)."""
+def _descend_corners(
+    measure: Callable[[Array], float],
+    best_step: Callable[[Array, Array, Array, Array], tuple[Array, float]],
+    values: Values,
+    axes: Sequence[Axis],
+    start: Point,
+) -> tuple[Point, bool]:
+    """`best_step` gives the step in a box with the least linearised `measure`, and that least."""
     lows, highs = np.transpose([axis.bounds for axis in axes])
     here, radius = start, 0.4
 
@@ -147,15 +186,16 @@ def _descend_range(values: Values, axes: Sequence[Axis], start: Point) -> tuple[
         x, now = floats(here), values(here)
         slopes = _slopes(values, axes, x)
         box = np.maximum(lows - x, -radius), np.minimum(highs - x, radius)
-        step, promised = _narrowing_step(now, slopes, *box)
-        if promised < _RANGE_SETTLED:
+        step, least = best_step(now, slopes, *box)
+        promised = measure(now) - least
+        if promised < _SETTLED:
             return here, True
         there = moved(step)
-        if _range(now) - _range(values(there)) < promised / 2:
+        if promised / 2 > measure(now) - measure(values(there)) > -np.inf:
             # In a curved valley a straight step climbs the wall. Aim again, allowing for that.
-            step, _ = _narrowing_step(values(there) - slopes @ step, slopes, *box)
-            there = min(there, moved(step), key=lambda point: _range(values(point)))
-        gained = _range(now) - _range(values(there))
+            step, _ = best_step(values(there) - slopes @ step, slopes, *box)
+            there = min(there, moved(step), key=lambda point: measure(values(point)))
+        gained = measure(now) - measure(values(there))
         here = there if gained > 0 else here
         if gained < promised / 4:
             radius /= 3
@@ -165,14 +205,29 @@ def _descend_range(values: Values, axes: Sequence[Axis], start: Point) -> tuple[
 
 
 def _narrowing_step(values: Array, slopes: Array, lows: Array, highs: Array) -> tuple[Array, float]:
-    """The step that brings a floor and a ceiling around the values closest, and by how much."""
+    """The step that brings a floor and a ceiling around the values closest, and their distance."""
     one, zero = np.ones((len(values), 1)), np.zeros((len(values), 1))
+    rows = np.block([[-slopes, one, zero], [slopes, zero, -one]])
+    return _linear_program(floats([-1.0, 1.0]), rows, values, lows, highs)
+
+
+def _absolute_step(errors: Array, slopes: Array, lows: Array, highs: Array) -> tuple[Array, float]:
+    """The step with the least sum of limits tᵢ, where −tᵢ ≤ errorᵢ ≤ tᵢ, and that sum."""
+    limits = np.eye(len(errors))
+    rows = np.block([[-slopes, -limits], [slopes, -limits]])
+    return _linear_program(np.ones(len(errors)), rows, errors, lows, highs)
+
+
+def _linear_program(
+    costs: Array, rows: Array, values: Array, lows: Array, highs: Array
+) -> tuple[Array, float]:
+    """The unknowns are a step between `lows` and `highs`, then one free variable for each cost."""
     result = linprog(
-        np.append(np.zeros(len(lows)), [-1.0, 1.0]),
-        np.block([[-slopes, one, zero], [slopes, zero, -one]]),
+        np.append(np.zeros(len(lows)), costs),
+        rows,
         np.append(values, -values),
-        bounds=[*zip(lows, highs, strict=True), (None, None), (None, None)],
+        bounds=[*zip(lows, highs, strict=True), *[(None, None)] * len(costs)],
     )
     if not result.success:
-        raise FitError("The fit did not converge: the search for a flatter curve broke down.")
-    return result.x[:-2], _range(values) - result.fun
+        raise FitError("The fit did not converge: a step of the search could not be solved.")
+    return result.x[: len(lows)], float(result.fun)

@@ -9,6 +9,7 @@ from cdodash.models.base import Model, checked_rho
 from cdodash.models.parameters import Axis, Values
 
 _NEAR_BOUND = 1e-9
+_INTERIOR_RHO = 0.99
 
 
 def on_bounds(axes: Sequence[Axis], point: Sequence[float]) -> tuple[str, ...]:
@@ -39,10 +40,13 @@ def shape_of(model: Model) -> dict[str, float]:
 
 
 class Space:
-    """The free parameters of a class of models, around those that are `held`."""
+    """The free parameters of a class of models, around those that are `held`.
 
-    def __init__(self, kind: type[Model], held: Values, highest_rho: float = 1.0) -> None:
-        self.kind, self.held = kind, _checked_held(kind, held)
+    With `interior`, correlation stops at 99%, and a search prefers any local minimum below that.
+    """
+
+    def __init__(self, kind: type[Model], held: Values, interior: bool = False) -> None:
+        self.kind, self.held, self.interior = kind, _checked_held(kind, held), interior
         free = [name for name in parameter_names(kind) if name not in self.held]
         self.shape_axes = tuple(axis for axis in kind.search_axes(self.held) if axis.name in free)
         if unknown := set(free) - {axis.name for axis in self.shape_axes}:
@@ -50,7 +54,7 @@ class Space:
                 f"model {kind.__name__} has no search range for {', '.join(sorted(unknown))}: "
                 "declare it with a Parameter, or hold it fixed"
             )
-        rho_axis = _rho_axis(_RHO_POINTS[min(len(free), 2)], highest_rho)
+        rho_axis = _rho_axis(_RHO_POINTS[min(len(free), 2)], _INTERIOR_RHO if interior else 1.0)
         self.rho_axes = () if "rho" in self.held else (rho_axis,)
         # A held value that the model refuses is reported now, in the model's words.
         self.model([axis.grid[0] for axis in self.shape_axes])

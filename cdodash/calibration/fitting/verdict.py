@@ -14,10 +14,9 @@ def verdict(
     if not ranked:
         return "No model could be fitted to this market."
     best = ranked[0][0]
-    unit = " points" if objective == "flatness" else "%"
 
     def shown(score: float) -> str:
-        return stress(f"{100 * score:,.1f}{unit}")
+        return stress(score_in_words(score, objective))
 
     winners = [stress(name) for score, name in ranked if shown(score) == shown(best)]
     if len(ranked) == 1:
@@ -28,6 +27,7 @@ def verdict(
         claim = f"{winners[0]} explains this market best"
     measure = {
         "rms": f"missing its quotes by {shown(best)} (root mean square)",
+        "absolute": f"missing its quotes by {shown(best)} in all",
         "equity": f"matching the equity tranche and missing its quotes by {shown(best)} overall",
         "flatness": f"with base correlations that span {shown(best)}",
     }[objective]
@@ -36,6 +36,13 @@ def verdict(
     against = f", against {_listed(others)}" if others else ""
     unfitted = f"; {_listed(failed)} could not be fitted" if failed else ""
     return f"{claim}, {measure}{against}{unfitted}."
+
+
+def score_in_words(score: float, objective: str) -> str:
+    scale, unit = {"flatness": (100, " points"), "absolute": (1e4, " bp")}.get(
+        objective, (100, "%")
+    )
+    return f"{scale * score:,.1f}{unit}"
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -15,15 +15,14 @@ from cdodash.calibration.fitting.space import Space
 from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
 from cdodash.cli.groups import with_flag_groups
-from cdodash.cli.model_flags import LgdFlags, ModelFlags
+from cdodash.cli.model_flags import LgdFlags, ModelFlags, option, with_shape_flags
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
-from cdodash.models.catalog import MODELS
+from cdodash.models.catalog import MODELS, PARAMETERS
 from cdodash.storage.export import Table, Value
 
-_SHAPES = ("a", "alpha", "beta", "nu")
 COLUMNS = (
-    *("date", "index", "tenor", "model", "rho_pct", *_SHAPES, "rms_error_pct", "flatness_pct"),
+    *("date", "index", "tenor", "model", "rho_pct", *PARAMETERS, "rms_error_pct", "flatness_pct"),
     *("attach_pct", "detach_pct", "unit", "market", "fitted", "error_pct", "note"),
 )
 
@@ -32,21 +31,15 @@ _Attempts = Mapping[str, Fit | str]
 
 class Objective(StrEnum):
     RMS = "rms"
+    ABSOLUTE = "absolute"
     EQUITY = "equity"
     FLATNESS = "flatness"
 
 
-def _held(what: str) -> Any:
-    return typer.Option(help=f"Hold {what} here.", rich_help_panel="Models", show_default=False)
-
-
 @dataclass(frozen=True)
+@with_shape_flags("Hold {label} here.")
 class HeldFlags(ModelFlags):
-    gamma_a: Annotated[float | None, _held("the gamma model's a")] = None
-    nig_alpha: Annotated[float | None, _held("NIG's α")] = None
-    nig_beta: Annotated[float | None, _held("NIG's β")] = None
-    t_nu: Annotated[float | None, _held("the double t's degrees of freedom")] = None
-    rho_pct: Annotated[float | None, _held("the correlation")] = None
+    rho_pct: Annotated[float | None, option("Hold the correlation here.")] = None
 
     def fixed(self, key: str) -> dict[str, float]:
         """Checked here, so that a bad flag is bad input and not one model's failure to fit."""
@@ -64,7 +57,7 @@ def command(
     quotes: QuoteFlags,
     objective: Annotated[
         Objective,
-        typer.Option(help="Smallest errors; equity exact; or flattest base correlation."),
+        typer.Option(help="Smallest relative or absolute errors; equity exact; or flattest skew."),
     ] = Objective.RMS,
     form: FormatFlag = Format.TABLE,
 ) -> None:
@@ -101,7 +94,7 @@ def _rows(market: Market, found: _Attempts) -> Iterator[list[Value]]:
         if isinstance(best, str):
             yield [*where, *[None] * (len(COLUMNS) - len(where) - 1), best]
             continue
-        shape = [best.parameters.get(name) for name in _SHAPES]
+        shape = [best.parameters.get(name) for name in PARAMETERS]
         whole = [*where, 100 * best.rho, *shape, 100 * best.rms_error, 100 * best.flatness]
         for quote, level, error in zip(market.quotes, best.levels, best.errors, strict=True):
             strikes = [round(100 * strike, 10) for strike in (quote.attach, quote.detach)]
