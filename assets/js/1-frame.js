@@ -120,6 +120,7 @@
         "cdodash",
       ),
       h("nav", { "aria-label": "Pages" }, links),
+      cdo.ReportButton && h(cdo.ReportButton),
       cdo.button("Copy link", copyLink),
       cdo.iconButton("theme", "Switch between light and dark", switchTheme),
     );

@@ -18,17 +18,6 @@
     return address.pathname + address.search;
   }
 
-  /** Surfaces side by side can only be compared from one angle. */
-  function turnTogether(plot, changes) {
-    const turned = Object.keys(changes).filter((key) => key.endsWith(".camera"));
-    const scenes = Object.keys(plot.layout).filter((key) => /^scene\d*$/.test(key));
-    if (turned.length !== 1 || scenes.length < 2) return;
-    Plotly.relayout(
-      plot,
-      Object.fromEntries(scenes.map((scene) => [`${scene}.camera`, changes[turned[0]]])),
-    );
-  }
-
   /** Plotly reports a click as soon as a 3D scene is pressed, so a turn would count as one. */
   function onDateClick(ids, open) {
     const watched = new WeakSet();
@@ -48,10 +37,13 @@
         watched.add(plot);
         plot.on(
           "plotly_hover",
-          ({ points: [point] }) => (hovered = { plot, date: point.data.scene ? point.y : point.x }),
+          ({ points: [point] }) => {
+            const axis = point.data.scene ? plot.layout[point.data.scene].yaxis : plot.layout.xaxis;
+            const date = point.data.scene ? point.y : point.x;
+            hovered = axis.type === "date" ? { plot, date } : null;
+          },
         );
         plot.on("plotly_unhover", () => (hovered = null));
-        plot.on("plotly_relayout", (changes) => turnTogether(plot, changes));
       },
       pointerdown(event) {
         // A tap is how a finger reads a value, so it must not leave the page.
@@ -92,8 +84,10 @@
     return [playing, setPlaying];
   }
 
+  Object.assign(cdo, { onDateClick, nearestDate: nearest });
+
   cdo.DatePlayer = function ({ timeline, charts }) {
-    const { dates, origins, opening, explore } = timeline;
+    const { dates, origins, flags, opening, explore } = timeline;
     const position = nearest(dates, values.use((all) => all.date) ?? opening);
     const last = dates.length - 1;
     const [playing, setPlaying] = usePlaying(dates, position);
@@ -133,6 +127,8 @@
       track,
       h("time", null, dates[position]),
       h("span", { className: "origin" }, h(cdo.Badge, { origin: origins[position] })),
+      flags.some(Boolean) &&
+        h("span", { className: "badge flagged", title: flags[position] }, flags[position] && "flagged"),
       explore &&
         h(
           "a",

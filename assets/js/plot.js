@@ -38,16 +38,6 @@
     }
   }
 
-  /** Plotly fixes a scene's vertical field of view, so one that is too tall loses its side labels. */
-  function fitScenes(layout, width, height, room) {
-    for (const scene of scenesOf(layout).map((key) => layout[key])) {
-      const { x = [0, 1], y = [0, 1] } = scene.domain ?? {};
-      const tallest = ((x[1] - x[0]) * width - room.labels) / room.aspect;
-      const spare = Math.max(0, y[1] - y[0] - tallest / height);
-      scene.domain = { x, y: [y[0] + spare / 2, y[1] - spare / 2] };
-    }
-  }
-
   /** Lines, dots and spacing grow with the text, so that an enlarged chart reads on a projector. */
   function magnify({ data, layout }, factor) {
     const grow = (object, ...keys) =>
@@ -62,8 +52,8 @@
     }
   }
 
-  function prepare(element, figure) {
-    const { clientWidth: width, clientHeight: height } = element;
+  function prepare(element, figure, box = element) {
+    const { clientWidth: width, clientHeight: height } = box;
     const size = Math.round(parseFloat(getComputedStyle(element).fontSize));
     const { data, layout } = coloured({
       data: figure.data,
@@ -74,7 +64,7 @@
     // On a touch screen a drag over a chart must scroll the page.
     if (matchMedia("(pointer: coarse)").matches && !scenesOf(layout).length)
       layout.dragmode = false;
-    fitScenes(layout, width, height, figure.sceneRoom);
+    cdo.frameScenes(layout, width, height, size);
     keepCameras(element, layout);
     return { data, layout: { ...layout, width, height }, config: CONFIG };
   }
@@ -154,7 +144,7 @@
 
   /** The chart as a PNG's data address, with the title and legend that the page draws around it. */
   cdo.picture = function (element, figure, title) {
-    const { data, layout } = prepare(element, figure);
+    const { data, layout } = prepare(element, figure, { clientWidth: 1100, clientHeight: 576 });
     const named = new Set();
     for (const trace of data) {
       trace.showlegend =

@@ -1,6 +1,5 @@
-"""Base correlation by strike and date, in 3D or as a heat map, alone or side by side."""
+"""Base correlation by strike and by date or maturity: in 3D or as a heat map, alone or in a row."""
 
-import datetime as dt
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -10,50 +9,51 @@ import numpy as np
 from cdodash.arrays import Array
 from cdodash.plotting import base
 from cdodash.plotting.base import Figure, Trace, axis, escape, values, wrapped
-from cdodash.plotting.labels import surface_label
-from cdodash.plotting.surface_grid import Sheet, caption
-from cdodash.plotting.timeline import date_axis, date_rule, timeline
-from cdodash.storage.entries import Surface
+from cdodash.plotting.surface_grid import SurfaceGrid, caption
+from cdodash.plotting.timeline import date_axis, date_rule, event_rules, flag_trace
 
-# With more dates than this, a line for each would hide the surface.
-_MOST_RIBS = 40
+Scale = tuple[float, float]
+
+# With more rows than this, a line along each would hide the surface.
+_MOST_ROW_LINES = 40
+_MOST_EVENT_LABELS = 4
 _TITLE_ROOM = 0.06
-_EYE = {"x": -1.8, "y": -1.3, "z": 0.6}
-# The width that a scene needs: this many times its height, and these pixels for its labels.
-_ROOM = {"aspect": 1.1, "labels": 70}
+# Without perspective, equal correlations are equally high at the front and at the back.
+_CAMERA = {"eye": {"x": -1.6, "y": -1.05, "z": 0.62}, "projection": {"type": "orthographic"}}
+# This suits a notebook. In the dashboard, assets/js/scenes.js stretches the box to fill its panel.
+_BOX = {"x": 1.4, "y": 1.7, "z": 0.9}
 
-
-def sheet_of(surface: Surface) -> Sheet:
-    return Sheet(
-        surface_label(surface.entry),
-        surface.dates,
-        surface.origins,
-        surface.detachments,
-        surface.correlations,
-        surface.notes,
-    )
+sheet_of = SurfaceGrid.from_surface
 
 
 def surface_figure(
-    sheets: Sequence[Sheet], marked: dt.date | None = None, flat: bool = False
+    grids: Sequence[SurfaceGrid], marked: object = None, flat: bool = False, compact: bool = False
 ) -> Figure:
-    """The sheets share one scale. Without WebGL, or with too little for a surface, it is flat."""
-    solved = np.concatenate([sheet.levels[np.isfinite(sheet.levels)] for sheet in sheets])
+    """Draw surfaces with the same rows, on one colour scale.
+
+    Args:
+        grids: One surface, or several to set side by side.
+        marked: The date or tenor to draw in bold.
+        flat: Draw heat maps. So does a browser without WebGL, and a grid too small for 3D.
+        compact: Short titles and no colour bar in 3D, for a small panel.
+    """
+    solved = np.concatenate([grid.levels[np.isfinite(grid.levels)] for grid in grids])
     if not len(solved):
-        reason = next((note for row in sheets[0].notes for note in row if note), "")
-        return base.message(f"No date has a base correlation here. {reason}")
-    scale = _scale(solved, sheets[0].is_difference)
-    maps = _heat_maps(sheets, marked, scale)
+        reason = next((note for row in grids[0].notes for note in row if note), "")
+        return base.message(f"There is no base correlation to draw here. {reason}")
+    scale = _scale(solved, grids[0].is_difference)
+    maps = _heat_maps(grids, marked, scale) | {"notes": [caption(grids, compact)]}
     if flat:
         return maps
-    if any(min(sheet.levels.shape) < 2 for sheet in sheets):
-        maps["notes"][0] += " A 3D surface needs two dates and two strikes."
+    if any(min(grid.levels.shape) < 2 for grid in grids):
+        rows = "dates" if grids[0].is_by_date else "tenors"
+        maps["notes"][0] += f" A 3D surface needs two {rows} and two strikes."
         return maps
     maps["notes"].append("This browser has no WebGL, so the surface is drawn as a heat map.")
-    return _scenes(sheets, marked, scale) | {"fallback": maps}
+    return _scenes(grids, marked, scale, compact) | {"fallback": maps}
 
 
-def _scale(solved: Array, centred: bool) -> tuple[float, float]:
+def _scale(solved: Array, centred: bool) -> Scale:
     if centred:
         reach = max(math.ceil(100 * np.abs(solved).max()), 1)
         return -reach, reach
@@ -61,172 +61,232 @@ def _scale(solved: Array, centred: bool) -> tuple[float, float]:
     return low, max(5 * math.ceil(20 * solved.max()), low + 5)
 
 
-def _scenes(sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float, float]) -> Figure:
+def _scenes(grids: Sequence[SurfaceGrid], marked: object, scale: Scale, compact: bool) -> Figure:
     traces: list[Trace] = []
-    layout = _common(sheets, scale) | {"margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
-    layout["coloraxis"]["showscale"] = False
+    layout = _colours(grids, scale) | {"margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
+    layout["coloraxis"]["showscale"] = not compact
     narrow: dict[str, Any] = {}
-    for position, sheet in enumerate(sheets):
+    for position, grid in enumerate(grids):
         name = f"scene{position + 1 if position else ''}"
-        parts = [*_surfaces(sheet), *_ribs(sheet, marked), *_crosses_3d(sheet, scale[1])]
+        parts = [
+            *_surfaces(grid),
+            *_row_lines(grid, marked),
+            *_events_3d(grid, scale),
+            *_flags_3d(grid, scale[1]),
+            *_crosses_3d(grid, scale[1]),
+        ]
         traces += [part | {"scene": name} for part in parts]
-        share = _share(position, len(sheets))
-        layout[name] = _scene(sheet, scale, is_small=len(sheets) > 1) | {"domain": {"x": share}}
-        stacked = _share(len(sheets) - 1 - position, len(sheets))
-        narrow[name] = _scene(sheet, scale, is_small=True) | {"domain": {"y": stacked}}
-    if len(sheets) > 1:
-        layout["annotations"] = _titles(sheets, across=True)
-        narrow["annotations"] = _titles(sheets, across=False)
-    # A camera is kept only while this stays the same: a wide one would clip a narrow scene.
-    layout["uirevision"] = f"{len(sheets)} scenes"
-    narrow["uirevision"] = f"{len(sheets)} narrow scenes"
-    figure = base.figure(traces, notes=caption(sheets), **layout)
-    columns = ["Model", "Detachment (%)", "Date", sheets[0].title]
-    return figure | {"narrow": narrow, "sceneRoom": _ROOM, "columns": columns}
+        beside = {"x": _share(position, len(grids))}
+        stacked = {"y": _share(len(grids) - 1 - position, len(grids))}
+        layout[name] = _scene(grid, scale, compact or len(grids) > 1) | {"domain": beside}
+        narrow[name] = _scene(grid, scale, is_small=True) | {"domain": stacked}
+    if len(grids) > 1:
+        layout["annotations"] = _titles(grids, across=True)
+        narrow["annotations"] = _titles(grids, across=False)
+    # The user's turn of the camera lasts for as long as this stays the same.
+    layout["uirevision"] = f"{len(grids)} scenes"
+    figure = base.figure(traces, notes=[caption(grids, compact)], **layout)
+    row_title = "Date" if grids[0].is_by_date else "Maturity (years)"
+    columns = ["Model", "Detachment (%)", row_title, grids[0].title]
+    return figure | {"narrow": narrow, "columns": columns}
 
 
-def _surfaces(sheet: Sheet) -> list[Trace]:
-    bridges = [_grid(strip, "surface") | {"meta": {"csv": False}} for strip in sheet.bridges()]
-    return [_grid(sheet, "surface"), *bridges]
+def _surfaces(grid: SurfaceGrid) -> list[Trace]:
+    bridges = [_cells(strip, "surface") | {"meta": {"csv": False}} for strip in grid.bridges()]
+    return [_cells(grid, "surface"), *bridges]
 
 
-def _scene(sheet: Sheet, scale: tuple[float, float], is_small: bool) -> dict[str, Any]:
-    """Labels keep their size, so a small scene is seen from further off to leave them room."""
-    eye = {name: (1.22 if is_small else 1) * place for name, place in _EYE.items()}
-    title = "Correlation (%)" if is_small and not sheet.is_difference else sheet.title
+def _scene(grid: SurfaceGrid, scale: Scale, is_small: bool) -> dict[str, Any]:
+    title = "Correlation (%)" if is_small and not grid.is_difference else grid.title
+    strikes = "Strike (%)" if is_small else "Detachment (%)"
+    # Seen from the equity side, time runs from left to right.
+    rows = _row_axis(grid, autorange="reversed", nticks=6, tickangle=0)
+    years = (grid.rows[-1] - grid.rows[0]).days // 365 if grid.is_by_date else 0
+    if years >= 3:
+        rows |= {"tickformat": "%Y", "dtick": f"M{12 * (1 + years // 6)}"}
     return {
-        "xaxis": axis("Detachment (%)", tickvals=values(sheet.strikes, 100)),
-        # Seen from the equity side, time runs from left to right.
-        "yaxis": date_axis(sheet.dates, nticks=5, autorange="reversed"),
-        "zaxis": axis(title, range=list(scale), nticks=6),
+        "xaxis": axis(strikes, tickvals=values(grid.strikes, 100), tickangle=0),
+        "yaxis": rows,
+        "zaxis": axis(title, range=list(scale), nticks=6, tickangle=0),
         "aspectmode": "manual",
-        "aspectratio": {"x": 1, "y": 1.35, "z": 1.15 if is_small else 0.8},
-        "camera": {"eye": eye, "center": {"x": 0, "y": 0, "z": -0.17}},
+        "aspectratio": _BOX,
+        "camera": _CAMERA,
     }
 
 
-def _heat_maps(
-    sheets: Sequence[Sheet], marked: dt.date | None, scale: tuple[float, float]
-) -> Figure:
+def _row_axis(grid: SurfaceGrid, **props: Any) -> dict[str, Any]:
+    if grid.is_by_date:
+        return date_axis(grid.rows, **props)
+    return axis("Maturity (years)", type="linear", tickvals=list(grid.rows), **props)
+
+
+def _heat_maps(grids: Sequence[SurfaceGrid], marked: object, scale: Scale) -> Figure:
     """One above another, so that a date is one vertical line through them all."""
     traces: list[Trace] = []
-    several = len(sheets) > 1
-    layout = _common(sheets, scale)
-    for position, sheet in enumerate(sheets):
+    first, several = grids[0], len(grids) > 1
+    layout = _colours(grids, scale)
+    for position, grid in enumerate(grids):
         number = position + 1 if position else ""
-        parts = [_grid(sheet, "heatmap"), *_crosses_2d(sheet)]
+        parts = [_cells(grid, "heatmap"), *_flags_2d(grid), *_crosses_2d(grid)]
         traces += [part | {"yaxis": f"y{number}"} for part in parts]
-        low, high = _share(len(sheets) - 1 - position, len(sheets))
+        low, high = _share(len(grids) - 1 - position, len(grids))
         layout[f"yaxis{number}"] = axis(
             "Detachment (%)",
             type="category",
             showgrid=False,
             domain=[low, high - _TITLE_ROOM * several],
         )
-    lowest = f"y{len(sheets) if several else ''}"
-    layout["xaxis"] = date_axis(sheets[0].dates, anchor=lowest, showgrid=False)
+    layout["xaxis"] = _row_axis(first, anchor=f"y{len(grids) if several else ''}", showgrid=False)
     # On a tall chart the gaps are wide, and a title must stay with the map below it.
-    titles = _titles(sheets, across=False) if several else []
+    titles = _titles(grids, across=False) if several else []
     layout["annotations"] = [t | {"y": t["y"] - _TITLE_ROOM, "yanchor": "bottom"} for t in titles]
-    layout["shapes"] = [date_rule(marked, colour=base.TEXT)] if marked in sheets[0].dates else []
-    return base.figure(traces, notes=caption(sheets), **layout)
+    chosen = [date_rule(row, colour=base.TEXT) for row in first.rows if row == marked]
+    layout["shapes"] = [*chosen, *event_rules(first.events, base.TEXT)]
+    return base.figure(traces, **layout)
 
 
-def _common(sheets: Sequence[Sheet], scale: tuple[float, float]) -> dict[str, Any]:
-    colours = base.DIVERGING if sheets[0].is_difference else base.SEQUENTIAL
-    bar = {"title": {"text": sheets[0].title}, "len": 0.7}
+def _colours(grids: Sequence[SurfaceGrid], scale: Scale) -> dict[str, Any]:
+    colours = base.DIVERGING if grids[0].is_difference else base.SEQUENTIAL
+    bar = {"title": {"text": grids[0].title, "side": "right"}, "len": 0.7}
     return {
         "coloraxis": {"cmin": scale[0], "cmax": scale[1], "colorscale": colours, "colorbar": bar}
     }
 
 
-def _grid(sheet: Sheet, kind: str) -> Trace:
-    line, blank = timeline(sheet.dates), [None] * len(sheet.strikes)
-    levels = line.spread(values(sheet.levels, 100), blank)
+def _cells(grid: SurfaceGrid, kind: str) -> Trace:
+    line, blank = grid.timeline, [None] * len(grid.strikes)
+    levels = line.spread(values(grid.levels, 100), blank)
     remarks = line.spread(
         [
             [f"{origin}<br>{wrapped(note)}" if note else origin for note in notes]
-            for origin, notes in zip(sheet.origins, sheet.notes, strict=True)
+            for origin, notes in zip(grid.origins, grid.notes, strict=True)
         ],
         [""] * len(blank),
     )
-    trace = {"type": kind, "name": escape(sheet.label), "coloraxis": "coloraxis"}
+    trace = {"type": kind, "name": escape(grid.label), "coloraxis": "coloraxis"}
     if kind == "surface":
         unlit = {"highlight": False}
         return trace | {
-            "x": values(sheet.strikes, 100),
+            "x": values(grid.strikes, 100),
             "y": line.dates,
             "z": levels,
             "text": remarks,
-            "hovertemplate": _hover(sheet, date="y", strike="x"),
+            "hovertemplate": _hover(grid, row="y", strike="x"),
             "contours": {"x": unlit, "y": unlit, "z": unlit},
             "lighting": {"ambient": 0.9, "diffuse": 0.35, "specular": 0, "fresnel": 0},
         }
     return trace | {
         "x": line.dates,
-        "y": [_category(strike) for strike in sheet.strikes],
+        "y": [_category(strike) for strike in grid.strikes],
         "z": list(zip(*levels, strict=True)),
         "text": list(zip(*remarks, strict=True)),
-        "hovertemplate": _hover(sheet, date="x", strike="y"),
+        "hovertemplate": _hover(grid, row="x", strike="y"),
         "hoverongaps": False,
-        "xgap": int(len(sheet.dates) <= _MOST_RIBS),
+        "xgap": int(len(grid.rows) <= _MOST_ROW_LINES),
         "ygap": 1,
     }
 
 
-def _hover(sheet: Sheet, date: str, strike: str) -> str:
-    level = "%{z:+.2f} points" if sheet.is_difference else "%{z:.2f}%"
-    return f"<b>{level}</b> at %{{{strike}}}%<br>%{{{date}|%Y-%m-%d}}, %{{text}}<extra></extra>"
+def _hover(grid: SurfaceGrid, row: str, strike: str) -> str:
+    level = "%{z:+.2f} points" if grid.is_difference else "%{z:.2f}%"
+    where = f"%{{{row}|%Y-%m-%d}}" if grid.is_by_date else f"%{{{row}}}Y"
+    return f"<b>{level}</b> at %{{{strike}}}%<br>{where}, %{{text}}<extra></extra>"
 
 
-def _ribs(sheet: Sheet, marked: dt.date | None) -> list[Trace]:
-    """A line along each date shows where the data is, even between two gaps."""
-    few = range(len(sheet.dates)) if len(sheet.dates) <= _MOST_RIBS else ()
-    chosen = [sheet.dates.index(marked)] if marked in sheet.dates else []
-    styles = ((few, base.MUTED, 2, 1.5), (chosen, base.TEXT, 7, 4))
-    return [
-        _along(sheet, rows)
-        | {"line": {"color": colour, "width": width}, "marker": {"color": colour, "size": size}}
-        for rows, colour, width, size in styles
-        if rows
-    ]
+def _row_lines(grid: SurfaceGrid, marked: object) -> list[Trace]:
+    """A line along each row shows where the data is. A lone row is coloured like the surface."""
+    lone, traces = grid.lone_rows(), []
+    joined = [row for row in range(len(grid.rows)) if row not in lone]
+    if joined and len(grid.rows) <= _MOST_ROW_LINES:
+        traces.append(_along(grid, joined, {"color": base.MUTED}, width=2, size=1.5))
+    if lone:
+        trace = _along(grid, lone, {"coloraxis": "coloraxis"}, width=8, size=4)
+        colours = [0 if level is None else level for level in trace["z"]]
+        traces.append(trace | {k: trace[k] | {"color": colours} for k in ("line", "marker")})
+    if marked in grid.rows:
+        traces.append(_along(grid, [grid.rows.index(marked)], {"color": base.TEXT}, 7, 4))
+    return traces
 
 
-def _along(sheet: Sheet, rows: Sequence[int]) -> Trace:
-    """A blank ends each date's line."""
-    points = [(row, column) for row in rows for column in (*sheet.columns_on(row), None)]
+def _along(
+    grid: SurfaceGrid, rows: Sequence[int], colour: dict[str, str], width: float, size: float
+) -> Trace:
+    """A blank ends each row's line."""
+    points = [(row, column) for row in rows for column in (*grid.columns_on(row), None)]
+    names = grid.row_names
     return _points_3d("lines+markers") | {
-        "x": values([math.nan if at is None else sheet.strikes[at] for _, at in points], 100),
-        "y": [str(sheet.dates[row]) for row, _ in points],
-        "z": values([math.nan if at is None else sheet.levels[row, at] for row, at in points], 100),
-        "text": [sheet.origins[row] for row, _ in points],
-        "hovertemplate": _hover(sheet, date="y", strike="x"),
+        "x": values([math.nan if at is None else grid.strikes[at] for _, at in points], 100),
+        "y": [names[row] for row, _ in points],
+        "z": values([math.nan if at is None else grid.levels[row, at] for row, at in points], 100),
+        "text": [grid.origins[row] for row, _ in points],
+        "hovertemplate": _hover(grid, row="y", strike="x"),
+        "line": colour | {"width": width},
+        "marker": colour | {"size": size, "line": {"width": 0}},
     }
 
 
-def _crosses_3d(sheet: Sheet, ceiling: float) -> list[Trace]:
-    """On the floor they would lie behind the surface, as most gaps are at senior strikes."""
-    dates, strikes, reasons = sheet.gaps()
-    crosses = _points_3d("markers") | {
-        "x": values(strikes, 100),
-        "y": dates,
-        "z": [ceiling] * len(dates),
-        "text": [wrapped(reason) for reason in reasons],
-        # In 3D, Plotly's "x" is an emoji, which is an empty box where no font has it.
-        "marker": {"symbol": "cross", "size": 9, "color": base.WARNING},
+def _events_3d(grid: SurfaceGrid, scale: Scale) -> list[Trace]:
+    """Each roll or default is a dashed line across the floor and up the back wall."""
+    front, back = values(grid.strikes[[0, -1]], 100)
+    is_labelled = len(grid.events) <= _MOST_EVENT_LABELS
+    lines = _points_3d("lines+text" if is_labelled else "lines") | {
+        "name": "Rolls and defaults",
+        "x": [front, back, back, None] * len(grid.events),
+        "y": [str(date) for date in grid.events for _ in range(4)],
+        "z": [scale[0], scale[0], scale[1], None] * len(grid.events),
+        "text": [text for label in grid.events.values() for text in ("", "", escape(label), "")],
+        "hovertext": [escape(label) for label in grid.events.values() for _ in range(4)],
+        "hovertemplate": "%{y|%Y-%m-%d}: %{hovertext}<extra></extra>",
+        "textposition": "top center",
+        "line": {"color": base.MUTED, "width": 3, "dash": "dash"},
+    }
+    return [lines] if grid.events else []
+
+
+def _flags_3d(grid: SurfaceGrid, ceiling: float) -> list[Trace]:
+    """A diamond on the equity point of each flagged row."""
+    rows = [grid.rows.index(row) for row in grid.flags]
+    names, equity = grid.row_names, values(grid.levels[rows, 0], 100)
+    diamonds = _points_3d("markers") | {
+        "name": "Flagged",
+        "x": values(grid.strikes[[0] * len(rows)], 100),
+        "y": [names[row] for row in rows],
+        "z": [ceiling if level is None else level for level in equity],
+        "text": [wrapped(f"{row} is flagged: {text}") for row, text in grid.flags.items()],
+        "marker": {"symbol": "diamond", "size": 6, "color": base.WARNING},
         "hovertemplate": "%{text}<extra></extra>",
     }
-    return [crosses] if dates else []
+    return [diamonds] if rows else []
+
+
+def _crosses_3d(grid: SurfaceGrid, ceiling: float) -> list[Trace]:
+    """On the floor they would lie behind the surface, as most gaps are at senior strikes."""
+    rows, strikes, reasons = grid.unsolved()
+    crosses = _points_3d("markers") | {
+        "x": values(strikes, 100),
+        "y": rows,
+        "z": [ceiling] * len(rows),
+        "text": [wrapped(reason) for reason in reasons],
+        # In 3D, Plotly's "x" is an emoji, which is an empty box where no font has it.
+        "marker": {"symbol": "cross", "size": 7, "color": base.WARNING},
+        "hovertemplate": "%{text}<extra></extra>",
+    }
+    return [crosses] if rows else []
 
 
 def _points_3d(mode: str) -> Trace:
     return {"type": "scatter3d", "mode": mode, "showlegend": False, "meta": {"csv": False}}
 
 
-def _crosses_2d(sheet: Sheet) -> list[Trace]:
-    dates, strikes, reasons = sheet.gaps()
-    crosses = base.gap_trace(dates, map(_category, strikes), reasons, showlegend=False)
-    return [crosses] if dates else []
+def _flags_2d(grid: SurfaceGrid) -> list[Trace]:
+    lowest = [_category(grid.strikes[0])] * len(grid.flags)
+    return [flag_trace(grid.flags, lowest) | {"showlegend": False}] if grid.flags else []
+
+
+def _crosses_2d(grid: SurfaceGrid) -> list[Trace]:
+    rows, strikes, reasons = grid.unsolved()
+    crosses = base.gap_trace(rows, map(_category, strikes), reasons, showlegend=False)
+    return [crosses] if rows else []
 
 
 def _category(strike: float) -> str:
@@ -237,15 +297,15 @@ def _share(position: int, count: int) -> list[float]:
     return [position / count, (position + 1) / count]
 
 
-def _titles(sheets: Sequence[Sheet], across: bool) -> list[dict[str, Any]]:
-    count = len(sheets)
+def _titles(grids: Sequence[SurfaceGrid], across: bool) -> list[dict[str, Any]]:
+    count = len(grids)
     return [
-        {"text": f"<b>{wrapped(sheet.label, 44 if across else 90)}</b>", "yanchor": "top"}
-        | {"xref": "paper", "yref": "paper"}
+        {"text": f"<b>{wrapped(grid.label, 36 if across else 90)}</b>", "yanchor": "top"}
+        | {"xref": "paper", "yref": "paper", "showarrow": False}
         | (
             {"x": (position + 0.5) / count, "y": 1, "xanchor": "center"}
             if across
             else {"x": 0, "y": 1 - position / count, "xanchor": "left"}
         )
-        for position, sheet in enumerate(sheets)
+        for position, grid in enumerate(grids)
     ]

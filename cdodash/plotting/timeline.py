@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Any, TypeVar
 
-from cdodash.plotting.base import MUTED, axis, escape
+from cdodash.plotting.base import MUTED, PANEL, WARNING, Trace, axis, escape, line, wrapped
 
 T = TypeVar("T")
 
@@ -75,16 +75,32 @@ def date_rule(date: dt.date, xref: str = "x", colour: str = MUTED) -> dict[str, 
     return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": "dot"}} | span
 
 
-def event_rules(events: Mapping[dt.date, str]) -> list[dict[str, Any]]:
+def event_rules(events: Mapping[dt.date, str], colour: str = MUTED) -> list[dict[str, Any]]:
     """A dashed line at each roll or default, labelled while there is room for the labels."""
     rules = []
     for date, text in events.items():
-        rule = date_rule(date) | {"line": {"color": MUTED, "width": 1, "dash": "6px,3px"}}
+        rule = date_rule(date) | {"line": {"color": colour, "width": 1, "dash": "6px,3px"}}
         if len(events) <= _MOST_ROLL_LABELS:
             place = {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
-            rule["label"] = place | {"text": escape(text), "font": {"color": MUTED, "size": 11}}
+            rule["label"] = place | {"text": escape(text), "font": {"color": colour, "size": 11}}
         rules.append(rule)
     return rules
+
+
+def flag_trace(flags: Mapping[Any, str], levels: Sequence[Any]) -> Trace:
+    """A diamond at each flagged date, with the importer's reason on hover."""
+    outline = {"color": PANEL, "width": 1}
+    return line(
+        "Flagged",
+        map(str, flags),
+        levels,
+        mode="markers",
+        marker={"symbol": "diamond", "size": 10, "color": WARNING, "line": outline},
+        text=[wrapped(f"{date} is flagged: {text}") for date, text in flags.items()],
+        hovertemplate="%{text}<extra></extra>",
+        meta={"csv": False},
+        cliponaxis=False,
+    )
 
 
 def _usual_step(dates: Sequence[dt.date]) -> dt.timedelta:

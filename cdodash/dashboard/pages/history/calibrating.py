@@ -11,14 +11,17 @@ from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.server import access
+from cdodash.dashboard.state.codec import fields_of
+from cdodash.dashboard.state.shared import Shared
 from cdodash.dashboard.ui import components, controls
+from cdodash.models.catalog import PARAMETERS
 from cdodash.plotting.labels import method_label
 from cdodash.storage import catalog, store
 from cdodash.storage.methods import Method, method_from
 
 _NO_QUOTES = "This paper prints no quotes, so there is nothing to calibrate."
 _NOTHING_NEW = "These settings are already calibrated. Change one to add a surface."
-_SETTINGS = ("a", "alpha", "beta", "nu", "recovery", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
+_SETTINGS = (*PARAMETERS, "recovery", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 
 
 def calibrate(progress: Progress, history: str, methods: list[str], show: str) -> dict[str, str]:
@@ -61,7 +64,7 @@ def register(page: Page[HistoryState]) -> None:
         Output("history-plan", "children"),
         Output("history-calibrate", "disabled"),
         Output("history-delete", "hidden"),
-        ignore=("date", "view", "style", "against", "start", "errors"),
+        only=(*fields_of(Shared), "history", "surface", "recovery"),
     )
     def plan(state: HistoryState) -> tuple[str, bool, bool]:
         entry, obstacle = state.chosen_entry(), _obstacle(state)

@@ -10,11 +10,12 @@ from cdodash.dashboard.state.shared import model_toggles
 from cdodash.dashboard.ui import components, controls
 from cdodash.dashboard.ui.controls import Option
 from cdodash.dashboard.ui.widgets import Widget
+from cdodash.models.catalog import PARAMETERS
 from cdodash.plotting.base import Figure
 from cdodash.storage import catalog
 from cdodash.storage.entries import History
 
-_SURFACES = ("market", "history", "surface", "models", "a", "alpha", "beta", "nu")
+_SURFACES = ("market", "history", "skip_flagged", "surface", "models", *PARAMETERS)
 # The large charts wait for the date to rest, so that the skews keep up with a drag.
 _REST_MS = 150
 _DATED_CHARTS = ["history-surface", "history-strikes", "history-flatness"]
@@ -25,6 +26,7 @@ def layout(state: HistoryState) -> Component:
         controls.select("history", map(_option, catalog.histories())),
         controls.select("surface"),
         model_toggles(),
+        controls.switch("skip_flagged"),
         html.Hr(),
         *calibrating.section(),
     ]
@@ -45,7 +47,7 @@ def _option(history: History) -> Option:
 
 def _surface_panel(state: HistoryState) -> Component:
     return components.panel(
-        "Base correlation by strike and date",
+        "The base correlation surface",
         components.chart("history-surface", "Base correlation surface"),
         Widget(
             "DatePlayer", id="history-player", timeline=views.player(state), charts=_DATED_CHARTS
@@ -53,6 +55,7 @@ def _surface_panel(state: HistoryState) -> Component:
         help="Drag to turn the surface. Click a date to open it in Explore.",
         term="base-correlation",
         tools=[
+            controls.segmented("by", compact=True),
             controls.segmented("view", compact=True),
             controls.segmented("style", compact=True),
             controls.select("against", compact=True),
@@ -98,16 +101,16 @@ def _time_panels() -> list[Component]:
 
 
 page = Page("history", HistoryState, layout)
-page.live_hints(ignore=("date", "style", "view", "errors"))
+page.live_hints(ignore=("date", "style", "view", "errors", "hedged"))
 page.live(
     Output("history-surface", "figure"),
-    only=(*_SURFACES, "date", "view", "style", "against"),
+    only=(*_SURFACES, "by", "date", "view", "style", "against"),
     pause_ms=_REST_MS,
 )(views.surface)
 page.live(
     Output("history-strikes", "figure"),
     Output("history-flatness", "figure"),
-    only=(*_SURFACES, "date"),
+    only=(*_SURFACES, "by", "date"),
     pause_ms=_REST_MS,
 )(views.through_time)
 calibrating.register(page)
@@ -117,7 +120,7 @@ backtesting.register(page)
 @page.live(
     Output("history-headline", "children"),
     Output("history-player", "timeline"),
-    only=(*_SURFACES, "against"),
+    only=(*_SURFACES, "by", "against", "held_from", "held_to"),
 )
 def overview(state: HistoryState) -> tuple[object, object]:
     if replacements := state.unavailable():
@@ -128,7 +131,7 @@ def overview(state: HistoryState) -> tuple[object, object]:
 @page.live(
     Output("history-models", "figure"),
     Output("history-tenors", "figure"),
-    only=(*_SURFACES, "date"),
+    only=(*_SURFACES, "by", "date"),
 )
 def one_date(state: HistoryState) -> tuple[Figure, Figure]:
     return views.by_model(state), views.by_tenor(state)

@@ -2,16 +2,20 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from typing import Self
 
 from cdodash.calibration.market import Market
+from cdodash.dashboard.pages.history import flagged
+from cdodash.dashboard.pages.history.curves import dates_with_several_tenors
 from cdodash.dashboard.state.common_fields import DATE, HISTORY, RECOVERY, SURFACE, day
-from cdodash.dashboard.state.fields import Choice, field
+from cdodash.dashboard.state.fields import Choice, Flag, field
 from cdodash.dashboard.state.shared import Shared
 from cdodash.dashboard.ui.controls import Hint, Option
+from cdodash.plotting.formats import counted
 from cdodash.plotting.labels import MODEL_LABELS, surface_label
 from cdodash.risk.backtesting.backtest import default_start
 from cdodash.storage import catalog
-from cdodash.storage.entries import History, SurfaceEntry
+from cdodash.storage.entries import History, Surface, SurfaceEntry
 from cdodash.storage.methods import Method
 
 VIEWS = {"one": "One model", "side": "Side by side", "difference": "Difference"}
@@ -19,6 +23,8 @@ VIEWS = {"one": "One model", "side": "Side by side", "difference": "Difference"}
 
 @dataclass(frozen=True)
 class HistoryState(Shared):
+    """A field that is None follows the others. Each `chosen_` method gives what is then shown."""
+
     history: str | None = field(
         HISTORY,
         resets=(),
@@ -48,7 +54,37 @@ class HistoryState(Shared):
             help="A surface that you can turn, or the same numbers seen from above.",
         )
     )
+    by: str = field(
+        Choice(
+            "Strike by",
+            "date",
+            {"date": "By date", "maturity": "By maturity"},
+            help="One tenor through time, or every tenor on the chosen date.",
+        )
+    )
     date: str | None = field(DATE)
+    skip_flagged: bool = field(
+        Flag(
+            "Leave out flagged dates",
+            False,
+            help="Drops the dates on which a quote looked wrong to the importer, from every chart "
+            "and from the backtest. Nothing is deleted.",
+        )
+    )
+    held_from: str | None = field(
+        DATE, label="From", resets=("history",), help="The date on which the tranches are traded."
+    )
+    held_to: str | None = field(
+        DATE, label="To", resets=("history",), help="The date on which they are valued again."
+    )
+    hedged: bool = field(
+        Flag(
+            "Delta-hedged",
+            False,
+            term="delta",
+            help="Also buy index protection at the first date's delta, and leave it unchanged.",
+        )
+    )
     recovery: float | None = field(
         RECOVERY,
         auto="as quoted",
@@ -70,12 +106,34 @@ class HistoryState(Shared):
         )
     )
 
-    def chosen_history(self) -> History:
+    @classmethod
+    def at_bare_address(cls) -> Self:
+        """The quoted history. A link with settings keeps following its market, as it always has."""
+        return cls(history=catalog.QUOTED_HISTORY)
+
+    def whole_history(self) -> History:
         return catalog.history(self.history or catalog.history_of(self.market))
+
+    def chosen_history(self) -> History:
+        whole = self.whole_history()
+        return flagged.history_without_flags(whole) if self.skip_flagged else whole
+
+    def surface_of(self, entry: SurfaceEntry) -> Surface:
+        """A stored surface, on the chosen history's dates."""
+        whole = catalog.surface(entry.id)
+        return flagged.surface_without_flags(whole) if self.skip_flagged else whole
+
+    def chosen_markets(self) -> list[Market]:
+        history = self.chosen_history()
+        dates = set(history.dates)
+        return [market for market in catalog.markets(history.id) if market.date in dates]
 
     def chosen_date(self) -> dt.date:
         """The nearest date to the one asked for; or else the market's date, or the latest."""
-        dates = self.chosen_history().dates
+        history = self.chosen_history()
+        dates = list(history.dates)
+        if self.by == "maturity" and not self.date:
+            dates = dates_with_several_tenors(history) or dates
         wanted = day(self.date) if self.date else super().chosen_market().date
         nearest = min(dates, key=lambda date: abs(date - wanted))
         return nearest if self.date or nearest == wanted else dates[-1]
@@ -84,7 +142,7 @@ class HistoryState(Shared):
         history = self.chosen_history()
         if not history.has_quotes:
             return super().chosen_market()
-        return catalog.market(f"{history.id}.{history.dates[-1]}")
+        return self.chosen_markets()[-1]
 
     def chosen_recovery(self) -> float:
         return self.chosen_market().recovery if self.recovery is None else self.recovery
@@ -93,9 +151,19 @@ class HistoryState(Shared):
         history = self.chosen_history()
         if self.start:
             return day(self.start)
-        return (
-            default_start(catalog.markets(history.id)) if history.has_quotes else history.dates[0]
-        )
+        return default_start(self.chosen_markets()) if history.has_quotes else history.dates[0]
+
+    def compared_dates(self) -> tuple[dt.date, dt.date]:
+        """The holding period. Unless it is set, it runs from one date to the next, at the end."""
+        dates = self.chosen_history().dates
+        first = day(self.held_from) if self.held_from else None
+        last = day(self.held_to) if self.held_to else None
+        if first not in dates[:-1]:
+            first = None
+        if last not in dates[1:] or (first and last and last <= first):
+            last = None
+        last = last or (dates[dates.index(first) + 1] if first else dates[-1])
+        return first or dates[max(dates.index(last) - 1, 0)], last
 
     def entries(self) -> tuple[SurfaceEntry, ...]:
         return catalog.surface_entries(self.chosen_history().id)
@@ -136,11 +204,14 @@ class HistoryState(Shared):
         """Choices that this history does not offer, each with what is shown instead."""
         chosen, against = self.chosen_entry(), self.chosen_against()
         starts = [str(date) for date in self.chosen_history().dates[:-1]]
+        first, last = self.compared_dates()
         shown = {
             "surface": chosen.method if chosen else None,
             "against": against.method if against else None,
             "date": str(self.chosen_date()),
             "start": self.start if self.start in starts else None,
+            "held_from": str(first),
+            "held_to": str(last),
         }
         return {name: now for name, now in shown.items() if getattr(self, name) not in (None, now)}
 
@@ -155,7 +226,8 @@ class HistoryState(Shared):
         data_set = catalog.data_set(history.data_set)
         surfaces = [Option(entry.method, surface_label(entry)) for entry in self.entries()]
         origins = {entry.date: entry.origin for entry in catalog.market_entries(history.id)}
-        starts = [Option(str(on), str(on), badge=origins.get(on, "")) for on in history.dates]
+        dates = [Option(str(on), str(on), badge=origins.get(on, "")) for on in history.dates]
+        first, last = self.compared_dates()
         return super().hints() | {
             "history": Hint(history.id, note=f"{data_set.name}. {data_set.description}"),
             "surface": Hint(
@@ -168,5 +240,15 @@ class HistoryState(Shared):
                 options=[each for each in surfaces if chosen and each.value != chosen.method],
             ),
             "recovery": Hint(self.chosen_recovery()),
-            "start": Hint(str(self.chosen_start()), options=starts[:-1]),
+            "start": Hint(str(self.chosen_start()), options=dates[:-1]),
+            "held_from": Hint(str(first), options=dates[:-1] or dates),
+            "held_to": Hint(str(last), options=dates[history.dates.index(first) + 1 :] or dates),
+            "skip_flagged": self._flagged_hint(),
         }
+
+    def _flagged_hint(self) -> Hint:
+        whole = self.whole_history()
+        clean = len(flagged.clean_rows(whole))
+        if clean in (0, len(whole.dates)):
+            return Hint(dim="No date is flagged" if clean else "Every date is flagged, so all stay")
+        return Hint(note=f"The importer flagged {counted(len(whole.dates) - clean, 'date')}.")

@@ -1,26 +1,29 @@
 """What each panel shows for a state."""
 
+import datetime as dt
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from dash import html
 
 from cdodash.arrays import floats
-from cdodash.calibration.batch import calibrate_history
-from cdodash.dashboard.pages.history import charts
-from cdodash.dashboard.pages.history.charts import curve_on
+from cdodash.dashboard.pages.history import curves
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.state.addresses import link
-from cdodash.plotting import base, formats
+from cdodash.plotting import base, formats, skew_series
 from cdodash.plotting.base import Figure
+from cdodash.plotting.history_notes import basis_note
 from cdodash.plotting.labels import MODEL_LABELS, surface_label
 from cdodash.plotting.skew_curves import Points, points_of, skew_figure
-from cdodash.plotting.skew_surface import sheet_of, surface_figure
-from cdodash.plotting.surface_grid import difference
+from cdodash.plotting.skew_surface import surface_figure
+from cdodash.plotting.surface_grid import Curve, SurfaceGrid
 from cdodash.storage import catalog
 from cdodash.storage.entries import History, Surface, SurfaceEntry
 
+_MOST_DATES_NAMED = 3
 NO_SURFACE = "This history has no surface yet. Press “Calibrate this history” to make one."
 
 
@@ -28,85 +31,132 @@ def headline(state: HistoryState) -> list[Any]:
     entry = state.chosen_entry()
     if entry is None:
         return [NO_SURFACE]
-    surface = catalog.surface(entry.id)
+    surface = state.surface_of(entry)
     stale = sum(surface.out_of_date)
     warning = f" Quotes have changed on {stale:,} of these dates: calibrate again." if stale else ""
-    return [*_movement(surface), *_flattest(state.peers()), html.B(warning)]
+    return [
+        *_movement(surface),
+        *_flattest([state.surface_of(each) for each in state.peers()]),
+        html.B(warning),
+    ]
 
 
 def player(state: HistoryState) -> dict[str, Any]:
     """The dates to play through, and the address that opens any one of them in Explore."""
     history = state.chosen_history()
-    origins = [entry.origin for entry in catalog.market_entries(history.id)]
+    origins = [market.origin for market in state.chosen_markets()]
     return {
         "history": history.id,
         "dates": [str(date) for date in history.dates],
         "origins": origins or ["as published"] * len(history.dates),
+        "flags": ["; ".join(texts) for texts in history.flags],
         "opening": str(state.chosen_date()),
         "explore": link("explore", state, **_settings_of(state)) if history.has_quotes else None,
     }
 
 
 def surface(state: HistoryState) -> Figure:
+    """Strike by date, or strike by maturity on the chosen date."""
     entry, against = state.chosen_entry(), state.chosen_against()
+    history, date = state.chosen_history(), state.chosen_date()
     if entry is None:
         return base.message(NO_SURFACE)
+    if state.by == "maturity" and len(curves.tenors_on(history, date)) < 2:
+        return base.message(_one_tenor(history, date))
     if state.view != "difference":
-        shown = state.peers() if state.view == "side" else [entry]
-        sheets = [sheet_of(catalog.surface(each.id)) for each in shown]
+        grids = [
+            _grid(state, each) for each in (state.peers() if state.view == "side" else [entry])
+        ]
     elif against is None:
         return base.message("A difference needs two surfaces. Calibrate another model first.")
     else:
-        sheets = [difference(*(sheet_of(catalog.surface(each.id)) for each in (entry, against)))]
-    return surface_figure(sheets, state.chosen_date(), flat=state.style == "map")
+        grids = [_grid(state, entry).minus(_grid(state, against))]
+    marked = history.tenor if state.by == "maturity" else date
+    return surface_figure(grids, marked, flat=state.style == "map")
 
 
 def by_model(state: HistoryState) -> Figure:
     entries, date = state.peers(), state.chosen_date()
     if not entries:
         return base.message("No surface yet.")
-    curves = {
-        surface_label(each): (curve_on(catalog.surface(each.id), date), base.model_line(each.model))
+    lines = {
+        surface_label(each): (
+            points(curves.curve_on(catalog.surface(each.id), date)),
+            base.model_line(each.model),
+        )
         for each in entries
     }
     shown = {each.model for each in entries}
     absent = ", ".join(MODEL_LABELS[key] for key in state.models if key not in shown)
-    return skew_figure(curves, [f"No such surface is stored for {absent}."] if absent else [])
+    flags = _flags_on(state.chosen_history(), date)
+    notes = [
+        _basis([state.chosen_history()], date),
+        flags and f"Flagged: {flags}.",
+        absent and f"No such surface is stored for {absent}.",
+    ]
+    return skew_figure(lines, [note for note in notes if note])
 
 
 def by_tenor(state: HistoryState) -> Figure:
-    entry, history, date = state.chosen_entry(), state.chosen_history(), state.chosen_date()
+    entry, date = state.chosen_entry(), state.chosen_date()
     if entry is None:
         return base.message("No surface yet.")
-    tenors = [h for h in catalog.histories(history.data_set) if h.index == history.index]
-    curves = {
-        f"{each.tenor:g}Y": (_curve_like(entry, each, state), {"color": base.series_colour(i)})
+    tenors = curves.tenors_on(state.chosen_history(), date)
+    lines = {
+        f"{each.tenor:g}Y": (
+            points(curves.curve_like(entry, each, date)),
+            {"color": base.series_colour(i)},
+        )
         for i, each in enumerate(tenors)
-        if date in each.dates
     }
-    return skew_figure(curves, ["This date has no other tenor."] if len(curves) == 1 else [])
+    note = "This date has no other tenor." if len(tenors) == 1 else _basis(tenors, date)
+    return skew_figure(lines, [note] if note else [])
 
 
 def through_time(state: HistoryState) -> tuple[Figure, Figure]:
     entry, date = state.chosen_entry(), state.chosen_date()
     if entry is None:
         return base.message("No surface yet."), base.message("No surface yet.")
-    peers = [catalog.surface(each.id) for each in state.peers()]
-    strikes = charts.strikes_through_time(catalog.surface(entry.id), date)
-    return strikes, charts.flatness_through_time(peers, date)
+    strikes = skew_series.strikes_through_time(state.surface_of(entry), date)
+    peers = [state.surface_of(each) for each in state.peers()]
+    return strikes, skew_series.flatness_through_time(peers, date)
 
 
-def _curve_like(entry: SurfaceEntry, history: History, state: HistoryState) -> Points:
-    """Another tenor's curve in the same model: stored if it is, or else calibrated now."""
+def points(curve: Curve) -> Points:
+    return points_of(curve.detachments, curve.correlations, curve.notes)
+
+
+def _grid(state: HistoryState, entry: SurfaceEntry) -> SurfaceGrid:
+    if state.by == "date":
+        return SurfaceGrid.from_surface(state.surface_of(entry))
     date = state.chosen_date()
-    for other in catalog.surface_entries(history.id):
-        if other.method == entry.method:
-            return curve_on(catalog.surface(other.id), date)
-    method, market = catalog.method(entry.id), catalog.market(f"{history.id}.{date}")
-    [made] = calibrate_history(
-        [market], [method.model], method.lgd, conventions=dict(method.conventions)
+    tenors = curves.tenors_on(state.chosen_history(), date)
+    grid = SurfaceGrid.from_curves(
+        surface_label(entry),
+        [each.tenor for each in tenors],
+        [curves.market_on(h, date).origin if h.has_quotes else "as published" for h in tenors],
+        [curves.curve_like(entry, each, date) for each in tenors],
     )
-    return points_of(made.detachments, made.correlations, made.notes)
+    flags = {each.tenor: text for each in tenors if (text := _flags_on(each, date))}
+    return replace(grid, basis=f"{tenors[0].index} on {date}. {_basis(tenors, date)}", flags=flags)
+
+
+def _one_tenor(history: History, date: dt.date) -> str:
+    others = sorted(curves.dates_with_several_tenors(history), key=lambda other: abs(other - date))
+    if not (nearest := [str(other) for other in others if other != date][:_MOST_DATES_NAMED]):
+        return (
+            f"This data set has {history.index} at {history.tenor:g}Y only, and a surface by "
+            "maturity needs two tenors on one date. Choose another history, or import more tenors."
+        )
+    return f"{date} has only {history.tenor:g}Y. For several tenors, try {', '.join(nearest)}."
+
+
+def _basis(histories: Sequence[History], date: dt.date) -> str:
+    return basis_note([curves.market_on(each, date) for each in histories if each.has_quotes])
+
+
+def _flags_on(history: History, date: dt.date) -> str:
+    return "; ".join(history.flags[history.dates.index(date)] if history.flags else ())
 
 
 def _settings_of(state: HistoryState) -> dict[str, Any]:
@@ -143,9 +193,10 @@ def _movement(surface: Surface) -> list[Any]:
     return [f"{name} ranged from ", *lowest, " to ", *highest, "."]
 
 
-def _flattest(entries: list[SurfaceEntry]) -> list[Any]:
+def _flattest(surfaces: Sequence[Surface]) -> list[Any]:
     """Models are compared on the dates where all of them have a whole curve."""
-    flatness = np.array([catalog.surface(entry.id).flatness for entry in entries])
+    entries = [surface.entry for surface in surfaces]
+    flatness = np.array([surface.flatness for surface in surfaces])
     common = np.isfinite(flatness).all(axis=0)
     if len(entries) < 2 or not common.any():
         return []

@@ -5,35 +5,19 @@ import numpy as np
 from cdodash.dashboard.pages.learn.charts.base import LessonChart, Link, Numbers, View
 from cdodash.dashboard.pages.learn.lesson_state import LessonState
 from cdodash.dashboard.ui.controls import Option
-from cdodash.plotting import base, formats
+from cdodash.plotting import formats
 from cdodash.plotting.labels import surface_label
-from cdodash.plotting.skew_surface import sheet_of, surface_figure
+from cdodash.plotting.skew_surface import surface_figure
+from cdodash.plotting.surface_grid import SurfaceGrid
 from cdodash.storage import catalog
 
 # The furthest that a rebuilt spread is from a published chart of the same months.
 _REBUILT_ERROR = 0.29
-_CENTRE = {"x": 0, "y": 0, "z": -0.25}
-_VIEW = {
-    "aspectratio": {"x": 1.1, "y": 2.2, "z": 1.0},
-    "camera": {"eye": {"x": -2.4, "y": -0.85, "z": 0.68}, "center": _CENTRE},
-}
-_PHONE_VIEW = {
-    "aspectratio": {"x": 1.0, "y": 1.5, "z": 1.0},
-    "camera": {"eye": {"x": -2.15, "y": -0.65, "z": 0.7}, "center": _CENTRE},
-}
 
 
 def draw(state: LessonState) -> View:
     surface, date, found = catalog.surface(state.surface), state.chosen_date(), numbers(state)
-    figure = surface_figure([sheet_of(surface)], date, flat=state.flat)
-    if scene := figure["layout"].get("scene"):
-        scene.update(_VIEW)
-        scene["yaxis"] |= base.axis("Date", tickangle=0)
-        scene["zaxis"] |= base.axis("Correlation (%)")
-        figure |= {
-            "narrow": figure["narrow"] | {"scene": scene | _PHONE_VIEW},
-            "sceneRoom": {"aspect": 1.6, "labels": 0},
-        }
+    figure = surface_figure([SurfaceGrid.from_surface(surface)], date, flat=state.flat)
     if notes := figure.get("notes"):
         notes[0] = f"{surface.history.label}, {surface_label(surface.entry)}. {notes[0]}"
     sentence = (

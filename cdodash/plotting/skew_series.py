@@ -1,4 +1,4 @@
-"""The charts around the surface: one date's skews, and each strike and flatness through time."""
+"""A stored surface as time series: each strike's base correlation, and each model's flatness."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -11,20 +11,12 @@ from cdodash.arrays import Array
 from cdodash.plotting import base
 from cdodash.plotting.base import Figure, Trace, axis, values
 from cdodash.plotting.labels import surface_label
-from cdodash.plotting.skew_curves import Points, points_of
-from cdodash.plotting.timeline import date_axis, date_rule, timeline
+from cdodash.plotting.surface_grid import SurfaceGrid
+from cdodash.plotting.timeline import date_axis, date_rule, event_rules, flag_trace, timeline
 from cdodash.storage.entries import Surface
-from cdodash.storage.surfaces import NOT_A_STRIKE
 
 _MOST_MARKERS = 60
 _NAMED = "<extra>%{fullData.name}</extra>"
-
-
-def curve_on(surface: Surface, date: dt.date) -> Points:
-    row = surface.dates.index(date)
-    kept = [column for column, note in enumerate(surface.notes[row]) if note != NOT_A_STRIKE]
-    notes = [surface.notes[row][column] for column in kept]
-    return points_of(surface.detachments[kept], surface.correlations[row, kept], notes)
 
 
 def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:
@@ -35,7 +27,9 @@ def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:
             zip(surface.detachments, surface.correlations.T, strict=True)
         )
     ]
-    y, shapes = axis("Base correlation (%)"), [date_rule(marked)]
+    grid = SurfaceGrid.from_surface(surface)
+    traces += _flags(grid, surface.correlations[:, :1])
+    y, shapes = axis("Base correlation (%)"), [date_rule(marked), *event_rules(grid.events)]
     if not surface.history.has_quotes:
         notes = ["The paper gives no index spreads."]
         return base.figure(traces, date_axis(surface.dates), y, shapes=shapes, notes=notes)
@@ -47,7 +41,7 @@ def strikes_through_time(surface: Surface, marked: dt.date) -> Figure:
         y | {"domain": [0.34, 1]},
         yaxis2=axis("Index (bp)", domain=[0, 0.27], nticks=4),
         shapes=shapes,
-        notes=_origin_notes(surface),
+        notes=[_note(grid)],
     )
     return figure | {"columns": ["Series", "Date", "Base correlation (%) or index spread (bp)"]}
 
@@ -64,14 +58,16 @@ def flatness_through_time(surfaces: Sequence[Surface], marked: dt.date) -> Figur
         )
         for each in surfaces
     ]
-    notes = _origin_notes(surfaces[0])
+    grid = SurfaceGrid.from_surface(surfaces[0])
+    traces += _flags(grid, surfaces[0].flatness)
+    notes = [_note(grid)]
     if any(np.isnan(each.flatness).any() for each in surfaces):
         notes.append("A date whose curve has a gap has no flatness.")
     return base.figure(
         traces,
         date_axis(surfaces[0].dates),
         axis("Highest minus lowest (points)", rangemode="tozero"),
-        shapes=[date_rule(marked)],
+        shapes=[date_rule(marked), *event_rules(grid.events)],
         notes=notes,
     )
 
@@ -105,5 +101,15 @@ def _has_lone_point(points: Sequence[float | None]) -> bool:
     )
 
 
-def _origin_notes(surface: Surface) -> list[str]:
-    return ["Hollow points are rebuilt, not quoted."] if "rebuilt" in surface.origins else []
+def _flags(grid: SurfaceGrid, levels: Array) -> list[Trace]:
+    """Each flagged date is marked on this series, or where that has no value, at zero."""
+    if not grid.flags or not levels.size:
+        return []
+    heights = np.nan_to_num(levels.ravel()[[grid.rows.index(date) for date in grid.flags]])
+    return [flag_trace(grid.flags, values(heights, 100))]
+
+
+def _note(grid: SurfaceGrid) -> str:
+    rebuilt = "Hollow points are rebuilt, not quoted." if "rebuilt" in grid.origins else ""
+    events = "Dashed lines mark rolls and defaults." if grid.events else ""
+    return " ".join(filter(None, (grid.basis, rebuilt, events)))
