@@ -195,8 +195,9 @@ def _hover(grid: SurfaceGrid, row: str, strike: str) -> str:
 
 def _row_lines(grid: SurfaceGrid, marked: object) -> list[Trace]:
     """A line along each row shows where the data is. A lone row is coloured like the surface."""
-    lone, traces = grid.lone_rows(), []
-    joined = [row for row in range(len(grid.rows)) if row not in lone]
+    traces, others = [], [row for row, value in enumerate(grid.rows) if value != marked]
+    lone = [row for row in grid.lone_rows() if row in others]
+    joined = [row for row in others if row not in lone]
     if joined and len(grid.rows) <= _MOST_ROW_LINES:
         traces.append(_along(grid, joined, {"color": base.MUTED}, width=2, size=1.5))
     if lone:
