@@ -14,6 +14,7 @@ from cdodash.dashboard.server.limiter import LIVE_MARK
 from cdodash.dashboard.state import codec, deleted
 from cdodash.dashboard.state.shared import Shared
 from cdodash.dashboard.ui.widgets import Widget
+from cdodash.models.catalog import PARAMETERS
 
 S = TypeVar("S", bound=Shared)
 F = TypeVar("F", bound=Callable[..., Any])
@@ -37,6 +38,9 @@ class LiveCallback:
 
 class Page(Generic[S]):
     def __init__(self, name: str, table: type[S], layout: Callable[[S], Component]) -> None:
+        fields = codec.fields_of(table)
+        if taken := [key for key, each in PARAMETERS.items() if fields[key].label != each.label]:
+            raise TypeError(f"A model's parameter has the name of a setting of {name}: {taken}")
         self.name = name
         self.title = name.capitalize()
         self.path = "/" if name == "explore" else f"/{name}"
