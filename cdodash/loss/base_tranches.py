@@ -9,8 +9,8 @@ import numpy as np
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss import binomial, lattice
-from cdodash.loss.conditional_pool import STATES_KEPT, ConditionalPool, FactorNodes
-from cdodash.loss.generating_functions import Names
+from cdodash.loss.conditional_pool import NODE_SETS_KEPT, ConditionalPool, FactorNodes
+from cdodash.loss.generating_functions import NameLosses
 from cdodash.loss.payoff_tables import PayoffTables
 from cdodash.models.base import Model, checked_model
 
@@ -34,8 +34,8 @@ class BaseTranches:
             pool, checked_model(model), times, hold_loss
         )
         self._tables: PayoffTables | None = None
-        if pool.size and pool.is_homogeneous and not conditional_pool.lgd_follows_factor:
-            self._tables = PayoffTables(conditional_pool, pool.size)
+        if is_binomial(conditional_pool) and not conditional_pool.lgd_follows_factor:
+            self._tables = PayoffTables(conditional_pool)
 
     def at(self, rho: float, strikes: Sequence[float]) -> ExpectedTrancheLoss:
         """A row for each strike."""
@@ -48,8 +48,8 @@ class BaseTranches:
         inside = [] if self.conditional_pool.pool.size else [k for k in strikes if 0 < k < 1]
         kinks = (*inside, *(1 - k for k in inside))
         parts = [
-            _lost_and_retired(part, states(rho, strikes=kinks), points)
-            for part, states in self._parts
+            _lost_and_retired(part, nodes(rho, strikes=kinks), points)
+            for part, nodes in self._parts
         ]
         loss, retired = np.concatenate(parts, axis=-1)
         return ExpectedTrancheLoss(loss, points[:, None] - loss - retired)
@@ -67,49 +67,55 @@ class BaseTranches:
     @cached_property
     def _parts(self) -> list[tuple[ConditionalPool, Callable[..., FactorNodes]]]:
         parts = self.conditional_pool.in_parts()
-        kept = STATES_KEPT if len(parts) == 1 else 0
-        return [(part, lru_cache(kept)(part.states)) for part in parts]
+        kept = NODE_SETS_KEPT if len(parts) == 1 else 0
+        return [(part, lru_cache(kept)(part.nodes)) for part in parts]
 
 
 def _lost_and_retired(
-    conditional_pool: ConditionalPool, states: FactorNodes, strikes: Array
+    conditional_pool: ConditionalPool, nodes: FactorNodes, strikes: Array
 ) -> Array:
-    beyond = _stop_losses(conditional_pool, states, np.append(0.0, strikes), recoveries=False)
-    retired = _stop_losses(conditional_pool, states, 1 - strikes, recoveries=True)
+    beyond = _stop_losses(conditional_pool, nodes, np.append(0.0, strikes), recoveries=False)
+    retired = _stop_losses(conditional_pool, nodes, 1 - strikes, recoveries=True)
     return np.array([beyond[0] - beyond[1:], retired])
 
 
 def _stop_losses(
-    conditional_pool: ConditionalPool, states: FactorNodes, strikes: Array, recoveries: bool
+    conditional_pool: ConditionalPool, nodes: FactorNodes, strikes: Array, recoveries: bool
 ) -> Array:
     """E[(X − strike)⁺] as strikes × dates, where X is the pool's loss or its recoveries."""
-    pool, severity = conditional_pool.pool, states.severity(recoveries)
-    if strikes.min() >= severity.max():
-        return np.zeros((len(strikes), len(states.weight)))
-    if pool.size is None:
-        mean = np.tensordot(conditional_pool.shares, severity * states.default, 1)
-        by_state = np.maximum(mean - strikes[:, None, None], 0.0)
-    elif pool.is_homogeneous:
-        terms = pool.size, states.default[0], severity[0], states.weight
-        by_state = binomial.stop_losses(*terms, strikes)
+    size, severities = conditional_pool.pool.size, nodes.severities(recoveries)
+    if strikes.min() >= severities.max():
+        return np.zeros((len(strikes), len(nodes.weight)))
+    if size is None:
+        mean = nodes.mean(conditional_pool.shares, recoveries)
+        by_node = np.maximum(mean - strikes[:, None, None], 0.0)
+    elif is_binomial(conditional_pool):
+        terms = size, nodes.default[0], severities[0, 0], nodes.weight
+        by_node = binomial.stop_losses(*terms, strikes)
     else:
-        names = names_on_lattice(conditional_pool, states, recoveries)
-        by_state = lattice.stop_losses(names, states.weight.ravel(), strikes)
-    return floats((by_state.reshape(-1, *states.weight.shape) * states.weight).sum(axis=2))
+        names = names_on_lattice(conditional_pool, nodes, recoveries)
+        by_node = lattice.stop_losses(names, nodes.weight.ravel(), strikes)
+    return floats(np.vecdot(by_node.reshape(-1, *nodes.weight.shape), nodes.weight))
+
+
+def is_binomial(conditional_pool: ConditionalPool) -> bool:
+    """Whether, given the factor, the number of defaults is binomial and sets the loss's law."""
+    pool = conditional_pool.pool
+    return bool(pool.size) and pool.is_homogeneous and not conditional_pool.discrete_lgd
 
 
 def names_on_lattice(
-    conditional_pool: ConditionalPool, states: FactorNodes, recoveries: bool
-) -> Names:
-    """Every name in every state, with dates and states on one axis."""
-    count = len(states.default)
-    severity, typical = (1 - x if recoveries else x for x in (states.lgd, conditional_pool.lgd))
-    law = conditional_pool.severity_law(recoveries)
-    exact = law is None and not conditional_pool.lgd_follows_factor
-    amounts = conditional_pool.shares * typical.ravel()
-    # With no recovery on average, a marked-down LGD still leaves some in good states.
-    unit = lattice.lattice_unit(
-        amounts if exact or amounts.any() else conditional_pool.shares, exact
-    )
-    amount = conditional_pool.shares[:, None] * severity.reshape(len(severity), -1)
-    return Names(states.default.reshape(count, -1), amount, unit, law)
+    conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries: bool
+) -> NameLosses:
+    """Every name at every node, with dates and nodes on one axis."""
+    copies, law = conditional_pool.copies, conditional_pool.severity_law(recoveries)
+    shares, severities = conditional_pool.shares / copies, nodes.severities(recoveries)
+    amounts = shares[:, None] * severities.reshape(*severities.shape[:2], -1)
+    if conditional_pool.lgd_follows_factor:
+        typical = shares * (1 - conditional_pool.lgd if recoveries else conditional_pool.lgd)
+        # With no recovery on average, a marked-down LGD still leaves some when the factor is high.
+        unit = lattice.lattice_unit((typical if typical.any() else shares)[None], copies, False)
+    else:
+        unit = lattice.lattice_unit(amounts[..., 0], copies, exact=law is None)
+    chances = nodes.chances.reshape(*nodes.chances.shape[:2], -1)
+    return NameLosses(chances, amounts, copies, unit, law)

@@ -66,10 +66,10 @@ def _excess_counts(size: int) -> Spline:
 
 
 def stop_loss(size: int, default: Array, severity: Array, weight: Array, strike: float) -> Array:
-    """One strike's, by formula. `weight` tells which states are negligible."""
+    """One strike's, by formula. `weight` tells which nodes are negligible."""
     default, severity = np.broadcast_arrays(default, severity)
     value = np.maximum(severity * default - strike, 0.0)
-    # Bernstein's inequality shows which states are too unlikely to cross the strike.
+    # Bernstein's inequality shows which nodes are too unlikely to cross the strike.
     gap = np.abs(severity * default - strike) * size
     spread = severity * (severity * size * default * (1 - default) + gap / 3)
     exponent = np.log(np.maximum(weight / _NEGLIGIBLE_CHANCE, 1.0))

@@ -1,30 +1,32 @@
-"""Each name's default probability in each state, with its mean over the states made exact."""
+"""Each name's default probability in each state, with its mean over the nodes made exact."""
 
 import numpy as np
 
 from cdodash.arrays import Array
 from cdodash.models.laws import Law
 
-_CELLS_PER_BLOCK = 40_000  # Names × dates × states that stay in the processor's cache.
+_CELLS_PER_BLOCK = 40_000  # Names × dates × nodes that stay in the processor's cache.
 
 
 def defaults_given(
-    common: Array, own: Law, thresholds: Array, measure: Array, mean: Array
+    common: Array, idiosyncratic: Law, thresholds: Array, measure: Array, mean: Array
 ) -> Array:
-    """As names × dates × states, with each name's `mean` under this `measure` of the states.
+    """As levels × rows × dates × nodes, with each row's `mean` under this `measure` of the nodes.
 
-    `common` is the common factor as dates × states. `thresholds` and `mean` are names × dates.
+    `common` is the common factor as dates × nodes. `thresholds` and `mean` lack the last axis.
     """
-    if len(thresholds) == 1:
-        return _with_mean(own.cdf(thresholds[..., None] - common), measure, mean)
+    if thresholds.shape[1] == 1:
+        return _with_mean(idiosyncratic.cdf(thresholds[..., None] - common), measure, mean)
+    shape = (*thresholds.shape, -1)
+    thresholds, mean = thresholds.reshape(-1, len(common)), mean.reshape(-1, len(common))
     default = np.empty((len(thresholds), *common.shape))
     size = max(_CELLS_PER_BLOCK // common.size, 1)
     for start in range(0, len(thresholds), size):
         names = slice(start, start + size)
-        block = own.cdf(thresholds[names, :, None] - common)
+        block = idiosyncratic.cdf(thresholds[names, :, None] - common)
         _mend_at_turns(block, measure, mean[names])
         default[names] = _with_mean(block, measure, mean[names])
-    return default
+    return default.reshape(shape)
 
 
 def _with_mean(default: Array, measure: Array, mean: Array) -> Array:

@@ -1,7 +1,8 @@
-"""The pool given the common factor: at each of its nodes, names default independently.
+"""The pool given the common factor W: at each of its nodes, names default independently.
 
-This is the one place where a model, an LGD law and a pool meet. What comes after sees only each
-state's probability, and each name's default probability and mean LGD in it.
+Name i defaults with probability pᵢ(W) = F_Y(Cᵢ − W), where Cᵢ is its threshold and F_Y the law of
+its idiosyncratic factor (Hull and White 2004). This is the one place where a model, an LGD law and
+a pool meet. What comes after sees only each node's weight, and what each name can lose there.
 """
 
 import copy
@@ -12,17 +13,17 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import CubicSpline
 
-from cdodash.arrays import Array
+from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss import factor_quadrature
 from cdodash.loss.conditional_default import defaults_given
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.models.base import Factors, Model
 from cdodash.models.laws import normal_score
-from cdodash.models.lgd import Beta, FactorBetaLGD, MarkdownLGD
+from cdodash.models.lgd import Beta, DiscreteLGD, FactorBetaLGD, MarkdownLGD, mean_lgds
 
-# A bootstrap starts each strike from the last one's trials, so pricers keep the latest states.
-STATES_KEPT = 12
+# A bootstrap starts each strike from the last one's trials, so pricers keep the latest nodes.
+NODE_SETS_KEPT = 12
 _NAME_DATES_PER_PART = 4000
 
 
@@ -32,26 +33,48 @@ class LGDTooLowError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class FactorNodes:
-    """`score` and `weight` are dates × states; `default` and `lgd` broadcast to names × those.
+    """Quadrature nodes over the common factor, and each name's fate at them.
 
-    A homogeneous pool has one row, which stands for every name.
+    Attributes:
+        score, weight: The factor's normal score and the node's probability, as dates × nodes.
+        chances: The probability of each way to default, as outcomes × rows × dates × nodes. Only a
+            discrete LGD has more than one outcome. A row is a name, or a group of equal names.
+        lgds: The mean LGD of each outcome. It broadcasts to the shape of `chances`.
     """
 
     score: Array
     weight: Array
-    default: Array
-    lgd: Array
+    chances: Array
+    lgds: Array
 
-    def severity(self, recoveries: bool) -> Array:
+    @property
+    def default(self) -> Array:
+        """The default probability, as rows × dates × nodes."""
+        if len(self.chances) == 1:
+            return floats(self.chances[0])
+        return floats(np.minimum(self.chances.sum(axis=0), 1.0))
+
+    def severities(self, recoveries: bool) -> Array:
         """The share of a defaulted name that is lost, or with `recoveries`, recovered."""
-        return 1 - self.lgd if recoveries else self.lgd
+        return 1 - self.lgds if recoveries else self.lgds
+
+    def mean(self, shares: Array, recoveries: bool = False) -> Array:
+        """The expected loss or recoveries of a pool with these `shares`, as dates × nodes."""
+        return np.tensordot(shares, (self.chances * self.severities(recoveries)).sum(axis=0), 1)
 
 
 class ConditionalPool:
-    """The states of a pool in a model at some dates, for any correlation.
+    """A pool in a model at some dates, ready to give its factor nodes at any correlation.
 
     With `hold_loss`, default probabilities are solved again so that each name's expected loss is
     (1 − recovery)·q(t) under any LGD law, as calibration needs.
+
+    Attributes:
+        copies: How many names each row stands for. A homogeneous pool has one row for them all,
+            unless `by_name` asks for a row for each name.
+        shares: Each row's share of the pool's notional.
+        lgd: Each row's mean LGD.
+        default_probability: As rows × dates.
     """
 
     def __init__(
@@ -59,18 +82,24 @@ class ConditionalPool:
     ) -> None:
         names = slice(1 if pool.is_homogeneous and not by_name else None)
         self.pool, self.model = pool, model
-        self.lgd = pool.name_lgds[names, None, None]
+        self._recovery = pool.name_recoveries[names]
+        self.lgd = mean_lgds(pool.lgd, self._recovery)
         self.shares = pool.name_weights[names] / pool.name_weights[names].sum()
+        self.copies = np.full(len(self.lgd), len(pool.name_weights) // len(self.lgd))
         self.default_probability = pool.default_probabilities(times, names)
-        self._recovery = pool.name_recoveries[names, None]
         self._hold_loss = hold_loss
-        if hold_loss and isinstance(pool.lgd, Beta):
-            self.default_probability *= (1 - self._recovery) / pool.lgd.mean
-            _check_attainable(self.default_probability, pool.lgd)
+        if hold_loss and isinstance(pool.lgd, Beta | DiscreteLGD):
+            self.default_probability *= ((1 - self._recovery) / self.lgd)[:, None]
+            _check_attainable(self.default_probability, self.lgd)
 
     @property
     def lgd_follows_factor(self) -> bool:
+        """Whether the size of each name's loss is a function of the common factor."""
         return isinstance(self.pool.lgd, MarkdownLGD) or self.pool.driven_lgd is not None
+
+    @property
+    def discrete_lgd(self) -> DiscreteLGD | None:
+        return self.pool.lgd if isinstance(self.pool.lgd, DiscreteLGD) else None
 
     def severity_law(self, recoveries: bool) -> Beta | None:
         """The law of one name's loss, or recovery, if each name draws its own."""
@@ -78,7 +107,7 @@ class ConditionalPool:
         return law and Beta(1 - law.mean if recoveries else law.mean, law.vol)
 
     def in_parts(self, name_dates: int = _NAME_DATES_PER_PART) -> list["ConditionalPool"]:
-        """The same economy a few dates at a time, so that many names fit in bounded memory."""
+        """The same pool a few dates at a time, so that many names fit in bounded memory."""
         every = self.default_probability
         count = min(math.ceil(every.size / name_dates), every.shape[1])
         parts = []
@@ -87,67 +116,97 @@ class ConditionalPool:
             parts[-1].default_probability = dates
         return parts
 
-    def thresholds(self, factors: Factors) -> Array:
-        """A row for each name and a column for each date."""
-        if self.pool.driven_lgd and self._hold_loss:
-            return _thresholds_for_loss(factors, self.pool.driven_lgd, self.default_probability)
-        return factors.threshold(self.default_probability)
-
-    def every_threshold(self, factors: Factors) -> list[Array]:
-        """The `thresholds`, and under a markdown those of the marked-down probabilities too."""
-        law, found = self.pool.lgd, [self.thresholds(factors)]
-        if isinstance(law, MarkdownLGD):
-            found.append(
-                factors.threshold(law.marked_down(self.default_probability, self._recovery))
-            )
-        return found
-
-    def states(
-        self,
-        rho: float,
-        *,
-        strikes: tuple[float, ...] = (),
-        resolution: Resolution | None = None,
-        serving: "ConditionalPool | None" = None,
-        like: FactorNodes | None = None,
-    ) -> FactorNodes:
-        """Panels end at a large pool's `strikes`.
-
-        To compare two economies state by state, make the first `serving` the second, and the
-        second `like` the first.
-        """
-        factors = self.model.factors(rho)
+    def nested_probabilities(self) -> Array:
+        """The default probability, and the smaller ones that set the LGD: levels × rows × dates."""
         law, q = self.pool.lgd, self.default_probability
-        driven, thresholds = self.pool.driven_lgd, self.every_threshold(factors)
-
-        if like:
-            score, weight = like.score, like.weight
-        else:
-            edges_for = [*thresholds, serving.thresholds(factors)] if serving else thresholds
-            score, weight = factor_quadrature.nodes(
-                self.pool, self.model, factors, edges_for, strikes, resolution or Resolution()
-            )
-        common = factors.common.quantile(score)
-        if driven:
-            lgd = driven.in_state(score)
-            measure = weight * lgd / driven.mean if self._hold_loss else weight
-            default = defaults_given(common, factors.own, thresholds[0], measure, q)
-            return FactorNodes(score, weight, default, lgd[None])
-        default = defaults_given(common, factors.own, thresholds[0], weight, q)
         if isinstance(law, MarkdownLGD):
-            marked_down = law.marked_down(q, self._recovery)
-            marked = defaults_given(common, factors.own, thresholds[1], weight, marked_down)
-            np.maximum(default, marked, out=default)
-            return FactorNodes(score, weight, default, law.given(default, marked))
-        return FactorNodes(score, weight, default, self.lgd)
+            return np.array([q, law.marked_down(q, self._recovery[:, None])])
+        if isinstance(law, DiscreteLGD):
+            or_worse = law.grid(self._recovery)[1][::-1].cumsum()[::-1]
+            return floats(or_worse[:, None, None] / or_worse[0] * q)
+        return q[None]
+
+    def thresholds(self, factors: Factors) -> Array:
+        """The threshold for each of the `nested_probabilities`."""
+        if self.pool.driven_lgd and self._hold_loss:
+            law = self.pool.driven_lgd
+            return _thresholds_for_loss(factors, law, self.default_probability)[None]
+        return factors.threshold(self.nested_probabilities())
+
+    def nodes(
+        self, rho: float, *, strikes: tuple[float, ...] = (), resolution: Resolution | None = None
+    ) -> FactorNodes:
+        """The factor nodes at this correlation. For a large pool, panels end at the `strikes`."""
+        factors = self.model.factors(rho)
+        thresholds = self.thresholds(factors)
+        score, weight = factor_quadrature.pool_nodes(
+            self.pool, self.model, factors, thresholds, strikes, resolution or Resolution()
+        )
+        return self._at(factors, thresholds, score, weight)
+
+    states = nodes
+
+    def shared_nodes(
+        self, other: "ConditionalPool", rho: float, resolution: Resolution
+    ) -> tuple[FactorNodes, FactorNodes]:
+        """This pool and `other` on one set of nodes, to compare them node by node."""
+        factors = self.model.factors(rho)
+        ours, theirs = self.thresholds(factors), other.thresholds(factors)
+        # With cusps given, the caller has put them where the two pools differ.
+        both = ours if resolution.cusps is not None else np.concatenate([ours, theirs])
+        rule = factor_quadrature.pool_nodes(self.pool, self.model, factors, both, (), resolution)
+        return self._at(factors, ours, *rule), other._at(factors, theirs, *rule)
+
+    def with_lgds(self, score: Array, weight: Array, nested: Array) -> FactorNodes:
+        """Nodes from each of the `nested_probabilities` given the factor, which are overwritten."""
+        law = self.pool.lgd
+        for level in reversed(range(len(nested) - 1)):
+            np.maximum(nested[level], nested[level + 1], out=nested[level])
+        if isinstance(law, MarkdownLGD):
+            return FactorNodes(score, weight, nested[:1], law.given(*nested)[None])
+        if isinstance(law, DiscreteLGD):
+            nested[:-1] -= nested[1:]
+            return FactorNodes(score, weight, nested, law.grid(self._recovery)[0][..., None, None])
+        if self.pool.driven_lgd:
+            lgd = self.pool.driven_lgd.at_score(score)
+            return FactorNodes(score, weight, nested, lgd[None, None])
+        return FactorNodes(score, weight, nested, self.lgd[None, :, None, None])
+
+    def _at(self, factors: Factors, thresholds: Array, score: Array, weight: Array) -> FactorNodes:
+        common, means = factors.common.quantile(score), self.nested_probabilities()
+        if driven := self.pool.driven_lgd:
+            lgd = driven.at_score(score)
+            measure = weight * lgd / driven.mean if self._hold_loss else weight
+            default = defaults_given(common, factors.idiosyncratic, thresholds, measure, means)
+            return FactorNodes(score, weight, default, lgd[None, None])
+        nested = defaults_given(common, factors.idiosyncratic, thresholds, weight, means)
+        return self.with_lgds(score, weight, nested)
 
 
-def _check_attainable(default_probability: Array, law: Beta) -> None:
-    needed = default_probability.max() * law.mean
-    if needed > law.mean:
+def mean_recovery_given_factor(
+    pool: Pool, model: Model, rho: float, horizon: float, scores: Array
+) -> Array:
+    """The mean recovery of the notional that defaults, at each normal score of the common factor.
+
+    It is NaN where no name can default.
+    """
+    conditional_pool = ConditionalPool(pool, model, floats([horizon]))
+    factors, score = model.factors(rho), floats(scores)[None]
+    nested = factors.conditional_default(conditional_pool.thresholds(factors)[..., None], score)
+    nodes = conditional_pool.with_lgds(score, np.ones_like(score), nested)
+    defaulted = conditional_pool.shares @ nodes.default[:, 0]
+    recovered = nodes.mean(conditional_pool.shares, recoveries=True)[0]
+    # The tables of the laws end near 1e-19, so a ratio of smaller probabilities means nothing.
+    return floats(recovered / np.where(defaulted > 1e-15, defaulted, np.nan))
+
+
+def _check_attainable(default_probability: Array, lgd: Array) -> None:
+    worst = int(default_probability.max(axis=1).argmax())
+    needed, mean = default_probability[worst].max() * lgd[worst], lgd[worst]
+    if needed > mean:
         raise LGDTooLowError(
-            f"The LGD is too low: the spread implies an expected loss of {needed:.2%}, and a mean "
-            f"LGD of {law.mean:.2%} cannot give that even if every name defaults."
+            f"The LGD is too low: the spread implies an expected loss of {needed:.2%}, "
+            f"and a mean LGD of {mean:.2%} cannot give that even if every name defaults."
         )
 
 
@@ -159,10 +218,10 @@ def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Ar
     trial = np.linspace(low - 0.05, high + 0.05, 8 + math.ceil(5 * (high - low)))
     thresholds = factors.total.quantile(trial)[:, None]
     score, weight = factor_quadrature.single_name_nodes(factors, law, thresholds)
-    weight = weight * law.in_state(score)
+    weight = weight * law.at_score(score)
     loss = (weight * factors.conditional_default(thresholds, score)).sum(axis=1)
     found = normal_score(np.minimum(loss / weight.sum(axis=1), 1.0))
-    # A nearly all-or-nothing LGD leaves the loss flat once every bad state defaults.
+    # A nearly all-or-nothing LGD leaves the loss flat once names default at every low factor.
     rising = found > np.maximum.accumulate(np.append(-np.inf, found[:-1])) + 1e-9
     wanted = np.clip(special.ndtri(inside), found[0], found[rising][-1])
     solved = CubicSpline(found[rising], trial[rising])(wanted) if rising.sum() > 1 else trial[0]

@@ -14,7 +14,7 @@ from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.models.base import Model, checked_model, checked_rho
 from cdodash.models.copulas import Correlation, FactorLoadings, StudentT, loadings_for
 from cdodash.models.gaussian import Gaussian
-from cdodash.models.lgd import BetaLGD, MarkdownLGD
+from cdodash.models.lgd import BetaLGD, DiscreteLGD, MarkdownLGD
 
 _CELLS_PER_BATCH = 4_000_000  # Paths × names × dates.
 
@@ -23,7 +23,8 @@ _CELLS_PER_BATCH = 4_000_000  # Paths × names × dates.
 class Defaults:
     """Every default in a batch of `paths`, with the `period` that its `time` falls in.
 
-    `lgd` has a column for each date under a markdown, which depends on the horizon; else one.
+    `lgd` has a column for each date under a markdown or a discrete law, which set it anew at each
+    horizon. Under the other laws it has one column.
     """
 
     paths: int
@@ -38,16 +39,16 @@ class _OneFactor:
     def __init__(self, conditional_pool: ConditionalPool, rho: float) -> None:
         self._conditional_pool, self._rho = conditional_pool, rho
         self.factors = conditional_pool.model.factors(rho)
-        self.thresholds = conditional_pool.thresholds(self.factors)
+        self.thresholds = conditional_pool.thresholds(self.factors)[0]
 
     def draw(self, rng: np.random.Generator, paths: int) -> tuple[Array, Array]:
         """Each name's variable, and the common factor's normal score."""
-        state = rng.standard_normal(paths)
+        score = rng.standard_normal(paths)
         if self._conditional_pool.lgd_follows_factor:
-            common = self.factors.common.quantile(state)[:, None]
+            common = self.factors.common.quantile(score)[:, None]
         else:
             common = self._sample(rng, self._rho, (paths, 1))
-        return common + self._sample(rng, 1 - self._rho, (paths, len(self.thresholds))), state
+        return common + self._sample(rng, 1 - self._rho, (paths, len(self.thresholds))), score
 
     def cdf(self, x: Array) -> Array:
         return self.factors.total.cdf(x)
@@ -63,7 +64,7 @@ class _Elliptical:
         self, conditional_pool: ConditionalPool, loadings: Array, nu: float | None
     ) -> None:
         self._loadings, self._nu = loadings, nu
-        self._own = np.sqrt(np.maximum(1 - (loadings**2).sum(axis=1), 0.0))
+        self._idiosyncratic = np.sqrt(np.maximum(1 - (loadings**2).sum(axis=1), 0.0))
         q = conditional_pool.default_probability
         inside = np.clip(q, 1e-100, 1 - 1e-16)
         self.thresholds = floats(special.stdtrit(nu, inside) if nu else special.ndtri(inside))
@@ -71,7 +72,9 @@ class _Elliptical:
     def draw(self, rng: np.random.Generator, paths: int) -> tuple[Array, Array]:
         names, count = self._loadings.shape
         factors = rng.standard_normal((paths, count))
-        variables = factors @ self._loadings.T + self._own * rng.standard_normal((paths, names))
+        variables = factors @ self._loadings.T + self._idiosyncratic * rng.standard_normal(
+            (paths, names)
+        )
         if self._nu:
             variables /= np.sqrt(rng.chisquare(self._nu, (paths, 1)) / self._nu)
         return variables, factors[:, 0]
@@ -102,28 +105,35 @@ class DefaultTimes:
             yield self._batch(min(size, paths - start), rng)
 
     def _batch(self, paths: int, rng: np.random.Generator) -> Defaults:
-        variables, state = self._copula.draw(rng, paths)
+        variables, score = self._copula.draw(rng, paths)
         thresholds = self._copula.thresholds
         path, name = np.nonzero(variables < thresholds[:, -1])
         reached = variables[path, name]
         period = (reached[:, None] >= thresholds[name]).sum(axis=1)
         # The hazard rate is taken as flat within the period.
         low, high = self._hazard[name, period], self._hazard[name, period + 1]
-        gone = _cumulative_hazard(self._copula.cdf(reached)) - low
+        rank = self._copula.cdf(reached)
+        gone = _cumulative_hazard(rank) - low
         part = np.clip(gone / np.maximum(high - low, 1e-300), 0.0, 1.0)
         time = self._times[period] + part * np.diff(self._times)[period]
-        return Defaults(paths, path, name, time, period, self._lgd(rng, name, state[path]))
+        return Defaults(paths, path, name, time, period, self._lgd(rng, name, rank, score[path]))
 
-    def _lgd(self, rng: np.random.Generator, name: NDArray[np.intp], state: Array) -> Array:
+    def _lgd(
+        self, rng: np.random.Generator, name: NDArray[np.intp], rank: Array, score: Array
+    ) -> Array:
         pool, law = self._pool, self._pool.lgd
         if isinstance(law, BetaLGD) and law.vol:
             return rng.beta(*law.shapes, (len(name), 1))
+        if isinstance(law, DiscreteLGD):
+            lgds, chances = law.grid(pool.name_recoveries)
+            depth = 1 - rank[:, None] / np.maximum(self._default_probability[name], 1e-300)
+            return floats(lgds[np.searchsorted(chances.cumsum()[:-1], depth), name[:, None]])
         if pool.driven_lgd:
-            return pool.driven_lgd.in_state(state)[:, None]
+            return pool.driven_lgd.at_score(score)[:, None]
         if isinstance(law, MarkdownLGD) and isinstance(self._copula, _OneFactor):
             factors, q = self._copula.factors, self._default_probability
             default, marked = (
-                factors.conditional_default(factors.threshold(each)[name], state[:, None])
+                factors.conditional_default(factors.threshold(each)[name], score[:, None])
                 for each in (q, law.marked_down(q, pool.name_recoveries[:, None]))
             )
             return law.given(default, marked)
@@ -140,7 +150,9 @@ def _copula(
         checks.refuse("model", model, "Gaussian() or StudentT(…) when rho is a matrix or loadings")
     if conditional_pool.lgd_follows_factor:
         checks.refuse(
-            "lgd", conditional_pool.pool.lgd, "None or BetaLGD(…) unless one factor drives defaults"
+            "lgd",
+            conditional_pool.pool.lgd,
+            "None, BetaLGD(…) or DiscreteLGD(…) unless one factor drives defaults",
         )
     nu = model.nu if isinstance(model, StudentT) else None
     return _Elliptical(conditional_pool, loadings_for(rho, len(conditional_pool.shares)), nu)

@@ -10,16 +10,17 @@ from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
 from cdodash.frames import frame
 from cdodash.instruments.pool import Pool
+from cdodash.loss.base_tranches import is_binomial
 from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.loss.factor_quadrature import Resolution
-from cdodash.loss.levels import deposit, of_large_pool, of_like_names, of_unlike_names
+from cdodash.loss.levels import deposit, of_homogeneous_pool, of_large_pool, on_lattice
 from cdodash.models.base import Model, checked_model, checked_rho
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LARGE_POOL_DRAWN_AS = 400
-_STATE_SPACING = 0.015
+_NODE_SPACING = 0.015
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +59,14 @@ class Distribution:
         """
         masses = self.probabilities.copy()
         masses[0] -= self.no_default
-        masses[-1] -= self.all_default if self._ends_in_atom else 0.0
+        masses[-1] -= min(self.all_default, masses[-1]) if self._ends_in_atom else 0.0
         masses = np.maximum(masses, 0.0)
         if self._spacing is not None:
             masses = _spread_out(self.levels, masses, self._spacing)
-            # The states make a comb too. It is uneven, so it takes several passes to fill.
-            between_states = _STATE_SPACING * np.sqrt(self.levels)
+            # The nodes make a comb too. It is uneven, so it takes several passes to fill.
+            between_nodes = _NODE_SPACING * np.sqrt(self.levels)
             for _ in range(3):
-                masses = _spread_out(self.levels, masses, between_states)
+                masses = _spread_out(self.levels, masses, between_nodes)
         cells = max(math.ceil(self.levels[-1] / self._grain - 1e-6), 1)
         points = self._grain * np.arange(cells + 1)
         # The last points' widths may reach past the greatest loss, where there is no room for mass.
@@ -102,17 +103,17 @@ def default_correlation(pool: Pool, model: Model, rho: float, horizon: float) ->
     """
     checks.instance("pool", pool, Pool)
     conditional_pool = _conditional_pool(Pool(pool.hazard), model, horizon)
-    states = conditional_pool.states(checked_rho(rho))
+    nodes = conditional_pool.nodes(checked_rho(rho))
     q = conditional_pool.default_probability
     doubtful = (q[:, 0] > 0) & (q[:, 0] < 1)
-    scaled = (states.default[doubtful, 0] - q[doubtful]) / np.sqrt(q * (1 - q))[doubtful]
+    scaled = (nodes.default[doubtful, 0] - q[doubtful]) / np.sqrt(q * (1 - q))[doubtful]
     count = len(scaled)
     if count == 1 == len(q):
-        return float(scaled[0] ** 2 @ states.weight[0])
+        return float(scaled[0] ** 2 @ nodes.weight[0])
     if count < 2:
         return math.nan
     pairs = scaled.sum(axis=0) ** 2 - (scaled**2).sum(axis=0)
-    return float(pairs @ states.weight[0] / (count * (count - 1)))
+    return float(pairs @ nodes.weight[0] / (count * (count - 1)))
 
 
 def _conditional_pool(pool: Pool, model: Model, horizon: float) -> ConditionalPool:
@@ -122,24 +123,24 @@ def _conditional_pool(pool: Pool, model: Model, horizon: float) -> ConditionalPo
 
 def _distribution(conditional_pool: ConditionalPool, rho: float, recoveries: bool) -> Distribution:
     pool = conditional_pool.pool
-    states = conditional_pool.states(rho, resolution=_resolution(conditional_pool))
-    weight, default = states.weight[0], states.default[:, 0]
+    nodes = conditional_pool.nodes(rho, resolution=_resolution(conditional_pool))
+    weight, default = nodes.weight[0], nodes.default[:, 0]
     typical = float(
         conditional_pool.shares
         @ (1 - conditional_pool.lgd if recoveries else conditional_pool.lgd).ravel()
     )
     grain = (typical if typical > 1e-3 else 1.0) / (pool.size or _LARGE_POOL_DRAWN_AS)
     if pool.size is None:
-        masses = of_large_pool(conditional_pool, states, recoveries)
+        masses = of_large_pool(conditional_pool, nodes, recoveries)
         # Anything short of certainty leaves some of infinitely many names on the other side.
         none, every = (default < 1e-9).all(axis=0) * 1.0, (default > 1 - 1e-6).all(axis=0) * 1.0
     else:
-        if pool.is_homogeneous:
-            masses = of_like_names(conditional_pool, states, recoveries, grain)
+        if is_binomial(conditional_pool):
+            masses = of_homogeneous_pool(conditional_pool, nodes, recoveries, grain)
         else:
-            masses = of_unlike_names(conditional_pool, states, recoveries)
-        copies = pool.size // len(default)
-        none, every = (1 - default).prod(axis=0) ** copies, default.prod(axis=0) ** copies
+            masses = on_lattice(conditional_pool, nodes, recoveries)
+        copies = conditional_pool.copies[:, None]
+        none, every = ((1 - default) ** copies).prod(axis=0), (default**copies).prod(axis=0)
     return Distribution(
         levels=frozen(masses.levels),
         probabilities=frozen(masses.probabilities / masses.probabilities.sum()),
@@ -152,7 +153,7 @@ def _distribution(conditional_pool: ConditionalPool, rho: float, recoveries: boo
 
 
 def _resolution(conditional_pool: ConditionalPool) -> Resolution:
-    """Single probabilities need finer states than prices, and finest where each is a level."""
+    """Single probabilities need finer nodes than prices, and finest where each is a level."""
     if conditional_pool.pool.size is None:
         return Resolution(splits=400 if conditional_pool.pool.is_homogeneous else 40, order=1)
     if conditional_pool.lgd_follows_factor and conditional_pool.pool.is_homogeneous:

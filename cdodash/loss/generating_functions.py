@@ -1,4 +1,10 @@
-"""Generating functions of a lattice loss, evaluated on a circle so that an FFT inverts them."""
+"""The generating function of a pool's loss on a lattice, and its inversion by a damped FFT.
+
+Given the factor, names are independent, so G(ζ) = E[ζ^loss] = Πᵢ (1 + Σⱼ pᵢⱼ·(ζ^aᵢⱼ − 1)), where
+name i loses aᵢⱼ lattice steps with probability pᵢⱼ. On a circle of radius below 1, an inverse
+FFT of G gives the probabilities of the smallest losses, with little aliasing from the larger ones.
+So the work grows with the strike, and not with the whole pool.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,32 +25,51 @@ _ALIASING = 1e-8
 _NEGLIGIBLE_TERM = 1e-15
 _NAMES_PER_GROUP = 4
 _NAMES_PER_BLOCK = 64
-_CELLS_PER_BATCH = 8_000  # States × frequencies that stay in the processor's cache.
+_CELLS_PER_BATCH = 8_000  # Nodes × frequencies that stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
-class Names:
-    """Each name's `default` probability and mean `amount` lost, as names × states.
+class NameLosses:
+    """What each name can lose at each node.
 
-    `amount` has one column if it is the same in every state. With a `law`, it is a beta draw.
+    Attributes:
+        chances: The probability of each way to default, as outcomes × rows × nodes.
+        amounts: The mean loss in each, with a last axis of length 1 if no node changes it.
+        copies: How many independent names each row stands for.
+        unit: The lattice's step.
+        law: If given, each loss is a draw from this law, scaled to its mean.
     """
 
-    default: Array
-    amount: Array
+    chances: Array
+    amounts: Array
+    copies: Indices
     unit: float
     law: Beta | None = None
 
     @property
+    def mean_by_name(self) -> Array:
+        return floats((self.chances * self.amounts).sum(axis=0))
+
+    @property
     def mean(self) -> Array:
-        return floats(np.einsum("ns,ns->s", self.default, self.amount))
+        """The pool's mean loss at each node."""
+        return self.total(self.chances, self.amounts)
 
     @property
     def largest(self) -> Array:
-        return self.amount / self.law.mean if self.law else self.amount
+        """The most that one name of each row can lose."""
+        return floats(self.amounts.max(axis=0) / (self.law.mean if self.law else 1.0))
 
-    def in_states(self, states: Indices) -> "Names":
-        amount = self.amount[:, states] if self.amount.shape[1] > 1 else self.amount
-        return replace(self, default=self.default[:, states], amount=amount)
+    def total(self, chances: Array, amounts: Array) -> Array:
+        """The sum over all names and outcomes of `chances` × `amounts`, at each node."""
+        weighted = amounts * self.copies[:, None]
+        if amounts.shape[2] == 1:
+            return floats(weighted.ravel() @ chances.reshape(weighted.size, -1))
+        return floats(np.einsum("ors,ors->s", chances, weighted))
+
+    def at_nodes(self, nodes: Indices) -> "NameLosses":
+        amounts = self.amounts[..., nodes] if self.amounts.shape[2] > 1 else self.amounts
+        return replace(self, chances=self.chances[..., nodes], amounts=amounts)
 
 
 @dataclass(frozen=True)
@@ -65,12 +90,12 @@ class DampedFFTGrid:
         length = fft.next_fast_len(math.ceil(1.4 * cells) + 1, real=True)
         return cls(unit, cells, length, _ALIASING ** (1 / length))
 
-    def batches(self, states: Indices) -> list[Indices]:
+    def batches(self, nodes: Indices) -> list[Indices]:
         size = max(_CELLS_PER_BATCH // (self.length // 2 + 1), 48)
-        return [states[start : start + size] for start in range(0, len(states), size)]
+        return [nodes[start : start + size] for start in range(0, len(nodes), size)]
 
     def shortfall(self, spectrum: Spectrum, strikes: Array) -> Array:
-        """E[(strike − loss)⁺], as states × strikes."""
+        """E[(strike − loss)⁺], as nodes × strikes."""
         return floats(fft.irfft(spectrum, self.length)[:, : self.cells] @ self._payoffs(strikes))
 
     def shortfall_weights(self, strike: float) -> Spectrum:
@@ -80,38 +105,53 @@ class DampedFFTGrid:
         weights[1 : (self.length + 1) // 2] *= 2
         return np.asarray(weights, dtype=np.complex128)
 
-    def spectrum(self, names: Names) -> Spectrum:
-        """The loss's generating function, as states × frequencies."""
+    def spectrum(self, names: NameLosses) -> Spectrum:
+        """The loss's generating function, as nodes × frequencies."""
         live = np.arange(self.length // 2 + 1)
-        spectrum = np.zeros((names.default.shape[1], len(live)), dtype=np.complex128)
+        spectrum = np.zeros((names.chances.shape[2], len(live)), dtype=np.complex128)
         product = np.ones_like(spectrum)
-        multiply_out = _in_groups if names.amount.shape[1] == 1 else _one_by_one
-        for block in _blocks(names):
-            for term in multiply_out(names.default[block], self._jumps(names, block, live)):
-                product *= term
-            # No term exceeds 1 in size, so a frequency that has died away stays dead.
-            alive = np.abs(product).max(axis=0) > _NEGLIGIBLE_TERM
-            if not alive.all():
-                live, product = live[alive], np.ascontiguousarray(product[:, alive])
+        # Powers by repeated squaring, for all rows at once: the highest bit of `copies` first.
+        for bit in reversed(range(int(names.copies.max()).bit_length())):
+            for block in _blocks(np.flatnonzero(names.copies >> bit & 1)):
+                for term in self._terms(names, block, live, grouped=True):
+                    product *= term
+                # No term exceeds 1 in size, so a frequency that has died away stays dead.
+                alive = np.abs(product).max(axis=0) > _NEGLIGIBLE_TERM ** (0.5**bit)
+                if not alive.all():
+                    live, product = live[alive], np.ascontiguousarray(product[:, alive])
+            if bit:
+                product *= product
         spectrum[:, live] = product
         return spectrum
 
-    def terms(self, names: Names, live: Indices) -> Iterator[Spectrum]:
-        """Each name's own generating function, at the `live` frequencies."""
-        for block in _blocks(names):
-            yield from _one_by_one(names.default[block], self._jumps(names, block, live))
+    def terms(self, names: NameLosses, live: Indices) -> Iterator[Spectrum]:
+        """The generating function of one name of each row, at the `live` frequencies."""
+        for block in _blocks(np.arange(len(names.copies))):
+            yield from self._terms(names, block, live, grouped=False)
+
+    def _terms(
+        self, names: NameLosses, rows: Indices, live: Indices, grouped: bool
+    ) -> Iterator[Spectrum]:
+        """Factors whose product is these rows' generating function: one a row, or one a group."""
+        chances, amounts = names.chances[:, rows], names.amounts[:, rows] / names.unit
+        if amounts.shape[2] > 1:
+            return _one_by_one(chances[0], self._jumps(amounts[0], live))
+        flat = amounts.reshape(-1, 1)
+        if names.law:
+            drawn = {a: self._drawn(a, names.law)[live] for a in set(flat[:, 0])}
+            jumps = np.array([drawn[amount] for amount in flat[:, 0]])
+        else:
+            jumps = np.concatenate([*self._jumps(flat, live)])
+        members = min(_NAMES_PER_GROUP if len(chances) == 1 else 2, len(rows)) if grouped else 1
+        return _in_groups(chances, jumps.reshape(*amounts.shape[:2], -1), members)
 
     def _payoffs(self, strikes: Array) -> Array:
         """(strike − loss)⁺ with the damping undone, as cells × strikes."""
         cells = np.arange(self.cells)[:, None]
         return floats(np.maximum(strikes - self.unit * cells, 0.0) / self.radius**cells)
 
-    def _jumps(self, names: Names, block: slice, live: Indices) -> Iterator[Spectrum]:
-        """E[ζ^loss] − 1 for each name if it defaults, with one row or one for each state."""
-        amounts = names.amount[block] / self.unit
-        if names.law:
-            drawn = {a: self._drawn(a, names.law)[None, live] for a in set(amounts[:, 0])}
-            return (drawn[amount] for amount in amounts[:, 0])
+    def _jumps(self, amounts: Array, live: Indices) -> Iterator[Spectrum]:
+        """ζ^amount − 1 for each row of `amounts`, split between its two lattice points."""
         lower = np.floor(amounts + 1e-9)
         distinct, row = np.unique(lower, return_inverse=True)
         at_lower = self._powers(distinct, live)
@@ -134,8 +174,8 @@ class DampedFFTGrid:
         return np.asarray(powers, dtype=np.complex128)
 
 
-def _blocks(names: Names) -> Iterator[slice]:
-    return (slice(i, i + _NAMES_PER_BLOCK) for i in range(0, len(names.default), _NAMES_PER_BLOCK))
+def _blocks(rows: Indices) -> Iterator[Indices]:
+    return (rows[i : i + _NAMES_PER_BLOCK] for i in range(0, len(rows), _NAMES_PER_BLOCK))
 
 
 def _one_by_one(defaults: Array, jumps: Iterator[Spectrum]) -> Iterator[Spectrum]:
@@ -145,20 +185,22 @@ def _one_by_one(defaults: Array, jumps: Iterator[Spectrum]) -> Iterator[Spectrum
         yield term
 
 
-def _in_groups(defaults: Array, jumps: Iterator[Spectrum]) -> Iterator[Spectrum]:
-    """Π(1 + pᵢ·jumpᵢ) over a few names is a sum over their subsets: one matrix product."""
-    by_state, by_frequency = _subset_products(defaults), _subset_products(np.concatenate([*jumps]))
-    for states, frequencies in zip(by_state, by_frequency, strict=True):
-        yield (states.T @ frequencies.view(np.float64)).view(np.complex128)
+def _in_groups(chances: Array, jumps: Spectrum, members: int) -> Iterator[Spectrum]:
+    """Π(1 + Σⱼ pᵢⱼ·jumpᵢⱼ) over a few names, multiplied out, is one matrix product."""
+    by_node, by_frequency = _expanded(chances, members), _expanded(jumps, members)
+    for nodes, frequencies in zip(by_node, by_frequency, strict=True):
+        yield (nodes.T @ frequencies.view(np.float64)).view(np.complex128)
 
 
-def _subset_products(rows: NDArray[np.inexact]) -> NDArray[np.inexact]:
-    """For each group of rows, the product of each of its subsets. Zeros fill the last group."""
-    groups = math.ceil(len(rows) / _NAMES_PER_GROUP)
-    products = np.zeros((groups, 2**_NAMES_PER_GROUP, rows.shape[1]), dtype=rows.dtype)
+def _expanded(factors: NDArray[np.inexact], members: int) -> NDArray[np.inexact]:
+    """For each group of rows, every product that takes one outcome, or none, from each row."""
+    outcomes, rows, columns = factors.shape
+    shape = math.ceil(rows / members), (outcomes + 1) ** members, columns
+    products = np.zeros(shape, dtype=factors.dtype)
     products[:, 0] = 1
-    for member in range(_NAMES_PER_GROUP):
-        factor, done = rows[member::_NAMES_PER_GROUP, None], 2**member
-        have = products[: len(factor)]
-        np.multiply(have[:, :done], factor, out=have[:, done : 2 * done])
+    for member in range(members):
+        done = (outcomes + 1) ** member
+        for outcome, factor in enumerate(factors[:, member::members, None], 1):
+            have = products[: len(factor)]
+            np.multiply(have[:, :done], factor, out=have[:, outcome * done : (outcome + 1) * done])
     return products

@@ -25,28 +25,28 @@ class Masses:
 
 
 def of_large_pool(
-    conditional_pool: ConditionalPool, states: FactorNodes, recoveries: bool
+    conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries: bool
 ) -> Masses:
-    totals = conditional_pool.shares @ (states.severity(recoveries) * states.default)[:, 0]
+    totals = nodes.mean(conditional_pool.shares, recoveries)[0]
     levels, where = np.unique(totals, return_inverse=True)
-    return Masses(levels, floats(np.bincount(where, states.weight[0])))
+    return Masses(levels, floats(np.bincount(where, nodes.weight[0])))
 
 
-def of_like_names(
-    conditional_pool: ConditionalPool, states: FactorNodes, recoveries: bool, grain: float
+def of_homogeneous_pool(
+    conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries: bool, grain: float
 ) -> Masses:
     size = len(conditional_pool.pool.name_weights)
-    live = states.weight[0] > 0
-    weight, default = states.weight[0, live], states.default[0, 0, live]
-    severity = states.severity(recoveries)[0, 0]
+    live = nodes.weight[0] > 0
+    weight, default = nodes.weight[0, live], nodes.default[0, 0, live]
+    severity = nodes.severities(recoveries)[0, 0, 0]
     shares = np.arange(size + 1) / size
     masses = binomial.count_probabilities(size, default) * weight[:, None]
     step = grain / math.ceil(_LATTICE_POINTS * grain)
     points = np.append(np.arange(0.0, 1 - step / 2, step), 1.0)
 
     if conditional_pool.lgd_follows_factor:
-        state, count = np.nonzero(masses > 1e-20)
-        each, mass = severity[live][state], masses[state, count]
+        node, count = np.nonzero(masses > 1e-20)
+        each, mass = severity[live][node], masses[node, count]
         probabilities = deposit(each * shares[count], mass, points)
         moments = deposit(each * shares[count], mass * each / size, points)
         return Masses(points, probabilities, moments / np.maximum(probabilities, 1e-300))
@@ -60,13 +60,11 @@ def of_like_names(
     )
 
 
-def of_unlike_names(
-    conditional_pool: ConditionalPool, states: FactorNodes, recoveries: bool
-) -> Masses:
-    names = names_on_lattice(conditional_pool, states, recoveries)
-    probabilities = lattice.mixture(names, states.weight[0])
+def on_lattice(conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries: bool) -> Masses:
+    names = names_on_lattice(conditional_pool, nodes, recoveries)
+    probabilities = lattice.mixture(names, nodes.weight[0])
     levels = floats(names.unit * np.arange(len(probabilities)))
-    return Masses(*_ending_at(float(names.largest.sum(axis=0).max()), levels, probabilities))
+    return Masses(*_ending_at(float((names.copies @ names.largest).max()), levels, probabilities))
 
 
 def _mixed_sums(sums: BetaSums, by_count: Array, points: Array) -> Array:

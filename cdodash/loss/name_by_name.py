@@ -11,7 +11,7 @@ from cdodash.loss.base_tranches import ExpectedTrancheLoss, names_on_lattice
 from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
 from cdodash.loss.factor_quadrature import Resolution
 
-# One name's effect is a narrow bump in the factor, which needs finer states than a price does.
+# One name's effect is a narrow bump in the factor, which needs finer nodes than a price does.
 _RESOLUTION = Resolution(splits=2)
 # Times √names: the number of defaults is within five standard deviations either way.
 _NAMES_NEAR_STRIKE = 5
@@ -28,14 +28,14 @@ class NameByName:
         resolution = _RESOLUTION
         if self._conditional_pool.model.threshold_shares:
             resolution = Resolution(order=6, cusps=self._cusps_near_strike(other))
-        before = self._conditional_pool.states(self._rho, resolution=resolution)
-        return self._changes(before, other.states(self._rho, like=before), is_certain=False)
+        before, after = self._conditional_pool.shared_nodes(other, self._rho, resolution)
+        return self._changes(before, after, is_certain=False)
 
     def if_defaulted(self) -> ExpectedTrancheLoss:
         """Each name in turn has defaulted, and paid its quoted recovery."""
-        lgd = 1 - self._conditional_pool.pool.name_recoveries[:, None, None]
-        before = self._conditional_pool.states(self._rho, resolution=_RESOLUTION)
-        gone = replace(before, default=np.ones_like(before.default), lgd=lgd)
+        lgd = 1 - self._conditional_pool.pool.name_recoveries[None, :, None, None]
+        before = self._conditional_pool.nodes(self._rho, resolution=_RESOLUTION)
+        gone = replace(before, chances=np.ones_like(before.chances[:1]), lgds=lgd)
         return self._changes(before, gone, is_certain=True)
 
     def _cusps_near_strike(self, other: ConditionalPool) -> Array:
@@ -44,30 +44,30 @@ class NameByName:
         Only for names whose state is near the strike's does it matter just where the change lies.
         """
         conditional_pool = self._conditional_pool
-        states = conditional_pool.states(self._rho, resolution=Resolution(order=1))
+        nodes = conditional_pool.nodes(self._rho, resolution=Resolution(order=1))
         factors = conditional_pool.model.factors(self._rho)
-        loss = np.tensordot(conditional_pool.shares, states.default * states.lgd, 1)
+        loss = nodes.mean(conditional_pool.shares)
         crossing = np.abs(loss - self._strike).argmin(axis=1)[:, None]
-        at_strike = np.take_along_axis(states.score, crossing, axis=1)
+        at_strike = np.take_along_axis(nodes.score, crossing, axis=1)
         count = math.ceil(_NAMES_NEAR_STRIKE * math.sqrt(len(conditional_pool.shares)))
         cusps = []
         for pair in zip(
-            conditional_pool.every_threshold(factors), other.every_threshold(factors), strict=True
+            conditional_pool.thresholds(factors), other.thresholds(factors), strict=True
         ):
-            old, new = (factors.common.score(thresholds.T) for thresholds in pair)
+            old, new = (factors.common.score(each.T) for each in pair)
             rank = old.argsort(axis=1).argsort(axis=1) - (old < at_strike).sum(axis=1)[:, None]
             nearest = np.abs(rank).argsort(axis=1)[:, :count]
             cusps += [np.take_along_axis(scores, nearest, axis=1) for scores in (old, new)]
         return np.hstack(cusps)
 
     def _changes(
-        self, states: FactorNodes, changed: FactorNodes, is_certain: bool
+        self, nodes: FactorNodes, changed: FactorNodes, is_certain: bool
     ) -> ExpectedTrancheLoss:
         def stop_loss_change(strike: float, recoveries: bool) -> Array:
-            before = names_on_lattice(self._conditional_pool, states, recoveries)
+            before = names_on_lattice(self._conditional_pool, nodes, recoveries)
             after = names_on_lattice(self._conditional_pool, changed, recoveries)
-            after = replace(after, law=None) if is_certain else after
-            weight = states.weight
+            after = replace(after, unit=before.unit, law=None if is_certain else after.law)
+            weight = nodes.weight
             change = lattice.stop_loss_changes(before, after, weight.ravel(), strike)
             return floats((change.reshape(-1, *weight.shape) * weight).sum(axis=2))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.loss import binomial
-from cdodash.loss.conditional_pool import STATES_KEPT, ConditionalPool
+from cdodash.loss.conditional_pool import NODE_SETS_KEPT, ConditionalPool
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta
@@ -16,7 +16,8 @@ from cdodash.models.spline import Places
 class PayoffTables:
     """Each strike's payoff depends on the default probability alone, so it is read from a table."""
 
-    def __init__(self, conditional_pool: ConditionalPool, size: int) -> None:
+    def __init__(self, conditional_pool: ConditionalPool) -> None:
+        size = int(conditional_pool.copies[0])
         self._conditional_pool, self._size = conditional_pool, size
         self._is_gaussian = isinstance(conditional_pool.model, Gaussian)
         self._default = conditional_pool.default_probability[0]
@@ -25,7 +26,7 @@ class PayoffTables:
         self._lost = conditional_pool.severity_law(recoveries=False) or lgd
         self._recovered = conditional_pool.severity_law(recoveries=True) or 1 - lgd
         self._pool_loss, self._pool_recovery = lgd * self._default, (1 - lgd) * self._default
-        self._states = lru_cache(STATES_KEPT)(lambda rho: _placed(conditional_pool, size, rho))
+        self._states = lru_cache(NODE_SETS_KEPT)(lambda rho: _placed(conditional_pool, size, rho))
 
     def lost_and_retired(self, rho: float, strike: float) -> tuple[Array, Array | float]:
         if strike <= 0:
@@ -46,5 +47,5 @@ class PayoffTables:
 
 
 def _placed(conditional_pool: ConditionalPool, size: int, rho: float) -> tuple[Places, Array]:
-    states = conditional_pool.states(rho)
-    return binomial.table_places(size, states.default[0]), states.weight
+    nodes = conditional_pool.nodes(rho)
+    return binomial.table_places(size, nodes.default[0]), nodes.weight

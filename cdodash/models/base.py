@@ -22,19 +22,19 @@ class Factors:
     """The laws of the common factor W, of a name's own factor Y, and of their sum."""
 
     common: Law
-    own: Law
+    idiosyncratic: Law
     total: Law
 
     def threshold(self, default_probability: Array) -> Array:
         return self.total.quantile(normal_score(default_probability))
 
-    def conditional_default(self, threshold: Array, state: Array) -> Array:
+    def conditional_default(self, threshold: Array, score: Array) -> Array:
         """The default probability given the common factor's normal score."""
-        return self.own.cdf(threshold - self.common.quantile(state))
+        return self.idiosyncratic.cdf(threshold - self.common.quantile(score))
 
-    def state_at(self, threshold: Array, default_score: Array) -> Array:
+    def score_at(self, threshold: Array, default_score: Array) -> Array:
         """The state in which the conditional default probability is Φ(`default_score`)."""
-        return self.common.score(threshold - self.own.quantile(default_score))
+        return self.common.score(threshold - self.idiosyncratic.quantile(default_score))
 
 
 @dataclass(frozen=True)
@@ -116,5 +116,5 @@ def _factors(model: Model, rho: float) -> Factors:
         return Factors(Zero(), _unit_law(model), _unit_law(model))
     if rho > 1 - _NO_VARIANCE:
         return Factors(_unit_law(model), Zero(), _unit_law(model))
-    common, own = model.law(rho), model.law(1 - rho)
-    return Factors(common, own, model.total_law(common, own))
+    common, idiosyncratic = model.law(rho), model.law(1 - rho)
+    return Factors(common, idiosyncratic, model.total_law(common, idiosyncratic))

@@ -9,7 +9,7 @@ from cdodash.models.base import Model
 from cdodash.models.double_t import DoubleT
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
-from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD, MarkdownLGD
+from cdodash.models.lgd import LGD, BetaLGD, DiscreteLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.models.nig import NIG
 
 # To add a model, list it here. It then appears in every page, command and file.
@@ -26,6 +26,7 @@ LGD_LAWS: dict[str, type[LGD]] = {
     BetaLGD.key: BetaLGD,
     FactorBetaLGD.key: FactorBetaLGD,
     MarkdownLGD.key: MarkdownLGD,
+    DiscreteLGD.key: DiscreteLGD,
 }
 
 T = TypeVar("T")

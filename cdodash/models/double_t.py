@@ -13,9 +13,9 @@ from cdodash.arrays import Array
 from cdodash.models.base import Factors, Model, Style
 from cdodash.models.laws import Law, Scaled, Tabulated, normal_density, sinh_coordinate
 from cdodash.models.parameters import Axis, Parameter, Values, log_axis
-from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+from cdodash.models.quadrature import FACTOR_EDGES, normal_nodes
 
-_OWN_SCORES = np.linspace(-7.5, 7.5, 21)
+_IDIOSYNCRATIC_SCORES = np.linspace(-7.5, 7.5, 21)
 _SUM_POINTS = 48
 _SUM_LOWEST_SCORE = -6.8
 
@@ -66,8 +66,8 @@ class DoubleT(Model):
         s = lowest * np.sinh(np.linspace(2.0, 0.0, _SUM_POINTS + 1)[:-1]) / math.sinh(2.0)
         x = coordinate.to_x(s)[:, None]
         factors = Factors(common, own, unit)
-        states, weights = normal_nodes(STATE_EDGES, factors.state_at(x, _OWN_SCORES))
-        lower = (weights * factors.conditional_default(x, states)).sum(axis=1)
+        nodes, weights = normal_nodes(FACTOR_EDGES, factors.score_at(x, _IDIOSYNCRATIC_SCORES))
+        lower = (weights * factors.conditional_default(x, nodes)).sum(axis=1)
 
         s, z = _mirrored(s), _mirrored(special.ndtri(lower))
         density = CubicSpline(s, z)(s, 1) * normal_density(z)

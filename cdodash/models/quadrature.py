@@ -6,7 +6,8 @@ import numpy as np
 
 from cdodash.arrays import Array, frozen
 
-STATE_EDGES = frozen([-8, -6, -4.75, -3.75, -3, -2.25, -1.5, -0.75, 0, 1, 2, 3, 4.5, 7])
+FACTOR_EDGES = frozen([-8, -6, -4.75, -3.75, -3, -2.25, -1.5, -0.75, 0, 1, 2, 3, 4.5, 7])
+STATE_EDGES = FACTOR_EDGES
 
 
 @lru_cache(maxsize=8)
@@ -42,7 +43,7 @@ def normal_nodes(
     edges = np.empty((len(by_row), len(shared) + by_row.shape[1]))
     edges[:, : len(shared)] = shared
     edges[:, len(shared) :] = by_row
-    np.minimum(np.maximum(edges, STATE_EDGES[0], out=edges), STATE_EDGES[-1], out=edges)
+    np.minimum(np.maximum(edges, FACTOR_EDGES[0], out=edges), FACTOR_EDGES[-1], out=edges)
     edges.sort(axis=1)
     is_used = np.ones(edges.shape[1], dtype=np.bool_)
     is_used[1:] = (edges[:, 1:] > edges[:, :-1]).any(axis=0)

@@ -1,4 +1,9 @@
-"""Nth-to-default baskets. The nth default is a thin tranche on the number of defaults."""
+"""Nth-to-default baskets, as thin tranches on the number of defaults N (Hull and White 2004).
+
+The basket has been triggered with probability P(N ≥ n) = E[(N − n + 1)⁺] − E[(N − n)⁺]. It pays the
+notional × LGD of the name that is the nth to default (Schweimayer 2010, section 4.1.1). Prices are
+per unit of the names' mean notional, on which the premium is paid.
+"""
 
 from dataclasses import replace
 
@@ -12,9 +17,9 @@ from cdodash.instruments.pool import Pool
 from cdodash.loss import lattice
 from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
 from cdodash.loss.factor_quadrature import Resolution
-from cdodash.loss.generating_functions import Names
+from cdodash.loss.generating_functions import NameLosses
 from cdodash.models.base import Model
-from cdodash.models.lgd import MarkdownLGD
+from cdodash.models.lgd import DiscreteLGD, MarkdownLGD
 from cdodash.pricing.legs import Legs, Valuation
 
 
@@ -23,13 +28,18 @@ def check_basket(basket: NthToDefault, pool: Pool) -> None:
         checks.refuse("size", None, "a number of names to price an NthToDefault")
     if basket.n > pool.size:
         checks.refuse("n", basket.n, f"at most the number of names, {pool.size}")
-    if np.ptp(pool.name_weights) > 0:
-        checks.refuse("weights", pool.weights, "equal for an NthToDefault, which counts names")
-    if isinstance(pool.lgd, MarkdownLGD):
+    if pool.name_weights.min() == 0:
+        checks.refuse("weights", pool.weights, "above 0 for an NthToDefault, which counts names")
+    if isinstance(pool.lgd, MarkdownLGD | DiscreteLGD):
         raise ValueError(
-            "lgd must not be a MarkdownLGD for an NthToDefault: that law sets the pool's LGD at "
-            "each horizon, and not the LGD of any one default"
+            f"lgd must not be a {type(pool.lgd).__name__} for an NthToDefault: that law sets the "
+            "pool's LGD at each horizon, and not the LGD of any one default"
         )
+
+
+def relative_notionals(pool: Pool) -> Array:
+    """Each name's notional over the mean, which is the basket's own notional."""
+    return floats(pool.name_weights / pool.name_weights.mean())
 
 
 def price_basket(
@@ -37,40 +47,46 @@ def price_basket(
 ) -> Valuation:
     check_basket(basket, pool)
     legs = Legs(basket.schedule, rate)
-    states = ConditionalPool(pool, model, legs.times, by_name=True).states(
+    nodes = ConditionalPool(pool, model, legs.times, by_name=True).nodes(
         rho, resolution=Resolution(2)
     )
     strikes = floats([basket.n - 1, basket.n])
-    beyond = lattice.stop_losses(_counted(states), states.weight.ravel(), strikes)
-    by_state = np.clip(beyond[0] - beyond[1], 0.0, 1.0).reshape(states.weight.shape) * states.weight
-    triggered = np.minimum(by_state.sum(axis=1), 1.0)
-    if np.ptp(pool.name_lgds) > 0:
-        payouts = _mean_payouts(basket.n, pool, model, rho, legs.times)
-        loss = np.cumsum(increments(triggered) * payouts)
+    beyond = lattice.stop_losses(_counted(nodes), nodes.weight.ravel(), strikes)
+    by_node = np.clip(beyond[0] - beyond[1], 0.0, 1.0).reshape(nodes.weight.shape) * nodes.weight
+    triggered = np.minimum(by_node.sum(axis=1), 1.0)
+    loss = (by_node * nodes.lgds[0, 0]).sum(axis=1) if pool.driven_lgd else triggered
+    payouts = relative_notionals(pool) * (1.0 if pool.driven_lgd else pool.name_lgds)
+    if np.ptp(payouts) > 0:
+        chances = _chances_to_be_nth(basket.n, pool, model, rho, legs.times)
+        loss = np.cumsum(increments(loss) * (payouts @ chances))
     else:
-        loss = (by_state * states.lgd[0]).sum(axis=1)
+        loss = loss * payouts[0]
     return replace(legs.value(loss, 1 - triggered), survival=1 - triggered)
 
 
-def _counted(states: FactorNodes) -> Names:
-    count = len(states.default)
-    return Names(states.default.reshape(count, -1), np.ones((count, 1)), unit=1.0)
+def _counted(nodes: FactorNodes) -> NameLosses:
+    count = len(nodes.default)
+    chances = nodes.default.reshape(1, count, -1)
+    return NameLosses(chances, np.ones((1, count, 1)), np.ones(count, dtype=np.intp), unit=1.0)
 
 
-def _mean_payouts(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:
-    """The nth default's mean LGD in each period, by how likely each name is to be that default."""
+def _chances_to_be_nth(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:
+    """How likely each name is to be the nth default, if that falls in a period: names × periods."""
     starts = np.append(0.0, times[:-1])
     now, soon = (
-        ConditionalPool(pool, model, starts + part * (times - starts)) for part in (0.5, 0.51)
+        ConditionalPool(pool, model, starts + part * (times - starts), by_name=True)
+        for part in (0.5, 0.51)
     )
-    states = now.states(rho, resolution=Resolution(2), serving=soon)
+    nodes, later = now.shared_nodes(soon, rho, Resolution(2))
     # If one name alone moves on in time, the chance of n defaults rises by its chance to be nth.
-    names, moved = _counted(states), _counted(soon.states(rho, like=states))
+    names, moved = _counted(nodes), _counted(later)
     low, high = (
-        lattice.stop_loss_changes(names, moved, states.weight.ravel(), strike)
+        lattice.stop_loss_changes(names, moved, nodes.weight.ravel(), strike)
         for strike in (n - 1, n)
     )
-    chances = ((low - high).reshape(states.default.shape) * states.weight).sum(axis=2)
+    # An LGD that follows the factor makes some nodes count for more.
+    weight = nodes.weight * nodes.lgds[0, 0] if pool.driven_lgd else nodes.weight
+    chances = np.vecdot((low - high).reshape(nodes.default.shape), weight)
     # The floor shares a period evenly when no one name can trigger the basket in it.
     chances = np.maximum(chances, 1e-14)
-    return floats(pool.name_lgds @ (chances / chances.sum(axis=0)))
+    return floats(chances / chances.sum(axis=0))

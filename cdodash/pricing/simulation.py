@@ -15,7 +15,7 @@ from cdodash.instruments.pool import Pool
 from cdodash.loss.default_times import Defaults, DefaultTimes
 from cdodash.models.base import Model
 from cdodash.models.copulas import Correlation, StudentT
-from cdodash.pricing.baskets import check_basket
+from cdodash.pricing.baskets import check_basket, relative_notionals
 from cdodash.pricing.legs import Legs
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def path_legs(
         check_basket(contract, pool)
     for defaults in batches:
         if isinstance(contract, NthToDefault):
-            loss, outstanding = _basket_amounts(contract.n, defaults, len(legs.times))
+            loss, outstanding = _basket_amounts(contract.n, pool, defaults, len(legs.times))
         else:
             loss, outstanding = _tranche_amounts(contract, pool, defaults, len(legs.times))
         yield np.array([legs.protection(loss), legs.annuity(outstanding)])
@@ -140,9 +140,10 @@ def _to_date(defaults: Defaults, amounts: Array, dates: int) -> Array:
     return floats(np.bincount(cell.ravel(), counted.ravel(), cells).reshape(-1, dates))
 
 
-def _basket_amounts(n: int, defaults: Defaults, dates: int) -> tuple[Array, Array]:
+def _basket_amounts(n: int, pool: Pool, defaults: Defaults, dates: int) -> tuple[Array, Array]:
     order = np.lexsort((defaults.time, defaults.path))
     first_of_path = np.searchsorted(defaults.path, defaults.path)
     is_nth = np.zeros((len(order), 1))
     is_nth[order[np.arange(len(order)) - first_of_path == n - 1]] = 1.0
-    return _to_date(defaults, is_nth * defaults.lgd, dates), 1 - _to_date(defaults, is_nth, dates)
+    paid = is_nth * relative_notionals(pool)[defaults.name, None] * defaults.lgd
+    return _to_date(defaults, paid, dates), 1 - _to_date(defaults, is_nth, dates)

@@ -43,7 +43,7 @@ def test_each_factor_has_the_variance_asked_for(model):
 def test_beta_law_has_its_quantiles(mean, vol):
     law = cdo.FactorBetaLGD(mean, vol)
     exact = special.betaincinv(*law.shapes, special.ndtr(-SCORES))
-    assert law.in_state(SCORES) == pytest.approx(exact, abs=1e-6)
+    assert law.at_score(SCORES) == pytest.approx(exact, abs=1e-6)
 
 
 def test_specs_rebuild_models_and_laws():

@@ -19,7 +19,7 @@ def assert_agrees(simulated, spread):
 
 @pytest.mark.parametrize("model", [GAUSSIAN, GAMMA, NIG, cdo.DoubleT(4)])
 @pytest.mark.parametrize("lgd", [None, BETA, FACTOR_BETA, MARKDOWN])
-@pytest.mark.parametrize("hazard", [0.03, HAZARDS], ids=["like", "unlike"])
+@pytest.mark.parametrize("hazard", [0.03, HAZARDS], ids=["homogeneous", "heterogeneous"])
 def test_every_model_and_law_agrees_with_simulation(model, lgd, hazard):
     weights = None if np.isscalar(hazard) else np.linspace(1, 2.3, 20)
     pool = cdo.Pool(hazard, size=20, weights=weights, lgd=lgd)
@@ -35,6 +35,8 @@ def test_every_model_and_law_agrees_with_simulation(model, lgd, hazard):
         cdo.Pool(HAZARDS[::4], recovery=[0.9, 0.6, 0.4, 0.2, 0.0]),
         cdo.Pool(0.04, size=5, lgd=FACTOR_BETA),
         cdo.Pool(0.04, size=5, lgd=BETA),
+        cdo.Pool(HAZARDS[::4], weights=[5, 4, 1, 2, 0.5]),
+        cdo.Pool(HAZARDS[::4], weights=[0.5, 1, 1, 2, 6], lgd=FACTOR_BETA),
     ],
 )
 @pytest.mark.parametrize("n", [1, 3])
