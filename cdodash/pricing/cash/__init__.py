@@ -1,0 +1,1 @@
+"""Cash CDOs: scenarios of defaults and rates, run through a waterfall."""
