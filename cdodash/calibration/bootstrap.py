@@ -58,9 +58,7 @@ def bootstrap(
         else:
             rho = math.nan if target.running is None else step.root(guesses)
             if failure := step.failure(rho):
-                blocked = (
-                    f"It rests on the {100 * quote.detach:g}% point, which is a gap. {failure}"
-                )
+                blocked = f"It rests on the {100 * quote.original.detach:g}% point, which is a gap. {failure}"
                 points.append((quote.detach, math.nan, failure))
                 continue
             below, guesses = step.amounts(rho), step.guesses_above(rho)
@@ -161,7 +159,7 @@ class _Step:
             return ""
         return (
             f"The price does not determine a correlation: a point of it moves the expected loss "
-            f"of 0-{100 * self._quote.detach:g}% by less than 1e-7 of the pool."
+            f"of 0-{100 * self._quote.original.detach:g}% by less than 1e-7 of the pool."
         )
 
     def _nearest(self, rho: float) -> list[float]:

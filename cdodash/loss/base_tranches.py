@@ -1,6 +1,6 @@
 """Expected losses of base tranches, 0 to K. Every other tranche is the difference of two."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -13,6 +13,10 @@ from cdodash.loss.conditional_pool import NODE_SETS_KEPT, ConditionalPool, Facto
 from cdodash.loss.generating_functions import NameLosses
 from cdodash.loss.payoff_tables import PayoffTables
 from cdodash.models.base import Model, checked_model
+from cdodash.models.copulas import FactorLoadings
+
+# Loadings need more nodes than one correlation does, so fewer names fit in a part.
+_LOADED_NAME_DATES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,29 +34,25 @@ class BaseTranches:
     """A pool's base tranches in one model at some dates, for any strike and correlation."""
 
     def __init__(self, pool: Pool, model: Model, times: Array, hold_loss: bool = False) -> None:
-        self.conditional_pool = conditional_pool = ConditionalPool(
-            pool, checked_model(model), times, hold_loss
-        )
+        self._terms = pool, checked_model(model), times, hold_loss
+        self.conditional_pool = conditional_pool = ConditionalPool(*self._terms)
         self._tables: PayoffTables | None = None
         if is_binomial(conditional_pool) and not conditional_pool.lgd_follows_factor:
             self._tables = PayoffTables(conditional_pool)
 
-    def at(self, rho: float, strikes: Sequence[float]) -> ExpectedTrancheLoss:
+    def at(self, rho: float | FactorLoadings, strikes: Sequence[float]) -> ExpectedTrancheLoss:
         """A row for each strike."""
+        if isinstance(rho, FactorLoadings):
+            parts = ConditionalPool(*self._terms, by_name=True).in_parts(_LOADED_NAME_DATES)
+            return _joined(((part, part.nodes(rho)) for part in parts), strikes)
         if self._tables:
             rows = [self.at_strike(rho, strike) for strike in strikes]
             return ExpectedTrancheLoss(
                 floats([row.loss for row in rows]), floats([r.outstanding for r in rows])
             )
-        points = floats(strikes)
         inside = [] if self.conditional_pool.pool.size else [k for k in strikes if 0 < k < 1]
         kinks = (*inside, *(1 - k for k in inside))
-        parts = [
-            _lost_and_retired(part, nodes(rho, strikes=kinks), points)
-            for part, nodes in self._parts
-        ]
-        loss, retired = np.concatenate(parts, axis=-1)
-        return ExpectedTrancheLoss(loss, points[:, None] - loss - retired)
+        return _joined(((part, nodes(rho, strikes=kinks)) for part, nodes in self._parts), strikes)
 
     def at_strike(self, rho: float, strike: float) -> ExpectedTrancheLoss:
         if self._tables:
@@ -69,6 +69,14 @@ class BaseTranches:
         parts = self.conditional_pool.in_parts()
         kept = NODE_SETS_KEPT if len(parts) == 1 else 0
         return [(part, lru_cache(kept)(part.nodes)) for part in parts]
+
+
+def _joined(
+    parts: Iterable[tuple[ConditionalPool, FactorNodes]], strikes: Sequence[float]
+) -> ExpectedTrancheLoss:
+    points = floats(strikes)
+    loss, retired = np.concatenate([_lost_and_retired(*part, points) for part in parts], axis=-1)
+    return ExpectedTrancheLoss(loss, points[:, None] - loss - retired)
 
 
 def _lost_and_retired(
@@ -101,7 +109,8 @@ def _stop_losses(
 def is_binomial(conditional_pool: ConditionalPool) -> bool:
     """Whether, given the factor, the number of defaults is binomial and sets the loss's law."""
     pool = conditional_pool.pool
-    return bool(pool.size) and pool.is_homogeneous and not conditional_pool.discrete_lgd
+    is_one_row = pool.is_homogeneous and len(conditional_pool.copies) == 1
+    return bool(pool.size) and is_one_row and not conditional_pool.discrete_lgd
 
 
 def names_on_lattice(

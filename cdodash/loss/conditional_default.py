@@ -16,7 +16,7 @@ def defaults_given(
     `common` is the common factor as dates × nodes. `thresholds` and `mean` lack the last axis.
     """
     if thresholds.shape[1] == 1:
-        return _with_mean(idiosyncratic.cdf(thresholds[..., None] - common), measure, mean)
+        return with_exact_mean(idiosyncratic.cdf(thresholds[..., None] - common), measure, mean)
     shape = (*thresholds.shape, -1)
     thresholds, mean = thresholds.reshape(-1, len(common)), mean.reshape(-1, len(common))
     default = np.empty((len(thresholds), *common.shape))
@@ -25,11 +25,11 @@ def defaults_given(
         names = slice(start, start + size)
         block = idiosyncratic.cdf(thresholds[names, :, None] - common)
         _mend_at_turns(block, measure, mean[names])
-        default[names] = _with_mean(block, measure, mean[names])
+        default[names] = with_exact_mean(block, measure, mean[names])
     return default.reshape(shape)
 
 
-def _with_mean(default: Array, measure: Array, mean: Array) -> Array:
+def with_exact_mean(default: Array, measure: Array, mean: Array) -> Array:
     """Remove the quadrature's last error, so that each name's expected loss is exact."""
     found = np.vecdot(default, measure)
     room = measure.sum(axis=1) - found

@@ -15,10 +15,11 @@ from scipy.interpolate import CubicSpline
 
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
-from cdodash.loss import factor_quadrature
+from cdodash.loss import factor_quadrature, loadings
 from cdodash.loss.conditional_default import defaults_given
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.models.base import Factors, Model
+from cdodash.models.copulas import FactorLoadings
 from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta, DiscreteLGD, FactorBetaLGD, MarkdownLGD, mean_lgds
 
@@ -134,9 +135,15 @@ class ConditionalPool:
         return factors.threshold(self.nested_probabilities())
 
     def nodes(
-        self, rho: float, *, strikes: tuple[float, ...] = (), resolution: Resolution | None = None
+        self,
+        rho: float | FactorLoadings,
+        *,
+        strikes: tuple[float, ...] = (),
+        resolution: Resolution | None = None,
     ) -> FactorNodes:
         """The factor nodes at this correlation. For a large pool, panels end at the `strikes`."""
+        if isinstance(rho, FactorLoadings):
+            return self._loaded(rho, [self])[0]
         factors = self.model.factors(rho)
         thresholds = self.thresholds(factors)
         score, weight = factor_quadrature.pool_nodes(
@@ -147,9 +154,12 @@ class ConditionalPool:
     states = nodes
 
     def shared_nodes(
-        self, other: "ConditionalPool", rho: float, resolution: Resolution
+        self, other: "ConditionalPool", rho: float | FactorLoadings, resolution: Resolution
     ) -> tuple[FactorNodes, FactorNodes]:
         """This pool and `other` on one set of nodes, to compare them node by node."""
+        if isinstance(rho, FactorLoadings):
+            first, second = self._loaded(rho, [self, other])
+            return first, second
         factors = self.model.factors(rho)
         ours, theirs = self.thresholds(factors), other.thresholds(factors)
         # With cusps given, the caller has put them where the two pools differ.
@@ -171,6 +181,17 @@ class ConditionalPool:
             lgd = self.pool.driven_lgd.at_score(score)
             return FactorNodes(score, weight, nested, lgd[None, None])
         return FactorNodes(score, weight, nested, self.lgd[None, :, None, None])
+
+    def _loaded(self, rho: FactorLoadings, pools: list["ConditionalPool"]) -> list[FactorNodes]:
+        """Nodes for pools that were built `by_name`, when each name has its own loading."""
+        if self.pool.driven_lgd and self._hold_loss:
+            raise ValueError(
+                "hold_loss must be False for a FactorBetaLGD when rho gives a loading for each name"
+            )
+        betas = loadings.name_loadings(rho, self.pool, self.model)
+        nested = [each.nested_probabilities() for each in pools]
+        rule = loadings.loaded_nodes(self.pool, betas, np.concatenate(nested))
+        return [self.with_lgds(*rule, loadings.loaded_defaults(betas, q, *rule)) for q in nested]
 
     def _at(self, factors: Factors, thresholds: Array, score: Array, weight: Array) -> FactorNodes:
         common, means = factors.common.quantile(score), self.nested_probabilities()

@@ -1,4 +1,8 @@
-"""Simulated default times, in batches of bounded size."""
+"""Simulated default times, in batches of bounded size (Li 2000).
+
+Each path draws every name's variable X from the copula. The name defaults at the time t when its
+default probability q(t) reaches F(X), the variable's rank.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +16,13 @@ from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.models.base import Model, checked_model, checked_rho
-from cdodash.models.copulas import Correlation, FactorLoadings, StudentT, loadings_for
+from cdodash.models.copulas import (
+    Correlation,
+    FactorLoadings,
+    SectorCorrelation,
+    StudentT,
+    loadings_for,
+)
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import BetaLGD, DiscreteLGD, MarkdownLGD
 
@@ -57,6 +67,23 @@ class _OneFactor:
         return (
             self._conditional_pool.model.draw(rng, variance, shape) if variance else np.zeros(shape)
         )
+
+
+class _Sectors(_OneFactor):
+    def __init__(self, conditional_pool: ConditionalPool, rho: SectorCorrelation) -> None:
+        super().__init__(conditional_pool, rho.market)
+        if len(rho.sectors) != len(self.thresholds):
+            wanted = f"one for each of the {len(self.thresholds)} names"
+            checks.refuse("sectors", rho.sectors, wanted)
+        self._sector_variance = rho.sector
+        _, self._sector = np.unique([str(label) for label in rho.sectors], return_inverse=True)
+
+    def draw(self, rng: np.random.Generator, paths: int) -> tuple[Array, Array]:
+        by_sector = self._sample(rng, self._sector_variance, (paths, int(self._sector.max()) + 1))
+        rest = 1 - self._rho - self._sector_variance
+        variables = self._sample(rng, rest * (rest > 1e-12), (paths, len(self._sector)))
+        variables += by_sector[:, self._sector] + self._sample(rng, self._rho, (paths, 1))
+        return variables, np.zeros(paths)
 
 
 class _Elliptical:
@@ -143,10 +170,15 @@ class DefaultTimes:
 def _copula(
     conditional_pool: ConditionalPool, model: Model | StudentT, rho: Correlation
 ) -> _OneFactor | _Elliptical:
-    is_one_number = not (isinstance(rho, FactorLoadings) or checks.is_sequence(rho))
+    is_one_number = not (
+        isinstance(rho, FactorLoadings | SectorCorrelation) or checks.is_sequence(rho)
+    )
     if isinstance(model, Model) and is_one_number:
         return _OneFactor(conditional_pool, checked_rho(rho))
-    if not isinstance(model, Gaussian | StudentT):
+    if isinstance(rho, SectorCorrelation):
+        if not (isinstance(model, Model) and model.is_levy):
+            checks.refuse("model", model, "Gaussian(), ShiftedGamma(…) or NIG(…) with sectors")
+    elif not isinstance(model, Gaussian | StudentT):
         checks.refuse("model", model, "Gaussian() or StudentT(…) when rho is a matrix or loadings")
     if conditional_pool.lgd_follows_factor:
         checks.refuse(
@@ -154,6 +186,8 @@ def _copula(
             conditional_pool.pool.lgd,
             "None, BetaLGD(…) or DiscreteLGD(…) unless one factor drives defaults",
         )
+    if isinstance(rho, SectorCorrelation):
+        return _Sectors(conditional_pool, rho)
     nu = model.nu if isinstance(model, StudentT) else None
     return _Elliptical(conditional_pool, loadings_for(rho, len(conditional_pool.shares)), nu)
 

@@ -78,6 +78,11 @@ class Model(ABC):
         """The law of W + Y. For a Lévy process that is X(1), whatever ρ is."""
         return _unit_law(self)
 
+    @property
+    def is_levy(self) -> bool:
+        """Whether factors add up to `law` of the sum of their variances."""
+        return type(self).total_law is Model.total_law
+
     @classmethod
     def sliders(cls) -> dict[str, Parameter]:
         """The fields that were declared with a `Parameter`, by name."""

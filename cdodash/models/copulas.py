@@ -1,8 +1,14 @@
-"""Dependence that has no formula here, and is simulated (Liu 2007; Schweimayer 2010)."""
+"""Dependence beyond one correlation: loadings, matrices, sectors and the t copula.
+
+With loadings B on independent normal factors V, name i's variable is Xᵢ = Bᵢ·V + √(1 − |Bᵢ|²)·Zᵢ
+(Schweimayer 2010). A correlation matrix gives loadings through its eigenvectors. The t copula
+divides every Xᵢ by one shared √(χ²/ν). Sectors add a second Lévy factor (Liu 2007, section 6).
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -15,7 +21,18 @@ _ROUNDING = 1e-8
 
 @dataclass(frozen=True)
 class StudentT:
-    """The t copula: Gaussian variables over one shared χ² shock, with `nu` degrees of freedom."""
+    """The t copula: Gaussian variables over one shared χ² shock, for `simulate`.
+
+    Args:
+        nu: The degrees of freedom, from 0.5 up. Few make names default together more often.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> senior, pool = cdo.Tranche(0.22, 1, 1), cdo.Pool(0.05, size=20)
+        >>> heavy = cdo.simulate(senior, pool, cdo.StudentT(nu=3), 0.3, paths=20_000)
+        >>> heavy.fair_spread > 2 * cdo.price(senior, pool, cdo.Gaussian(), 0.3).fair_spread
+        True
+    """
 
     nu: float = 5.0
 
@@ -27,12 +44,27 @@ class StudentT:
 
 @dataclass(frozen=True)
 class FactorLoadings:
-    """Each name's loadings on two or more independent factors, a row a name."""
+    """Each name's loadings on independent Gaussian factors, to pass in place of `rho`.
 
-    loadings: Sequence[Sequence[float]]
+    `price` takes one factor, and `simulate` any number.
+
+    Args:
+        loadings: A row for each name, whose squares add up to 1 or less. With one factor, a plain
+            list will do. A loading of √ρ for every name is the correlation ρ.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> tranche, pool = cdo.Tranche(0.03, 0.06), cdo.Pool(0.01)
+        >>> loadings = cdo.FactorLoadings([0.3**0.5] * 125)
+        >>> round(1e4 * cdo.price(tranche, pool, cdo.Gaussian(), loadings, 0.04).fair_spread)
+        473
+    """
+
+    loadings: Sequence[Sequence[float]] | Sequence[float]
 
     def __post_init__(self) -> None:
-        rows = _table("loadings", self.loadings)
+        given = checks.items("loadings", self.loadings)
+        rows = _table("loadings", [row if checks.is_sequence(row) else [row] for row in given])
         explained = (rows**2).sum(axis=1)
         if explained.max() > 1 + _ROUNDING:
             row = int(explained.argmax())
@@ -42,7 +74,46 @@ class FactorLoadings:
         checks.settle(self, loadings=tuple(map(tuple, rows.tolist())))
 
 
-Correlation: TypeAlias = float | FactorLoadings | Sequence[Sequence[float]] | Array
+@dataclass(frozen=True)
+class SectorCorrelation:
+    """A market factor and one for each sector, to pass to `simulate` in place of `rho`.
+
+    Name i's variable is X(market) + Xₛ(sector) + Xᵢ(1 − market − sector), from independent copies
+    of the model's Lévy process, so thresholds are as with one factor (Liu 2007, section 6). It
+    works in the Gaussian, gamma and NIG models.
+
+    Args:
+        market: The correlation of two names in different sectors.
+        sector: What a shared sector adds to that. The two add up to 1 or less.
+        sectors: Each name's sector, as text or a whole number, in the pool's order.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> rho = cdo.SectorCorrelation(0.2, 0.3, sectors=["banks"] * 10 + ["energy"] * 10)
+        >>> found = cdo.simulate(cdo.Tranche(0, 1), cdo.Pool(0.05, size=20), cdo.NIG(), rho)
+        >>> round(found.fair_spread, 2)
+        0.03
+    """
+
+    market: float
+    sector: float
+    sectors: Sequence[str | int]
+
+    def __post_init__(self) -> None:
+        market = checks.number("market", self.market, 0, 1)
+        sector = checks.number("sector", self.sector, 0, 1)
+        if market + sector > 1 + _ROUNDING:
+            checks.refuse("sector", sector, f"at most 1 − market, {1 - market:g}")
+        sectors = checks.items("sectors", self.sectors)
+        for place, label in enumerate(sectors):
+            if not isinstance(label, str | Integral):
+                checks.refuse(f"sectors[{place}]", label, "text or a whole number")
+        checks.settle(self, market=market, sector=sector, sectors=sectors)
+
+
+Correlation: TypeAlias = (
+    float | FactorLoadings | SectorCorrelation | Sequence[Sequence[float]] | Array
+)
 
 
 def loadings_for(rho: Correlation, size: int) -> Array:

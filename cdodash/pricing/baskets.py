@@ -19,6 +19,7 @@ from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.loss.generating_functions import NameLosses
 from cdodash.models.base import Model
+from cdodash.models.copulas import FactorLoadings
 from cdodash.models.lgd import DiscreteLGD, MarkdownLGD
 from cdodash.pricing.legs import Legs, Valuation
 
@@ -43,10 +44,10 @@ def relative_notionals(pool: Pool) -> Array:
 
 
 def price_basket(
-    basket: NthToDefault, pool: Pool, model: Model, rho: float, rate: Rate
+    basket: NthToDefault, pool: Pool, model: Model, rho: float | FactorLoadings, rate: Rate
 ) -> Valuation:
     check_basket(basket, pool)
-    legs = Legs(basket.schedule, rate)
+    legs = Legs.of(basket, rate)
     nodes = ConditionalPool(pool, model, legs.times, by_name=True).nodes(
         rho, resolution=Resolution(2)
     )
@@ -70,7 +71,9 @@ def _counted(nodes: FactorNodes) -> NameLosses:
     return NameLosses(chances, np.ones((1, count, 1)), np.ones(count, dtype=np.intp), unit=1.0)
 
 
-def _chances_to_be_nth(n: int, pool: Pool, model: Model, rho: float, times: Array) -> Array:
+def _chances_to_be_nth(
+    n: int, pool: Pool, model: Model, rho: float | FactorLoadings, times: Array
+) -> Array:
     """How likely each name is to be the nth default, if that falls in a period: names × periods."""
     starts = np.append(0.0, times[:-1])
     now, soon = (

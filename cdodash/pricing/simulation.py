@@ -1,4 +1,9 @@
-"""Prices by simulation, with their standard errors."""
+"""Monte Carlo prices, with their standard errors.
+
+Each path's default times go through the same legs as the formula's expected losses. The fair spread
+s is the ratio of the mean protection leg P to the mean annuity A. By the delta method, its standard
+error over n paths is sd(P − s·A)/(mean(A)·√n).
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,7 +21,7 @@ from cdodash.loss.default_times import Defaults, DefaultTimes
 from cdodash.models.base import Model
 from cdodash.models.copulas import Correlation, StudentT
 from cdodash.pricing.baskets import check_basket, relative_notionals
-from cdodash.pricing.legs import Legs
+from cdodash.pricing.legs import Legs, buyer_gain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +35,19 @@ class Simulation:
     """Estimates of both legs, and the fair spread after each of a rising number of paths.
 
     If no path has a loss the spread and its error are both 0, and more paths are needed.
+
+    Attributes:
+        protection: The value of the losses paid, per unit of notional.
+        annuity: The value of a spread of 1, in years.
+        path_counts: Rising numbers of paths, up to all of them.
+        spreads: The fair spread after each of those, as a fraction a year.
+        standard_errors: The standard error of each of those spreads.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> found = cdo.simulate(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3, paths=2000)
+        >>> int(found.path_counts[-1]), bool(found.standard_error < found.standard_errors[0])
+        (2000, True)
     """
 
     protection: float
@@ -40,17 +58,20 @@ class Simulation:
 
     @property
     def fair_spread(self) -> float:
+        """The estimate from all the paths, as a fraction a year."""
         return float(self.spreads[-1])
 
     @property
     def standard_error(self) -> float:
-        """Of the fair spread."""
+        """The standard error of the fair spread."""
         return float(self.standard_errors[-1])
 
     def upfront(self, coupon: float) -> float:
-        return self.protection - checks.number("coupon", coupon, 0) * self.annuity
+        """What the protection buyer pays today, on top of a running `coupon` (a fraction)."""
+        return buyer_gain(self.protection, self.annuity, checks.number("coupon", coupon, 0))
 
     def to_frame(self) -> "pd.DataFrame":
+        """The fair spread and its standard error, a row for each number of paths."""
         paths = self.path_counts.astype(int)
         return frame(paths=paths, fair_spread=self.spreads, standard_error=self.standard_errors)
 
@@ -67,13 +88,32 @@ def simulate(
 ) -> Simulation:
     """Estimate what `price` computes. The same seed gives the same answer.
 
-    With `Gaussian()` or `StudentT(nu)`, `rho` may be a correlation matrix or `FactorLoadings`.
+    Args:
+        contract: A `Tranche` or an `NthToDefault`.
+        pool: The names. It cannot be the large-pool limit.
+        model: A default model, or the `StudentT` copula.
+        rho: The correlation, from 0 to 1. With `Gaussian()` or `StudentT(nu)` it may be a
+            correlation matrix or `FactorLoadings`. With `Gaussian()`, `ShiftedGamma` or `NIG` it
+            may be a `SectorCorrelation`.
+        rate: A continuously compounded rate, as a fraction, or a `DiscountCurve`.
+        paths: How many paths to draw.
+        seed: The seed of the random numbers.
+
+    Returns:
+        A `Simulation`, with both legs, the fair spread and its standard error.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> terms = cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.Gaussian(), 0.3
+        >>> found = cdo.simulate(*terms, paths=5000)
+        >>> abs(found.fair_spread - cdo.price(*terms).fair_spread) < 3 * found.standard_error
+        True
     """
     if not isinstance(contract, Tranche | NthToDefault):
         checks.refuse("contract", contract, "a Tranche or an NthToDefault")
     checks.instance("pool", pool, Pool)
     paths, rng = checked_run(paths, seed)
-    legs = Legs(contract.schedule, rate)
+    legs = Legs.of(contract, rate)
     defaults = DefaultTimes(pool, model, rho, legs.times, hold_loss=False).batches(paths, rng)
     return summarise(path_legs(contract, pool, legs, defaults), paths)
 
