@@ -4,7 +4,7 @@ from dash import Dash, Input, Output, dcc, html
 from dash.development.base_component import Component
 
 from cdodash.dashboard.pages.registry import pages
-from cdodash.dashboard.server import access
+from cdodash.dashboard.server import access, report
 from cdodash.dashboard.server.errors import without_path
 from cdodash.dashboard.state import codec
 from cdodash.dashboard.state.addresses import href
@@ -16,6 +16,7 @@ _MOST_NOTICES = 8
 
 
 def register(app: Dash) -> None:
+    """Give the app its header, its notices, and the place where a page is drawn."""
     prefix = app.config.requests_pathname_prefix
     links = [
         {"name": page.name, "title": page.title, "href": prefix + page.path[1:]}
@@ -27,6 +28,7 @@ def register(app: Dash) -> None:
             Widget("Header", pages=links, home=prefix),
             html.Main(id="page", tabIndex=-1),
             Widget("Notices", id=components.NOTICES_ID),
+            *report.components(prefix),
         ]
     )
     # Read once: after this the state is written to the address, never the other way.
@@ -34,9 +36,11 @@ def register(app: Dash) -> None:
         "() => location.pathname + location.search", Output("address", "data"), Input("page", "id")
     )
     app.callback(Output("page", "children"), Input("address", "data"))(open_address)
+    report.register(app)
 
 
 def open_address(address: object) -> list[Component]:
+    """The page at this path and query, with a notice for each setting that could not be used."""
     path, _, query = str(address).partition("?")
     by_path = {href(page.path).rstrip("/"): page for page in pages().values()}
     page = by_path.get(path.rstrip("/"))

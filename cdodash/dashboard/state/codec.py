@@ -3,15 +3,20 @@
 import dataclasses
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 from urllib.parse import parse_qsl, urlencode
 
-from cdodash.dashboard.state.fields import DeletedError, Field, shortened
+from cdodash.dashboard.state.fields import DeletedError, Field, Reference, shortened
 
 
 @dataclass(frozen=True)
 class State:
     """The base of every page's table of state."""
+
+    @classmethod
+    def at_bare_address(cls) -> Self:
+        """What a page opens with when its address has no settings at all."""
+        return cls()
 
     def conflicts(self) -> dict[str, str]:
         """Fields whose values are valid alone but not together, each with a message."""
@@ -20,6 +25,23 @@ class State:
     def has_moved(self, names: Iterable[str]) -> bool:
         """Whether any of these fields is off its default."""
         return any(getattr(self, name) != getattr(type(self), name) for name in names)
+
+    def data_ids(self) -> list[str]:
+        """The ids of the markets, histories and pools that the page's figures rest on.
+
+        A report lists their sources and conventions. Override this if a page ignores one of its
+        references, or shows something that none of them names.
+        """
+        fields = fields_of(type(self))
+        return [v for name, v in vars(self).items() if v and isinstance(fields[name], Reference)]
+
+    def other_sources(self) -> list[tuple[str, str]]:
+        """For a report: a label and a text for each source that `data_ids` does not cover."""
+        return []
+
+    def other_assumptions(self) -> list[tuple[str, str]]:
+        """For a report: a label and a text for each assumption that is not a market's own."""
+        return []
 
 
 S = TypeVar("S", bound=State)
@@ -63,6 +85,8 @@ def write(table: type[State], values: Mapping[str, object]) -> dict[str, object]
 
 def from_query(table: type[S], query: str) -> tuple[S, list[str]]:
     """The state in an address, and a notice for each value that fell back to its default."""
+    if not query.removeprefix("?"):
+        return table.at_bare_address(), []
     fields = fields_of(table)
     values: dict[str, Any] = {}
     notices = []
