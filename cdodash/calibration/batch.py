@@ -26,7 +26,7 @@ from cdodash.arrays import floats
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.models.base import Model
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
@@ -38,12 +38,25 @@ if TYPE_CHECKING:
 
 STANDARD_MODELS: tuple[Model, ...] = (Gaussian(), ShiftedGamma(1.0), NIG(1.0, 0.0))
 CONVENTIONS = ("names", "rate", "recovery")
-COLUMNS = ("date", "index", "tenor", "model", "detach_pct", "base_correlation_pct", "note")
+COLUMNS = (
+    "date",
+    "index",
+    "tenor",
+    "model",
+    "detach_pct",
+    "base_correlation_pct",
+    "note",
+    "contract",
+    "series",
+    "basis",
+)
 
 # Fewer calibrations than this are done before worker processes would have started.
 _WORTH_PROCESSES = 300
 _RANDOM_LGD_COST = 10
 _LARGEST_CHUNK = 8
+# Windows cannot wait on more processes than this, and the gain from more is slight anywhere.
+_MOST_WORKERS = 61
 _CANCEL_CHECK_SECONDS = 0.1
 
 T = TypeVar("T")
@@ -51,14 +64,39 @@ Conventions = tuple[tuple[str, Any], ...]
 
 
 class Cancelled(Exception):
-    """`cancelled()` returned true before the work was done."""
+    """Long work was stopped, because its `cancelled()` returned true.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> try:
+        ...     cdo.calibrate_history(cdo.bundled_markets(), cancelled=lambda: True)
+        ... except cdo.Cancelled:
+        ...     print("stopped")
+        stopped
+    """
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """One market's base correlations in one model. A gap is NaN, and its note says why.
+class Calibration(Tabular):
+    """One market's base correlations in one model, as `calibrate_history` gives them.
 
-    `conventions` are those that stood in for the market's own.
+    Attributes:
+        market: The quotes, as they were given.
+        model: The default model.
+        lgd: The law of the loss given default, or None if it is fixed.
+        detachments: The original strikes, as fractions of the pool.
+        correlations: The base correlation at each strike, as a fraction. A gap is NaN.
+        notes: For each strike, why it is a gap or what to know about it. Usually empty.
+        top_quote_error: For a tranche that ends at 100%, the price that the other quotes imply
+            less its quote, in the quote's units. None if there is no such tranche.
+        conventions: The names and values of the conventions that stood in for the market's own.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> markets = cdo.bundled_markets("papers.itraxx-5y.2008-07-31")
+        >>> [result] = cdo.calibrate_history(markets, [cdo.Gaussian()])
+        >>> [round(rho, 2) for rho in result.correlations], round(result.flatness, 2)
+        ([0.47, 0.59, 0.66, 0.71, 0.86], 0.39)
     """
 
     market: Market
@@ -76,6 +114,7 @@ class Calibration:
         return Skew(floats(self.detachments), floats(self.correlations), self.notes).flatness
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each strike, with the columns of `cdodash calibrate`."""
         return calibrations_frame([self])
 
 
@@ -102,11 +141,30 @@ def calibrate_history(
     progress: Callable[[int, int], object] = lambda done, total: None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> list[Calibration]:
-    """Each market in each model, in the order given, whatever the executor.
+    """Bootstrap the base correlations of many markets, in several models.
 
     A day that cannot be calibrated is a row of gaps with the reason, and the others stand.
-    `conventions` replaces every market's `recovery`, `rate` or `names`. `progress(done, total)`
-    counts calibrations. Both callbacks run in the caller's thread.
+
+    Args:
+        markets: The markets, such as `read_quotes` and `bundled_markets` give.
+        models: The default models. By default Gaussian, shifted gamma with a = 1, and NIG.
+        lgd: A law for the loss given default, used in every model. None keeps it fixed.
+        executor: Any `concurrent.futures.Executor` to share out the work. None does it here.
+        conventions: Values to use in place of every market's `recovery` (a fraction), `rate` (a
+            fraction a year, or a `DiscountCurve`) or `names` (a count).
+        progress: Called with the number of calibrations done and the total, in this thread.
+        cancelled: Asked often, in this thread. Once it returns true, `Cancelled` is raised.
+
+    Returns:
+        A `Calibration` for each market in each model, in the order given.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> markets = cdo.bundled_markets("papers.itraxx-5y")[-2:]
+        >>> for each in cdo.calibrate_history(markets, [cdo.Gaussian()]):
+        ...     print(each.market.date, round(each.correlations[0], 2))
+        2008-07-31 0.47
+        2009-01-30 0.36
     """
     days = [checks.instance("markets", m, Market) for m in checks.items("markets", markets)]
     laws = [_checked_model(model) for model in checks.items("models", models)]
@@ -133,14 +191,20 @@ def calibrate_history(
     ]
 
 
-def calibrations_frame(calibrations: Iterable[Calibration]) -> "pd.DataFrame":
-    """A row for each point, in the market's units."""
-    rows = [
-        (market.date, market.index, market.tenor, key, round(100 * detach, 10), 100 * rho, note)
-        for each in calibrations
-        for market, key in [(each.market, each.model.key)]
-        for detach, rho, note in zip(each.detachments, each.correlations, each.notes, strict=True)
+def rows_of(calibration: Calibration) -> list[tuple[Any, ...]]:
+    """A row of `COLUMNS` for each point, in the market's units."""
+    market, changes = calibration.market, dict(calibration.conventions)
+    basis = (replace(market, **changes) if "rate" in changes else market).contract_summary
+    before = (market.date, market.index, market.tenor, calibration.model.key)
+    points = zip(calibration.detachments, calibration.correlations, calibration.notes, strict=True)
+    return [
+        (*before, round(100 * detach, 10), 100 * rho, note, market.contract, market.series, basis)
+        for detach, rho, note in points
     ]
+
+
+def calibrations_frame(calibrations: Iterable[Calibration]) -> "pd.DataFrame":
+    rows = [row for each in calibrations for row in rows_of(each)]
     return frame(**{name: [row[at] for row in rows] for at, name in enumerate(COLUMNS)})
 
 
@@ -204,9 +268,9 @@ def _stop_if(cancelled: Callable[[], bool]) -> None:
 @contextmanager
 def executor_for(calibrations: int, lgd: LGD | None = None) -> Iterator[Executor | None]:
     """A process on every core for a long job, and None for a short one."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cores = _worker_count()
     cost = calibrations * (_RANDOM_LGD_COST if lgd else 1)
-    if cost < _WORTH_PROCESSES or (cores or 1) < 2:
+    if cost < _WORTH_PROCESSES or cores < 2:
         yield None
         return
     # Forking a threaded server can copy a held lock, so workers start afresh.
@@ -217,6 +281,11 @@ def executor_for(calibrations: int, lgd: LGD | None = None) -> Iterator[Executor
         # A second Ctrl+C would break off this wait, and leave Python hanging at its exit.
         with interrupts.ending_at_once():
             pool.shutdown(cancel_futures=True)
+
+
+def _worker_count() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_WORKERS)
 
 
 class _Workers(ProcessPoolExecutor):

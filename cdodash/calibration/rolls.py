@@ -15,10 +15,11 @@ def newest_series(markets: Iterable[Market]) -> list[Market]:
     newest: dict[tuple[dt.date, str, float], Market] = {}
     for market in markets:
         day = (market.date, market.index, market.tenor)
-        if day not in newest or _series(market) > _series(newest[day]):
+        if day not in newest or market_order(market) > market_order(newest[day]):
             newest[day] = market
     return list(newest.values())
 
 
-def _series(market: Market) -> int:
-    return getattr(market, "series", None) or 0
+def market_order(market: Market) -> tuple[dt.date, str, float, int]:
+    """A key that sorts markets by date, index, tenor and series."""
+    return market.date, market.index, market.tenor, market.series or 0

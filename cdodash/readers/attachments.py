@@ -65,11 +65,12 @@ class ByDate(Generic[T]):
 
 @dataclass(frozen=True)
 class Attachments:
-    """`findings` is what the readers had to say about the files that these came from."""
+    """`sources` names the file of each kind, and `findings` is what the readers said of them."""
 
     curves: Sequence[DatedCurve] = ()
     lists: Sequence[NameList] = ()
     findings: Findings = field(default_factory=Findings)
+    sources: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.curves or self.lists)
@@ -106,7 +107,8 @@ class Attachments:
             names = _names_in(_checked("constituents", constituents), shared, given, markets)
             lists = names.lists
             findings.append(_labelled("Constituents", names, bool(lists), spell))
-        return cls(curves, lists, _merged(*findings))
+        sources = {RATE_CURVE.key: _name_of(rate_curve), CONSTITUENTS.key: _name_of(constituents)}
+        return cls(curves, lists, _merged(*findings), sources)
 
     def by_kind(self) -> list[ByDate[Any]]:
         kinds = (ByDate[Any](RATE_CURVE, self.curves), ByDate[Any](CONSTITUENTS, self.lists))
@@ -150,6 +152,12 @@ def _checked(name: str, source: object) -> Source:
     if not isinstance(source, str | Path | Upload):
         raise ValueError(f"{name} must be the path of a file, not a {type(source).__name__}")
     return source
+
+
+def _name_of(source: object) -> str:
+    if isinstance(source, Upload):
+        return source.name
+    return Path(source).name if isinstance(source, str | Path) else ""
 
 
 def _names_in(
@@ -205,7 +213,7 @@ def _account_for_sizes(dated: ByDate[Constituents], markets: Sequence[Market], l
     odd = defaultdict(list)
     for market in markets:
         if (listed := dated.on(market.date)) and market.names:
-            alive = market.names - len(market.defaults or ())
+            alive = market.names - len(market.defaults)
             if len(listed.names) != alive:
                 odd[len(listed.names), alive].append(market.date)
     for (size, alive), dates in odd.items():

@@ -31,6 +31,7 @@ def build(folder: Path = DATA) -> None:
         [*bundled.all_quoted_markets(), *bundled.rebuilt_markets(folder)]
     )
     frame = calibrations_frame(calibrations).round({"base_correlation_pct": 6})
+    frame = frame.drop(columns=["series", "basis"])
     frame["origin"] = [each.market.origin for each in calibrations for _ in each.detachments]
     frame.to_csv(
         folder / bundled.CALIBRATIONS, index=False, lineterminator="\n", float_format="%.10g"

@@ -10,11 +10,20 @@ from pathlib import Path
 
 from cdodash.calibration.batch import STANDARD_MODELS
 from cdodash.calibration.market import Market
+from cdodash.instruments.families import STANDARD_SINCE
 from cdodash.readers import examine_quotes
 from cdodash.resources import DATA
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.methods import Method
-from cdodash.storage.records import Contents, MarketRecord, PoolRecord, SkewRecord, Slot, to_json
+from cdodash.storage.records import (
+    Contents,
+    MarketRecord,
+    PoolRecord,
+    SkewRecord,
+    Slot,
+    StoredMarket,
+    to_json,
+)
 
 PUBLISHED = DATA / "published"
 REBUILT_QUOTES = "rebuilt-quotes.csv"
@@ -57,13 +66,13 @@ def contents() -> Contents:
     crisis = _crisis_history(quoted, rebuilt_markets())
     papers = [each for each in (*quoted, *more) if each.date.year <= _LAST_YEAR_OF_PAPERS]
     markets = {
-        Slot.of(data_set.id, market): MarketRecord.of(market)
+        Slot.of(data_set.id, market): _stored(market)
         for data_set, members in ((QUOTED, quoted), (PAPERS, papers), (CRISIS, crisis))
         for market in members
     }
     return Contents(
         data_sets=(QUOTED, PAPERS, CRISIS, BOTHA),
-        markets=tuple(markets.items()),
+        markets=markets,
         skews=(*_calibrated_skews(markets), *_published_skews()),
         pools=tuple(_pool(key, name) for key, name in _POOLS.items()),
     )
@@ -103,20 +112,32 @@ def _more_quoted_markets() -> list[Market]:
 
 def _markets_in(path: Path, origin: str) -> list[Market]:
     # Unlike read_quotes, this does not warn of the standard assumptions at every start.
-    return [replace(market, origin=origin) for market in examine_quotes(path).markets]
+    return [
+        replace(market, origin=origin, contract=_contract_on(market.date))
+        for market in examine_quotes(path).markets
+    ]
+
+
+def _contract_on(date: dt.date) -> str:
+    return "standard" if date >= STANDARD_SINCE else "textbook"
+
+
+def _stored(market: Market) -> StoredMarket:
+    record = MarketRecord.of(market)
+    return StoredMarket(record, record)
 
 
 def _crisis_history(quoted: list[Market], rebuilt: list[Market]) -> list[Market]:
     return sorted([*filter(in_crisis_history, quoted), *rebuilt], key=lambda market: market.date)
 
 
-def _calibrated_skews(markets: dict[Slot, MarketRecord]) -> Iterator[tuple[Slot, SkewRecord]]:
+def _calibrated_skews(markets: dict[Slot, StoredMarket]) -> Iterator[tuple[Slot, SkewRecord]]:
     calibrated = rows_of(DATA / CALIBRATIONS)
     for data_set in (QUOTED, PAPERS, CRISIS):
         for slot, model, rows in _curves_in(calibrated, data_set):
             # One date, 2008-05-30, is quoted in one data set and rebuilt in another.
-            if slot in markets and markets[slot].origin == rows[0]["origin"]:
-                yield slot, _skew(_METHODS[model], markets[slot], rows)
+            if slot in markets and markets[slot].used.origin == rows[0]["origin"]:
+                yield slot, _skew(_METHODS[model], markets[slot].used, rows)
 
 
 def _published_skews() -> Iterator[tuple[Slot, SkewRecord]]:

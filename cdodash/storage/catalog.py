@@ -15,8 +15,19 @@ from cdodash import checks
 from cdodash.calibration.batch import Calibration
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
+from cdodash.calibration.rolls import market_order
+from cdodash.calibration.tenors import series_key
 from cdodash.storage import bundled, home, identifiers, store_contents, store_file
-from cdodash.storage.entries import DataSet, History, MarketEntry, PoolEntry, Surface, SurfaceEntry
+from cdodash.storage.attached import attachment_entries
+from cdodash.storage.entries import (
+    AttachmentEntry,
+    DataSet,
+    History,
+    MarketEntry,
+    PoolEntry,
+    Surface,
+    SurfaceEntry,
+)
 from cdodash.storage.listing import Listing
 from cdodash.storage.methods import Method
 from cdodash.storage.records import Contents
@@ -98,11 +109,14 @@ def markets_named(name: str) -> tuple[Market, ...]:
         return ()
     if not (found := markets(key)):
         raise ValueError(f"{name} holds a paper's base correlations, and no quotes to work from")
-    return tuple(sorted(found, key=lambda each: (each.date, each.index, each.tenor)))
+    return tuple(sorted(found, key=market_order))
 
 
 def market_entries(within: str | None = None) -> tuple[MarketEntry, ...]:
-    """The markets of a data set or a history, or all of them, by index, tenor and date."""
+    """The markets of a data set or a history, or all of them, by index, tenor and date.
+
+    A history has the newest series of each date. Its data set has the older ones too.
+    """
     return _entries_in(_listing(), within)
 
 
@@ -110,15 +124,44 @@ def market_entry(market_id: str) -> MarketEntry:
     return _find("market", market_id, _listing_with(market_id).markets)
 
 
-def markets(within: str) -> tuple[Market, ...]:
-    """The markets of a data set or a history, by index, tenor and date."""
+def markets(within: str, *, attached: bool = True) -> tuple[Market, ...]:
+    """The markets of a data set or a history, by index, tenor, date and series.
+
+    With `attached=False` they are as imported, without the data set's curves and constituents.
+    """
     listing = _listing()
-    return tuple(listing.record_of(entry).market for entry in _entries_in(listing, within))
+    stored = map(listing.stored_market, _entries_in(listing, within))
+    return tuple((each.used if attached else each.imported).market for each in stored)
 
 
 def market(market_id: str) -> Market:
     listing = _listing_with(market_id)
-    return listing.record_of(_find("market", market_id, listing.markets)).market
+    return listing.stored_market(_find("market", market_id, listing.markets)).used.market
+
+
+def tenors_of(market_id: str) -> tuple[Market, ...]:
+    """The markets of its data set on the same index, series and date, itself too, by tenor."""
+    listing = _listing_with(market_id)
+    entry = _find("market", market_id, listing.markets)
+    same_day = (
+        listing.stored_market(each).used.market
+        for each in listing.markets.values()
+        if (each.data_set, each.date) == (entry.data_set, entry.date)
+    )
+    key = series_key(market(market_id))
+    return tuple(sorted((m for m in same_day if series_key(m) == key), key=market_order))
+
+
+def attachments(data_set_id: str) -> tuple[AttachmentEntry, ...]:
+    """An entry for a data set's discount curves and one for its constituents, if it has them."""
+    listing = _listing()
+    _find("data set", data_set_id, listing.data_sets)
+    return attachment_entries(data_set_id, listing.stored)
+
+
+def stored_contents() -> Contents:
+    """All that the user has saved, or nothing if the store cannot be read."""
+    return _listing().stored
 
 
 def surface_entries(history_id: str | None = None) -> tuple[SurfaceEntry, ...]:
@@ -138,14 +181,8 @@ def calibrations(within: str) -> tuple[Calibration, ...]:
     """What is kept for a data set or a history, each with the quotes that it was made from."""
     listing = _listing()
     wanted = {entry.history for entry in _entries_in(listing, within)}
-    found = [
-        calibration
-        for entry in listing.surface_entries.values()
-        if entry.history in wanted
-        for day in listing.days_of(entry.id)
-        if (calibration := _calibration_of(day))
-    ]
-    return tuple(sorted(found, key=lambda c: (c.market.date, c.market.index, c.market.tenor)))
+    found = filter(None, map(_calibration_of, listing.calibrated_days(wanted)))
+    return tuple(sorted(found, key=lambda each: market_order(each.market)))
 
 
 def method(surface_id: str) -> Method:
@@ -188,8 +225,9 @@ def _find(kind: str, key: object, found: Mapping[str, T]) -> T:
 def _entries_in(listing: Listing, within: str | None) -> tuple[MarketEntry, ...]:
     if within is not None:
         _find("data set or history", within, {**listing.data_sets, **listing.histories})
-    entries = listing.markets.values()
-    return tuple(entry for entry in entries if within in (None, entry.data_set, entry.history))
+    if within in listing.histories:
+        return listing.entries_of(within)
+    return tuple(entry for entry in listing.markets.values() if within in (None, entry.data_set))
 
 
 def _listing_with(market_id: object) -> Listing:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from cdodash.arrays import Array
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,6 +67,8 @@ class MarketEntry:
     index: str
     tenor: float
     origin: str
+    series: int | None = None
+    flags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,21 @@ class SurfaceEntry:
 
 
 @dataclass(frozen=True)
+class AttachmentEntry:
+    """A data set's discount curves, or its lists of constituents, summed up in `label`.
+
+    `dates` has None for one that serves any date. They serve `covered` of the data set's `markets`.
+    """
+
+    kind: str
+    label: str
+    source: str
+    dates: tuple[dt.date | None, ...]
+    covered: int
+    markets: int
+
+
+@dataclass(frozen=True)
 class PoolEntry:
     id: str
     name: str
@@ -96,10 +113,11 @@ class PoolEntry:
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Surface(Tabular):
     """Base correlations with a row for each date and a column for each strike.
 
     A gap is NaN, and `notes` says why. A paper's table has no markets and no index spreads.
+    `contracts` says in words what each date rests on: its contract, series and attachments.
     """
 
     entry: SurfaceEntry
@@ -112,6 +130,7 @@ class Surface:
     index_spreads: Array
     out_of_date: tuple[bool, ...]
     flatness: Array
+    contracts: tuple[str, ...] = ()
 
     @property
     def dates(self) -> tuple[dt.date, ...]:

@@ -1,9 +1,16 @@
-"""Quotes and calibrations as tables. A table of quotes reads back as the same markets."""
+"""Quotes, curves, constituents and calibrations as tables.
+
+A table of quotes reads back as the same markets. A discount curve and constituents have tables of
+their own, which are attached again as any such file is.
+"""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from cdodash.calibration.batch import COLUMNS, Calibration
+from cdodash.calibration.batch import COLUMNS, Calibration, rows_of
 from cdodash.calibration.market import Market, Quote
+from cdodash.calibration.tenors import with_shared_curves
+from cdodash.instruments.curves import DiscountCurve
 from cdodash.models.base import Model
 from cdodash.models.catalog import to_spec
 from cdodash.models.lgd import LGD
@@ -25,12 +32,53 @@ QUOTE_COLUMNS = (
     "names",
     "source",
     "note",
+    "contract",
+    "series",
+    "index_coupon_bp",
+    "default_recoveries_pct",
+    "index_curve_bp",
+    "attached",
 )
 _DIGITS = 6
 
 
 def quotes_table(markets: Iterable[Market]) -> Table:
-    return Table(QUOTE_COLUMNS, [_quote_row(m, quote) for m in markets for quote in m.quotes])
+    days = list(markets)
+    # A reader builds the index's curve from the tenors that it finds, so most need no column.
+    rebuilt = with_shared_curves(
+        replace(day, index_curve=None) if day.index_curve else day for day in days
+    )
+    rows = [
+        _quote_row(day, quote, "" if day.index_curve == found.index_curve else _index_curve(day))
+        for day, found in zip(days, rebuilt, strict=True)
+        for quote in day.quotes
+    ]
+    return Table(QUOTE_COLUMNS, rows)
+
+
+def rate_curves_table(markets: Iterable[Market]) -> Table:
+    """The discount curve of each date that has one."""
+    curves = {(each.date, each.rate): each.index for each in markets}
+    rows = [
+        (date, index, time, 100 * rate)
+        for (date, curve), index in curves.items()
+        if isinstance(curve, DiscountCurve)
+        for time, rate in zip(curve.times, curve.zero_rates, strict=True)
+    ]
+    return Table(("date", "index", "years", "zero_rate_continuous_pct"), rows)
+
+
+def constituents_table(markets: Iterable[Market]) -> Table:
+    """The constituents of each date that has them, with a row for each name and tenor."""
+    lists = dict.fromkeys((each.date, each.constituents) for each in markets)
+    rows = [
+        (date, name.name, tenor, 1e4 * spread, 100 * name.recovery, name.weight)
+        for date, constituents in lists
+        if constituents
+        for name in constituents.names
+        for tenor, spread in zip(name.tenors, name.spreads, strict=True)
+    ]
+    return Table(("date", "name", "tenor", "spread_bp", "recovery_pct", "weight"), rows)
 
 
 def calibrations_table(calibrations: Iterable[Calibration]) -> Table:
@@ -40,14 +88,18 @@ def calibrations_table(calibrations: Iterable[Calibration]) -> Table:
 
 def stored_calibrations_table(calibrations: Iterable[Calibration]) -> Table:
     """With each calibration's settings too, as a store can hold several for one model."""
-    rows = [[*row, *_settings(each)] for each in calibrations for row in _points(each)]
-    return Table((*COLUMNS, "parameters", "lgd", "conventions"), rows)
+    # Programs may count on the order of these columns, so those that came later go last.
+    at = COLUMNS.index("contract")
+    rows = [
+        [*row[:at], *_settings(each), *row[at:]] for each in calibrations for row in _points(each)
+    ]
+    return Table((*COLUMNS[:at], "parameters", "lgd", "conventions", *COLUMNS[at:]), rows)
 
 
-def _quote_row(market: Market, quote: Quote) -> Sequence[Value]:
-    if not isinstance(market.rate, float) or market.hazard_curve or market.payment_times:
+def _quote_row(market: Market, quote: Quote, index_curve: str) -> Sequence[Value]:
+    if market.hazard_curve or market.payment_times:
         raise ValueError(
-            f"{market.label} has its own curves or dates, which no quote file can hold"
+            f"{market.label} has its own hazard curve or payment times, which no quote file holds"
         )
     quoted = quote.running is not None
     return (
@@ -60,28 +112,34 @@ def _quote_row(market: Market, quote: Quote) -> Sequence[Value]:
         100 * quote.upfront if quoted else None,
         None if quote.running is None else 1e4 * quote.running,
         1e4 * market.index_spread,
-        100 * market.rate,
+        None if isinstance(market.rate, DiscountCurve) else 100 * market.rate,
         100 * market.recovery,
         market.names or LARGE_POOL,
         market.source,
         quote.note,
+        market.contract,
+        market.series,
+        None if market.index_coupon is None else 1e4 * market.index_coupon,
+        " ".join(f"{100 * recovery:.15g}" for recovery in market.defaults),
+        index_curve,
+        _attached(market),
     )
 
 
+def _index_curve(market: Market) -> str:
+    points = (market.index_curve or {}).items()
+    return " ".join(f"{tenor:.15g}:{1e4 * spread:.15g}" for tenor, spread in points) or "none"
+
+
+def _attached(market: Market) -> str:
+    curve = ["discount curve"] if isinstance(market.rate, DiscountCurve) else []
+    names = [f"{len(market.constituents.names)} constituents"] if market.constituents else []
+    return " and ".join([*curve, *names])
+
+
 def _points(each: Calibration) -> list[Sequence[Value]]:
-    market = each.market
-    return [
-        (
-            market.date,
-            market.index,
-            market.tenor,
-            each.model.key,
-            100 * detach,
-            round(100 * rho, _DIGITS),
-            note,
-        )
-        for detach, rho, note in zip(each.detachments, each.correlations, each.notes, strict=True)
-    ]
+    at = COLUMNS.index("base_correlation_pct")
+    return [(*row[:at], round(row[at], _DIGITS), *row[at + 1 :]) for row in rows_of(each)]
 
 
 def _settings(each: Calibration) -> tuple[str, str, str]:
@@ -90,4 +148,9 @@ def _settings(each: Calibration) -> tuple[str, str, str]:
 
 
 def _parameters(item: Model | LGD | None) -> str:
-    return " ".join(f"{name}={value:g}" for name, value in to_spec(item).items() if name != "key")
+    given = {k: value for k, value in to_spec(item).items() if k != "key" and value is not None}
+    return " ".join(f"{name}={_figures(value)}" for name, value in given.items())
+
+
+def _figures(value: float | tuple[float, ...]) -> str:
+    return "/".join(f"{each:g}" for each in value) if isinstance(value, tuple) else f"{value:g}"

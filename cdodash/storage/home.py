@@ -25,7 +25,9 @@ def store_path() -> Path:
 def store_is_writable() -> bool:
     """SQLite needs the folder too, for its journal. What is missing is made by the first save."""
     path = store_path()
-    folder = next(each for each in path.parents if os.access(each, os.F_OK))
+    folder = next((each for each in path.parents if os.access(each, os.F_OK)), None)
+    if folder is None:
+        return False  # The drive or the network share is not there.
     file_allows = os.access(path, os.W_OK) or not os.access(path, os.F_OK)
     return file_allows and folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from cdodash.storage.entries import History, MarketEntry, Surface, SurfaceEntry
 from cdodash.storage.methods import Method
-from cdodash.storage.records import Contents, MarketRecord, SkewRecord, Slot
+from cdodash.storage.records import Contents, MarketRecord, SkewRecord, Slot, StoredMarket
 from cdodash.storage.surfaces import Day, surface_from
 
 
@@ -13,41 +13,59 @@ class Listing:
     """Built once for each state of the store, and only read from then on."""
 
     def __init__(self, bundled: Contents, stored: Contents) -> None:
+        self.stored = stored
         self.data_sets = {each.id: each for each in (*bundled.data_sets, *stored.data_sets)}
         self.pools = {pool.entry.id: pool for pool in (*bundled.pools, *stored.pools)}
-        self.quotes = dict((*bundled.markets, *stored.markets))
+        self._quotes = {**bundled.markets, **stored.markets}
         published = [slot for slot, skew in bundled.skews if skew.quotes is None]
-        slots = sorted({*self.quotes, *published}, key=self._order)
-        self.histories = self._histories(slots)
-        self.markets = {
-            entry.id: entry for entry in (self._entry(s) for s in slots if s in self.quotes)
-        }
-        self.skews: dict[tuple[str, Method], dict[dt.date, SkewRecord]] = defaultdict(dict)
+        slots = sorted({*self._quotes, *published}, key=self._order)
+        self._slots = {slot.id: slot for slot in slots if slot in self._quotes}
+        self.markets = {key: self._entry(key, slot) for key, slot in self._slots.items()}
+        # Series are in rising order within a date, so the newest is the one that stays.
+        self._newest: dict[str, dict[dt.date, Slot]] = defaultdict(dict)
+        for slot in slots:
+            self._newest[slot.history][slot.date] = slot
+        self.histories = {key: self._history(key) for key in self._newest}
+        self._skews: dict[tuple[str, Method], dict[Slot, SkewRecord]] = defaultdict(dict)
         for slot, skew in (*bundled.skews, *stored.skews):
-            self.skews[slot.history, skew.method][slot.date] = skew
+            self._skews[slot.history, skew.method][slot] = skew
         yours = {(slot.history, skew.method) for slot, skew in stored.skews}
         self._keys = {
             f"{history}.{method.id}": (history, method)
-            for history, method in sorted(self.skews, key=lambda key: key[1].rank)
+            for history, method in sorted(self._skews, key=lambda key: key[1].rank)
             if history in self.histories
         }
         self.surface_entries = {
             surface_id: self._surface_entry(surface_id, key in yours)
             for surface_id, key in self._keys.items()
+            if not self._skews[key].keys().isdisjoint(self._newest[key[0]].values())
         }
         self._surfaces: dict[str, Surface] = {}
 
-    def record_of(self, entry: MarketEntry) -> MarketRecord:
-        return self.quotes[Slot(entry.data_set, entry.index, entry.tenor, entry.date)]
+    def stored_market(self, entry: MarketEntry) -> StoredMarket:
+        return self._quotes[self._slots[entry.id]]
+
+    def entries_of(self, history: str) -> tuple[MarketEntry, ...]:
+        slots = self._newest[history].values()
+        return tuple(self.markets[slot.id] for slot in slots if slot in self._quotes)
 
     def method_of(self, entry: SurfaceEntry) -> Method:
         return self._keys[entry.id][1]
 
     def days_of(self, surface_id: str) -> list[Day]:
+        """The newest series of each date, calibrated or not."""
         key = self._keys[surface_id]
-        history, skews = self.histories[key[0]], self.skews[key]
-        place = (history.data_set, history.index, history.tenor)
-        return [Day(self.quotes.get(Slot(*place, day)), skews.get(day)) for day in history.dates]
+        skews, slots = self._skews[key], self._newest[key[0]].values()
+        return [Day(slot, self._used(slot), skews.get(slot)) for slot in slots]
+
+    def calibrated_days(self, histories: set[str]) -> list[Day]:
+        """Every calibration of these histories, those of older series too."""
+        return [
+            Day(slot, self._used(slot), skew)
+            for key in self._keys.values()
+            if key[0] in histories
+            for slot, skew in self._skews[key].items()
+        ]
 
     def surface(self, entry: SurfaceEntry) -> Surface:
         if entry.id not in self._surfaces:
@@ -55,38 +73,40 @@ class Listing:
             self._surfaces[entry.id] = surface_from(entry, history, self.days_of(entry.id))
         return self._surfaces[entry.id]
 
+    def _used(self, slot: Slot) -> MarketRecord | None:
+        return self._quotes[slot].used if slot in self._quotes else None
+
+    def _series(self, slot: Slot) -> int | None:
+        return self._quotes[slot].used.series if slot in self._quotes else None
+
     def _order(self, slot: Slot) -> tuple[object, ...]:
-        position = list(self.data_sets).index(slot.data_set)
-        return position, slot.index_name != "iTraxx Europe", slot.index_name, slot.tenor, slot.date
+        position, index = list(self.data_sets).index(slot.data_set), slot.index_name
+        series = self._series(slot) or 0
+        return position, index != "iTraxx Europe", index, slot.tenor, slot.date, series
 
-    def _histories(self, slots: list[Slot]) -> dict[str, History]:
-        members = defaultdict(list)
-        for slot in slots:
-            members[slot.history].append(slot)
-        return {key: self._history(key, group) for key, group in members.items()}
-
-    def _history(self, key: str, slots: list[Slot]) -> History:
-        data_set, index, tenor, _ = slots[0]
-        label = f"{self.data_sets[data_set].name}: {index} {tenor:g}Y"
-        dates = tuple(slot.date for slot in slots)
+    def _history(self, key: str) -> History:
+        slots = list(self._newest[key].values())
+        data_set, index, tenor, *_ = slots[0]
         return History(
             key,
-            label,
+            f"{self.data_sets[data_set].name}: {index} {tenor:g}Y",
             data_set,
             index,
             tenor,
-            dates,
-            slots[0] in self.quotes,
-            (None,) * len(dates),
-            ((),) * len(dates),
+            dates=tuple(slot.date for slot in slots),
+            has_quotes=slots[0] in self._quotes,
+            series=tuple(map(self._series, slots)),
+            flags=tuple(self._quotes[s].flags if s in self._quotes else () for s in slots),
         )
 
-    def _entry(self, slot: Slot) -> MarketEntry:
-        data_set, index, tenor, date = slot
-        history, label = slot.history, f"{index} {tenor:g}Y {date}"
-        origin = self.quotes[slot].origin
+    def _entry(self, key: str, slot: Slot) -> MarketEntry:
+        data_set, index, tenor, date, _ = slot
+        _, record, flags = self._quotes[slot]
+        series = record.series
+        name = f"{record.index_and_series[0]} S{series}" if series else index
+        label = f"{name} {tenor:g}Y {date}"
         return MarketEntry(
-            f"{history}.{date}", label, data_set, history, date, index, tenor, origin
+            key, label, data_set, slot.history, date, index, tenor, record.origin, series, flags
         )
 
     def _surface_entry(self, surface_id: str, stored: bool) -> SurfaceEntry:

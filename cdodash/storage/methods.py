@@ -1,6 +1,7 @@
 """How a surface was calibrated: a model, an LGD law, and any conventions put over the markets'."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -9,7 +10,7 @@ from cdodash.calibration.batch import STANDARD_MODELS, Conventions
 from cdodash.instruments.curves import DiscountCurve
 from cdodash.models.base import Model
 from cdodash.models.catalog import MODELS, lgd_from_spec, model_from_spec, to_spec
-from cdodash.models.lgd import LGD
+from cdodash.models.lgd import LGD, DiscreteLGD
 from cdodash.storage.identifiers import digest
 
 _SYMBOLS = {"alpha": "α", "beta": "β", "nu": "ν"}
@@ -44,9 +45,10 @@ class Method:
         shape = [f"{_SYMBOLS.get(k, k)} = {v:.4g}" for k, v in _parameters(self.model).items()]
         parts = [self.model.name + (f" ({', '.join(shape)})" if shape else "")]
         if self.lgd is not None:
-            levels = ", ".join(f"{k} {100 * v:.4g}%" for k, v in _parameters(self.lgd).items())
-            parts.append(f"{self.lgd.name.lower()} LGD ({levels})")
-        return ", ".join([*parts, *(_in_words(*convention) for convention in self.conventions)])
+            parts.append(f"{self.lgd.name.lower()} LGD ({_lgd_settings(self.lgd)})")
+        return ", ".join(
+            [*parts, *(_convention_label(*convention) for convention in self.conventions)]
+        )
 
     @property
     def rank(self) -> tuple[bool, int, str]:
@@ -69,7 +71,19 @@ def _parameters(law: Model | LGD) -> dict[str, float]:
     return {name: value for name, value in to_spec(law).items() if name != "key"}
 
 
-def _in_words(name: str, value: Any) -> str:
+def _lgd_settings(lgd: LGD) -> str:
+    if not isinstance(lgd, DiscreteLGD):
+        return ", ".join(f"{name} {100 * value:.4g}%" for name, value in _parameters(lgd).items())
+    grid = f"recoveries {_percents(lgd.recoveries)}" if lgd.recoveries else "around the recovery"
+    is_usual = lgd.probabilities == DiscreteLGD().probabilities
+    return grid if is_usual else f"{grid}, chances {_percents(lgd.probabilities or ())}"
+
+
+def _percents(fractions: Sequence[float]) -> str:
+    return "/".join(f"{100 * each:.4g}" for each in fractions) + "%"
+
+
+def _convention_label(name: str, value: Any) -> str:
     if name == "names":
         return "large pool" if value is None else f"{value:,} names"
     return "a discount curve" if isinstance(value, DiscountCurve) else f"{name} {100 * value:.4g}%"

@@ -2,46 +2,52 @@
 
 import datetime as dt
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from importlib.metadata import version
 
 from cdodash import checks
 from cdodash.calibration.batch import Calibration
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
-from cdodash.storage import bundled, home, store_file
-from cdodash.storage.destination import (
-    Records,
-    displaced,
-    free_name,
-    home_for,
-    moved_to,
-    new_id,
-    with_remarks_of,
-)
-from cdodash.storage.entries import DataSet, PoolEntry
+from cdodash.readers.attachments import KINDS, Attachments
+from cdodash.readers.findings import Findings, Flag
+from cdodash.storage import attached, bundled, catalog, home, store_file
+from cdodash.storage.destination import Plan, free_name, keeper_of, new_id, plan_save
+from cdodash.storage.entries import PoolEntry
 from cdodash.storage.methods import Method
-from cdodash.storage.records import Contents, MarketRecord, Slot, to_json
+from cdodash.storage.records import Contents, MarketRecord, Slot, StoredMarket, list_text
 from cdodash.storage.store_contents import contents_of
 from cdodash.storage.store_file import StoreError, put
-from cdodash.storage.store_rows import columns_of, put_markets, put_quotes, result_of
+from cdodash.storage.store_rows import (
+    AT_SLOT,
+    columns_of,
+    delete_unused,
+    put_attachments,
+    put_markets,
+    put_quotes,
+    result_of,
+)
 
 __all__ = [
     "Saved",
     "StoreError",
+    "as_saved",
+    "attach",
     "delete",
     "delete_pool",
     "delete_surface",
+    "detach",
     "rename",
     "save_calibrations",
     "save_markets",
     "save_pool",
+    "would_replace",
 ]
 
 LONGEST_NAME = 200
-_AT_SLOT = "data_set = ? AND index_name = ? AND tenor = ? AND date = ?"
 
 
 @dataclass(frozen=True)
@@ -59,37 +65,89 @@ class Saved:
     set_aside_in: str = ""
 
 
-def save_markets(name: str, markets: Iterable[Market], replace: bool = False) -> Saved:
+def save_markets(
+    name: str,
+    markets: Iterable[Market],
+    replace: bool = False,
+    *,
+    flags: Iterable[Flag] | None = None,
+    attachments: Attachments | None = None,
+) -> Saved:
     """Add markets to the data set called `name`, or start one.
 
-    A market takes the place of one with the same index, tenor and date, which is set aside.
+    A market takes the place of one with the same index, series, tenor and date, which is set aside.
     With `replace`, the markets are an edit of the whole data set, and all that it held goes.
-    Markets that already make up a data set are not saved a second time.
+    Markets that already make up a data set are not saved a second time. The importer's `flags`
+    are kept with the markets that they name, and `attachments` join the data set's.
     """
-    name, records = _checked_name(name), _records_of(markets)
+    name, checked = _checked_name(name), _checked_markets(markets)
     with _transaction() as (connection, contents):
-        data_set = home_for(name, records, contents)
-        before = {slot: each for slot, each in contents.markets if slot.data_set == data_set.id}
-        after = moved_to(data_set, records)
-        changed, kept_in = displaced(before, after), ""
-        if replace:
-            for slot in before.keys() - after.keys():
-                for table in ("markets", "calibrations"):
-                    connection.execute(f"DELETE FROM {table} WHERE {_AT_SLOT}", columns_of(slot))
-        else:
-            after = {slot: with_remarks_of(before.get(slot), each) for slot, each in after.items()}
-            kept_in = _set_aside(connection, data_set, changed, contents) if changed else ""
-        fresh = {slot: each for slot, each in after.items() if before.get(slot) != each}
-        put_markets(connection, data_set, fresh, contents)
-    known = len(after.keys() & before.keys())
-    counts = len(after) - known, len(changed), known - len(changed)
-    return Saved(data_set.id, data_set.name, *counts, kept_in)
+        plan = plan_save(name, checked, contents, replace, flags, attachments)
+        kept_in = _set_aside(connection, plan, contents) if plan.changed and not replace else ""
+        for slot in plan.removed:
+            for table in ("markets", "calibrations"):
+                connection.execute(f"DELETE FROM {table} WHERE {AT_SLOT}", columns_of(slot))
+        if plan.data_set not in contents.data_sets:
+            put(connection, "data_sets", plan.data_set.id, plan.data_set.name)
+        put_attachments(connection, plan.attachments)
+        _put_changed(connection, plan.markets, contents)
+    added = len(set(plan.slots) - contents.markets.keys())
+    unchanged = len(set(plan.slots)) - added - len(plan.changed)
+    return Saved(plan.data_set.id, plan.data_set.name, added, len(plan.changed), unchanged, kept_in)
+
+
+def would_replace(name: str, markets: Iterable[Market]) -> int:
+    """How many saved markets would lose their quotes if these were saved under `name`."""
+    plan = plan_save(_checked_name(name), _checked_markets(markets), catalog.stored_contents())
+    return len(plan.changed)
+
+
+def as_saved(
+    name: str, markets: Iterable[Market], attachments: Attachments | None = None
+) -> list[Market]:
+    """The markets as they would be under `name`, with its attachments and its other tenors."""
+    name, checked = _checked_name(name), _checked_markets(markets)
+    plan = plan_save(name, checked, catalog.stored_contents(), attachments=attachments)
+    return [plan.markets[slot].used.market for slot in plan.slots]
+
+
+def attach(
+    data_set_id: str, attachments: Attachments, source: str = "", index: str | None = None
+) -> Findings:
+    """Give a data set discount curves or constituents by date, and say what went where.
+
+    They join those of other dates, and serve markets that are saved later too. `index` chooses
+    among a data set's indices. The calibrations of markets that change go out of date.
+    """
+    with _transaction() as (connection, contents):
+        _require("data set", data_set_id, [each.id for each in contents.data_sets])
+        stored = contents.markets_in(data_set_id)
+        markets = [each.imported.market for each in stored.values()]
+        if index is not None:
+            checks.one_of("index", index, dict.fromkeys(market.index for market in markets))
+        markets = [market for market in markets if index in (None, market.index)]
+        findings = attachments.applied_to(markets)[1]
+        new = attached.records_of(data_set_id, attachments, markets, source)
+        put_attachments(connection, new)
+        used = attached.as_used(stored, {**contents.attachments, **new})
+        _put_changed(connection, used, contents)
+    return attached.with_those_kept(findings, new, contents.attachments)
+
+
+def detach(data_set_id: str, kind: str) -> None:
+    """Take every "rate_curve", or every list of "constituents", off a data set."""
+    place = (data_set_id, checks.one_of("kind", kind, KINDS))
+    with _transaction() as (connection, contents):
+        _require("data set", data_set_id, [each.id for each in contents.data_sets])
+        connection.execute("DELETE FROM attachments WHERE data_set = ? AND kind = ?", place)
+        left = {key: each for key, each in contents.attachments.items() if key[:2] != place}
+        _put_changed(connection, attached.as_used(contents.markets_in(data_set_id), left), contents)
 
 
 def save_calibrations(data_set_id: str, calibrations: Iterable[Calibration]) -> None:
     """Keep calibrations of a data set's markets, bundled or the user's, with their quotes.
 
-    Each takes the place of the one made the same way for the same day.
+    Each takes the place of the one made the same way for the same market.
     """
     members = checks.items("calibrations", calibrations)
     checked = [checks.instance("calibrations", each, Calibration) for each in members]
@@ -98,15 +156,13 @@ def save_calibrations(data_set_id: str, calibrations: Iterable[Calibration]) -> 
     texts = {method: method.text for method in set(methods)}
     code_version = version("cdodash")
     with _transaction() as (connection, contents):
-        now = dict((*bundled.contents().markets, *contents.markets))
-        covered = _up_to_date(now, contents)
+        now = {**bundled.contents().markets_in(data_set_id), **contents.markets_in(data_set_id)}
+        slots = _slots_of(data_set_id, used, now)
+        covered = contents.up_to_date(now)
         for calibration, method in zip(checked, methods, strict=True):
-            slot, record = Slot.of(data_set_id, calibration.market), used[calibration.market]
-            if slot not in now:
-                label = calibration.market.label
-                raise StoreError(f"Data set {data_set_id!r} has no market {label}; was it deleted?")
+            slot, record = slots[calibration.market], used[calibration.market]
             # A slow job on old quotes must not undo a later one on the present quotes.
-            if (slot, method) in covered and record.fingerprint != now[slot].fingerprint:
+            if (slot, method) in covered and record.fingerprint != now[slot].used.fingerprint:
                 continue
             row = (texts[method], put_quotes(connection, record), result_of(calibration))
             put(connection, "calibrations", *columns_of(slot), *row, code_version)
@@ -122,11 +178,11 @@ def rename(data_set_id: str, name: str) -> None:
 
 
 def delete(data_set_id: str) -> None:
-    """Remove a data set, with its markets and calibrations."""
+    """Remove a data set, with its markets, calibrations and attachments."""
     with _transaction() as (connection, contents):
         _require("data set", data_set_id, [each.id for each in contents.data_sets])
         connection.execute("DELETE FROM data_sets WHERE id = ?", (data_set_id,))
-        for table in ("markets", "calibrations"):
+        for table in ("markets", "calibrations", "attachments"):
             connection.execute(f"DELETE FROM {table} WHERE data_set = ?", (data_set_id,))
 
 
@@ -139,20 +195,19 @@ def delete_surface(surface_id: str) -> None:
             if f"{slot.history}.{skew.method.id}" == surface_id
         ]
         _require("surface", surface_id, [surface_id] if found else [])
-        connection.executemany(f"DELETE FROM calibrations WHERE {_AT_SLOT} AND method = ?", found)
+        connection.executemany(f"DELETE FROM calibrations WHERE {AT_SLOT} AND method = ?", found)
 
 
 def save_pool(name: str, constituents: Constituents) -> str:
     """The pool's id. A different pool with this name is kept, and the new one gets a number."""
     name = _checked_name(name)
-    names = checks.instance("constituents", constituents, Constituents).names
-    body = to_json([asdict(each) for each in names])
+    body = list_text(checks.instance("constituents", constituents, Constituents))
     with _transaction() as (connection, contents):
         for pool in contents.pools:
             if pool.body == body:
                 return pool.entry.id
         taken = {pool.entry.name for pool in contents.pools}
-        entry = PoolEntry(new_id("p"), free_name(name, taken), len(names))
+        entry = PoolEntry(new_id("p"), free_name(name, taken), len(constituents.names))
         put(connection, "pools", entry.id, entry.name, entry.size, body)
     return entry.id
 
@@ -168,10 +223,7 @@ def _transaction() -> Iterator[tuple[sqlite3.Connection, Contents]]:
     """Reading the contents first checks every row, so a damaged store is never written to."""
     with store_file.writing(home.store_path()) as connection:
         yield connection, contents_of(connection)
-        connection.execute(
-            "DELETE FROM quotes"
-            " WHERE id NOT IN (SELECT quotes FROM markets UNION SELECT quotes FROM calibrations)"
-        )
+        delete_unused(connection)
 
 
 def _checked_name(name: object) -> str:
@@ -181,44 +233,53 @@ def _checked_name(name: object) -> str:
     return text
 
 
-def _records_of(markets: Iterable[Market]) -> dict[Slot, MarketRecord]:
-    records: dict[Slot, MarketRecord] = {}
-    for member in checks.items("markets", markets):
-        market = checks.instance("markets", member, Market)
-        record = MarketRecord.of(market)
-        if records.setdefault(Slot.of("", market), record).fingerprint != record.fingerprint:
-            raise ValueError(f"markets must not hold two sets of quotes for {market.label}")
-    return records
+def _checked_markets(markets: Iterable[Market]) -> list[Market]:
+    return [checks.instance("markets", each, Market) for each in checks.items("markets", markets)]
 
 
-def _set_aside(
-    connection: sqlite3.Connection, source: DataSet, records: Records, contents: Contents
-) -> str:
-    """Copy markets and their calibrations to a data set of their own, and give its name."""
+def _put_changed(
+    connection: sqlite3.Connection, markets: Mapping[Slot, StoredMarket], contents: Contents
+) -> None:
+    changed = {slot: each for slot, each in markets.items() if contents.markets.get(slot) != each}
+    put_markets(connection, changed)
+
+
+def _set_aside(connection: sqlite3.Connection, plan: Plan, contents: Contents) -> str:
+    """Copy the markets that change, and their calibrations, to a data set; and give its name."""
     label = f" (replaced {dt.date.today()})"
-    name = source.name[: LONGEST_NAME - 2 * len(label)] + label
-    name = free_name(name, {each.name for each in contents.data_sets})
-    # The source holds these quotes only until this save ends.
-    others = Contents(
-        data_sets=tuple(each for each in contents.data_sets if each != source),
-        markets=tuple(pair for pair in contents.markets if pair[0].data_set != source.id),
-    )
-    keeper = home_for(name, records, others)
+    name = plan.data_set.name[: LONGEST_NAME - 2 * len(label)] + label
+    keeper = keeper_of(plan.changed, name, contents)
     if keeper not in contents.data_sets:
-        put_markets(connection, keeper, moved_to(keeper, records), contents)
-        places = {columns_of(slot) for slot in records}
+        put(connection, "data_sets", keeper.id, keeper.name)
+        for slot in plan.changed:
+            # The copy keeps the curve and the names that it was calibrated on.
+            _, used, flags = contents.markets[slot]
+            copy = {slot._replace(data_set=keeper.id): StoredMarket(used, used, flags)}
+            put_markets(connection, copy)
+        places = {columns_of(slot) for slot in plan.changed}
         for row in list(store_file.rows(connection, "calibrations")):
-            if tuple(row[:4]) in places:
+            if tuple(row[: len(Slot._fields)]) in places:
                 put(connection, "calibrations", keeper.id, *row[1:])
     return keeper.name
 
 
-def _up_to_date(now: dict[Slot, MarketRecord], contents: Contents) -> set[tuple[Slot, Method]]:
-    return {
-        (slot, skew.method)
-        for slot, skew in contents.skews
-        if skew.quotes and slot in now and skew.quotes.fingerprint == now[slot].fingerprint
-    }
+def _slots_of(
+    data_set_id: str, markets: Iterable[Market], now: Mapping[Slot, StoredMarket]
+) -> dict[Market, Slot]:
+    """Where each market is. Its quotes may have changed since, and it may have gained a series."""
+    places = defaultdict[object, dict[int | None, Slot]](dict)
+    for slot, stored in now.items():
+        index, series = stored.used.index_and_series
+        places[index, slot.tenor, slot.date][series] = slot
+    slots = {}
+    for market in markets:
+        day = places[market.index, market.tenor, market.date]
+        first = None if market.series else next((s for s in day.values() if not s.suffix), None)
+        if not (slot_found := day.get(market.series, first)):
+            label = market.label
+            raise StoreError(f"Data set {data_set_id!r} has no market {label}; was it deleted?")
+        slots[market] = slot_found
+    return slots
 
 
 def _require(kind: str, key: object, saved: Collection[str]) -> None:

@@ -9,7 +9,16 @@ from pathlib import Path
 from cdodash.storage import store_file
 from cdodash.storage.entries import DataSet, PoolEntry
 from cdodash.storage.methods import method_from
-from cdodash.storage.records import Contents, MarketRecord, PoolRecord, SkewRecord, Slot
+from cdodash.storage.records import (
+    AttachmentKey,
+    AttachmentRecord,
+    Contents,
+    MarketRecord,
+    PoolRecord,
+    SkewRecord,
+    Slot,
+    StoredMarket,
+)
 from cdodash.storage.store_file import CorruptionError, rows
 
 
@@ -19,24 +28,36 @@ def read(path: Path) -> Contents:
 
 
 def contents_of(connection: sqlite3.Connection) -> Contents:
-    quotes = {key: MarketRecord(*fields) for key, *fields in rows(connection, "quotes")}
+    texts = {"": ""} | {row[0]: row[1] for row in rows(connection, "shared_texts")}
     data_sets = [DataSet(key, name) for key, name in rows(connection, "data_sets")]
     pools = [
         PoolRecord(PoolEntry(key, name, size), body)
         for key, name, size, body in rows(connection, "pools")
     ]
     try:
-        markets = [(_slot(*place), quotes[key]) for *place, key in rows(connection, "markets")]
+        quotes = {
+            key: MarketRecord(fingerprint, origin, spread, body, texts[names])
+            for key, fingerprint, origin, spread, body, names in rows(connection, "quotes")
+        }
+        markets = {
+            _slot(*place): StoredMarket(quotes[imported], quotes[used], tuple(json.loads(flags)))
+            for *place, used, imported, flags in rows(connection, "markets")
+        }
+        attachments = {
+            AttachmentKey(data_set, kind, index, _date(date)): AttachmentRecord(source, texts[key])
+            for data_set, kind, index, date, source, key in rows(connection, "attachments")
+        }
         skews = tuple(_skews(connection, quotes))
     except KeyError as error:
         raise CorruptionError("some quotes are missing") from error
-    if {slot.data_set for slot, _ in markets} != {each.id for each in data_sets}:
+    if {slot.data_set for slot in markets} != {each.id for each in data_sets}:
         raise CorruptionError("its data sets and its markets do not agree")
     return Contents(
         data_sets=tuple(sorted(data_sets, key=lambda each: each.name.casefold())),
-        markets=tuple(markets),
+        markets=markets,
         skews=skews,
         pools=tuple(sorted(pools, key=lambda pool: pool.entry.name.casefold())),
+        attachments=attachments,
     )
 
 
@@ -63,5 +84,9 @@ def _skews(
         yield _slot(*place), skew
 
 
-def _slot(data_set: str, index: str, tenor: float, date: str) -> Slot:
-    return Slot(data_set, index, tenor, dt.date.fromisoformat(date))
+def _slot(data_set: str, index: str, tenor: float, date: str, suffix: str) -> Slot:
+    return Slot(data_set, index, tenor, dt.date.fromisoformat(date), suffix)
+
+
+def _date(text: str) -> dt.date | None:
+    return dt.date.fromisoformat(text) if text else None

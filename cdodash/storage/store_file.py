@@ -1,5 +1,6 @@
-"""The store's SQLite file: opening it safely, its format, and its migrations."""
+"""The store's SQLite file: opening it safely, checking it, and bringing it up to date."""
 
+import re
 import secrets
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -8,28 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cdodash.storage.identifiers import digest
+from cdodash.storage.migrations import APPLICATION_ID, MIGRATIONS
 
-APPLICATION_ID = int.from_bytes(b"cdod")
 _WAIT_TO_READ, _WAIT_TO_WRITE = 5.0, 60.0
-
-# MIGRATIONS[n] takes a store from format n to n + 1. Append to it; never edit a released step.
-MIGRATIONS: tuple[tuple[str, ...], ...] = (
-    (
-        f"PRAGMA application_id = {APPLICATION_ID}",
-        "CREATE TABLE state (revision TEXT NOT NULL)",
-        "INSERT INTO state VALUES ('')",
-        "CREATE TABLE data_sets (id TEXT PRIMARY KEY, name TEXT UNIQUE, checksum TEXT)",
-        """CREATE TABLE quotes (id TEXT PRIMARY KEY, fingerprint TEXT, origin TEXT,
-            index_spread REAL, body TEXT, checksum TEXT)""",
-        """CREATE TABLE markets (data_set TEXT, index_name TEXT, tenor REAL, date TEXT,
-            quotes TEXT, checksum TEXT, PRIMARY KEY (data_set, index_name, tenor, date))""",
-        """CREATE TABLE calibrations (data_set TEXT, index_name TEXT, tenor REAL, date TEXT,
-            method TEXT, quotes TEXT, result TEXT, code_version TEXT, checksum TEXT,
-            PRIMARY KEY (data_set, index_name, tenor, date, method))""",
-        """CREATE TABLE pools (id TEXT PRIMARY KEY, name TEXT UNIQUE, size INTEGER, body TEXT,
-            checksum TEXT)""",
-    ),
-)
 
 
 class StoreError(ValueError):
@@ -48,6 +30,8 @@ def revision(path: Path) -> str:
     """A token that differs after every write, by any process."""
     with _explained(path, "read"):
         if not path.exists():
+            # A drive or a share that is offline must not pass for an empty store.
+            Path(path.anchor or ".").stat()
             return ""
         with closing(_open_to_read(path)) as connection:
             if _format_of(connection, path) == 0:
@@ -111,8 +95,15 @@ def _checksum(row: Sequence[object]) -> str:
     return digest("\x1f".join(map(str, row)), 16)
 
 
+def sqlite_address(uri: str) -> str:
+    """SQLite takes no host in an address, so a network share's server must go in the path."""
+    # Windows' prefix for long paths, \\?\, is not part of the address.
+    uri = re.sub(r"^file://(?:%3F|\?)/(UNC/)?", lambda m: "file://" if m[1] else "file:///", uri)
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
 def _connect(path: Path, mode: str, wait: float) -> sqlite3.Connection:
-    address = f"{path.absolute().as_uri()}?mode={mode}"
+    address = f"{sqlite_address(path.absolute().as_uri())}?mode={mode}"
     return sqlite3.connect(address, uri=True, timeout=wait, isolation_level=None)
 
 
@@ -154,6 +145,7 @@ def _verified_format(connection: sqlite3.Connection, path: Path) -> int:
 
 
 def _migrate(connection: sqlite3.Connection, version: int) -> None:
+    connection.create_function("row_checksum", -1, lambda *row: _checksum(row))
     for number, statements in enumerate(MIGRATIONS[version:], start=version + 1):
         for statement in statements:
             connection.execute(statement)

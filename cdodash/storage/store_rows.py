@@ -2,32 +2,64 @@
 
 import math
 import sqlite3
+from collections.abc import Mapping
 
 from cdodash.calibration.batch import Calibration
-from cdodash.storage.destination import Records
-from cdodash.storage.entries import DataSet
 from cdodash.storage.identifiers import digest
-from cdodash.storage.records import Contents, MarketRecord, Slot, to_json
+from cdodash.storage.records import (
+    AttachmentKey,
+    AttachmentRecord,
+    MarketRecord,
+    Slot,
+    StoredMarket,
+    to_json,
+)
 from cdodash.storage.store_file import put
 
-
-def columns_of(slot: Slot) -> tuple[str, str, float, str]:
-    return slot.data_set, slot.index_name, slot.tenor, slot.date.isoformat()
+AT_SLOT = "data_set = ? AND index_name = ? AND tenor = ? AND date = ? AND suffix = ?"
 
 
-def put_markets(
-    connection: sqlite3.Connection, data_set: DataSet, records: Records, contents: Contents
-) -> None:
-    if data_set not in contents.data_sets:
-        put(connection, "data_sets", data_set.id, data_set.name)
-    for slot, record in records.items():
-        put(connection, "markets", *columns_of(slot), put_quotes(connection, record))
+def columns_of(slot: Slot) -> tuple[str, str, float, str, str]:
+    return slot.data_set, slot.index_name, slot.tenor, slot.date.isoformat(), slot.suffix
+
+
+def put_markets(connection: sqlite3.Connection, markets: Mapping[Slot, StoredMarket]) -> None:
+    for slot, (imported, used, flags) in markets.items():
+        key = put_quotes(connection, used)
+        imported_key = key if imported == used else put_quotes(connection, imported)
+        put(connection, "markets", *columns_of(slot), key, imported_key, to_json(flags))
 
 
 def put_quotes(connection: sqlite3.Connection, record: MarketRecord) -> str:
-    key = digest(record.body)
-    fields = (record.fingerprint, record.origin, record.index_spread, record.body)
+    key, names = digest(record.body), _put_text(connection, record.constituents)
+    fields = (record.fingerprint, record.origin, record.index_spread, record.body, names)
     put(connection, "quotes", key, *fields)
+    return key
+
+
+def put_attachments(
+    connection: sqlite3.Connection, attachments: Mapping[AttachmentKey, AttachmentRecord]
+) -> None:
+    for (*place, date), (source, body) in attachments.items():
+        put(connection, "attachments", *place, str(date or ""), source, _put_text(connection, body))
+
+
+def delete_unused(connection: sqlite3.Connection) -> None:
+    connection.execute(
+        "DELETE FROM quotes WHERE id NOT IN (SELECT quotes FROM markets"
+        " UNION SELECT imported FROM markets UNION SELECT quotes FROM calibrations)"
+    )
+    connection.execute(
+        "DELETE FROM shared_texts"
+        " WHERE id NOT IN (SELECT constituents FROM quotes UNION SELECT text FROM attachments)"
+    )
+
+
+def _put_text(connection: sqlite3.Connection, text: str) -> str:
+    """A curve or a list is kept once, however many rows refer to it."""
+    key = digest(text) if text else ""
+    if key and not connection.execute("SELECT 1 FROM shared_texts WHERE id = ?", (key,)).fetchone():
+        put(connection, "shared_texts", key, text)
     return key
 
 

@@ -8,17 +8,18 @@ import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.storage.entries import History, Surface, SurfaceEntry
-from cdodash.storage.records import MarketRecord, SkewRecord
+from cdodash.storage.records import MarketRecord, SkewRecord, Slot
 
 _STRIKE_DIGITS = 9
 NOT_CALIBRATED = "This date has not been calibrated."
 NOT_A_STRIKE = "No tranche detaches here on this date."
-OUT_OF_DATE = "Out of date: the quotes have changed since this was calibrated."
+OUT_OF_DATE = "Out of date: the quotes, or the curves and names behind them, have changed."
 
 
 class Day(NamedTuple):
     """A date's quotes as they are now, and what was calibrated for it."""
 
+    slot: Slot
     quotes: MarketRecord | None
     skew: SkewRecord | None
 
@@ -40,13 +41,11 @@ def surface_from(entry: SurfaceEntry, history: History, days: Sequence[Day]) -> 
         correlations=_frozen([[value for value, _ in row] for row in rows]),
         notes=tuple(tuple(note for _, note in row) for row in rows),
         origins=tuple(day.quotes.origin if day.quotes else "as published" for day in days),
-        market_ids=tuple(
-            f"{history.id}.{date}" if day.quotes else None
-            for date, day in zip(history.dates, days, strict=True)
-        ),
+        market_ids=tuple(day.slot.id if day.quotes else None for day in days),
         index_spreads=_frozen([day.quotes.index_spread if day.quotes else None for day in days]),
         out_of_date=tuple(day.out_of_date for day in days),
         flatness=_frozen([_flatness(day.skew) for day in days]),
+        contracts=tuple(_contract(day) for day in days),
     )
 
 
@@ -63,6 +62,12 @@ def _row(day: Day, strikes: Sequence[float]) -> list[tuple[float | None, str]]:
         )
     }
     return [points.get(strike, (None, NOT_A_STRIKE)) for strike in strikes]
+
+
+def _contract(day: Day) -> str:
+    """What a date's figures rest on, which is not today's market if they are out of date."""
+    used = day.skew.quotes if day.skew else day.quotes
+    return used.market.contract_summary if used else ""
 
 
 def _joined(*notes: str) -> str:

@@ -103,3 +103,9 @@ def test_a_local_dask_cluster_gives_identical_results():
 def test_bad_arguments_are_named(arguments, name):
     with pytest.raises(ValueError, match=f"{name} must be"):
         calibrate_history(**{"markets": DAYS, **arguments})
+
+
+def test_no_more_workers_start_than_windows_allows(monkeypatch):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(128), raising=False)
+    with batch.executor_for(10_000) as executor:
+        assert executor._max_workers == 61

@@ -13,6 +13,7 @@ from cdodash.storage import catalog
 QUOTES = "Tranche,Quote\n0-3%,31.48\n3-6%,355.7\n6-9%,220\n9-12%,141\n12-22%,69.8\n"
 OMITTED = ("--date", "2008-07-31", "--index-bp", "93", "--rate-pct", "4")
 COLUMNS = ["date", "index", "tenor", "model", "detach_pct", "base_correlation_pct", "note"]
+COLUMNS += ["contract", "series", "basis"]
 
 
 @pytest.fixture

@@ -13,8 +13,10 @@ from cdodash.calibration.market import Quote
 from cdodash.instruments.curves import DiscountCurve, HazardCurve
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
-from cdodash.models.lgd import BetaLGD
+from cdodash.models.lgd import BetaLGD, DiscreteLGD
 from cdodash.storage import catalog, store
+from cdodash.storage.export import to_csv
+from cdodash.storage.export_tables import stored_calibrations_table
 from cdodash.storage.home import store_path
 from tests.storage.made_up import market, markets
 
@@ -39,6 +41,9 @@ def count(table):
         {"rate": DiscountCurve([1, 5], [0.01, 0.1 / 3])},
         {"hazard_curve": HazardCurve([1, 5], [0.01, 0.02]), "payment_times": (0.4, 1.1, 5.0)},
         {"names": None, "recovery": 0.25, "maturity": dt.date(2024, 12, 20), "tenor": 4.75},
+        {"contract": "standard", "index": "CDX.NA.HY", "series": 32, "defaults": [0.1, 0.35]},
+        {"contract": "standard", "index_curve": {3: 0.007, 5: 0.009}, "index_coupon": 0.05},
+        {"constituents": POOL, "series": 9},
         {"index": "индекс '); DROP TABLE markets; <b>", "source": "a\nb"},
         {"quotes": [Quote(0, 0.03, 0.01, -0.02, "odd"), Quote(0.03, 1, None)]},
     ],
@@ -99,6 +104,36 @@ def test_replaced_quotes_are_set_aside_once_with_their_calibrations():
     assert store.save_markets("Mine", [market(1)]).set_aside_in == f"{aside.name} (2)"
     assert store.save_markets("Mine", unrelated).set_aside_in == aside.name
     assert count("data_sets") == 3
+
+
+@pytest.mark.parametrize("elsewhere", [Gaussian(), ShiftedGamma(1)])
+def test_a_calibration_is_set_aside_even_if_another_data_set_has_its_quotes(elsewhere):
+    day = store.save_markets("Day", [market(1)]).id
+    store.save_calibrations(day, calibrate_history([market(1)], [elsewhere]))
+    history = store.save_markets("Hist", markets(3)).id
+    store.save_calibrations(history, calibrate_history(markets(3), [ShiftedGamma(1)]))
+    kept, untouched = catalog.calibrations(history)[1], catalog.calibrations(day)
+    moved = market(1, index_spread=0.0095)
+    name = store.save_markets("Hist", [moved]).set_aside_in
+    store.save_calibrations(history, calibrate_history([moved], [ShiftedGamma(1)]))
+    [aside] = [each for each in catalog.data_sets() if each.name == name]
+    assert kept in catalog.calibrations(aside.id)
+    assert catalog.calibrations(day) == untouched
+
+
+@pytest.mark.parametrize(
+    ("lgd", "words"),
+    [
+        (DiscreteLGD(), "discrete LGD (around the recovery)"),
+        (DiscreteLGD((0.6, 0.2), (0.5, 0.5)), "(recoveries 60/20%, chances 50/50%)"),
+    ],
+)
+def test_a_discrete_lgd_is_kept_and_named(lgd, words):
+    key = store.save_markets("Mine", [market()]).id
+    store.save_calibrations(key, calibrate_history([market()], [Gaussian()], lgd))
+    [entry] = catalog.surface_entries(catalog.histories(key)[0].id)
+    assert catalog.method(entry.id).lgd == lgd and words in entry.label
+    assert "discrete " in to_csv(stored_calibrations_table(catalog.calibrations(key)))
 
 
 def test_a_data_set_that_is_replaced_whole_is_set_aside_too():
