@@ -1,4 +1,12 @@
-"""A market's base-correlation curve."""
+"""A market's base-correlation curve (McGinty et al. 2004; Botha et al. 2007, section 8.3).
+
+From the equity up, each tranche [A, D] gives one equation for the correlation ρ(D):
+
+    V([0, D]; ρ(D)) − V([0, A]; ρ(A)) = upfront × (D − A),
+
+where V is a base tranche's value to the protection buyer at the tranche's coupon. After defaults,
+the strikes are those on the survivors, and the curve is reported at the original ones.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,8 +30,25 @@ from cdodash.models.lgd import LGD
 class BaseCorrelationCurve(MarketSkew):
     """The correlations at which a model reprices a market.
 
-    A tranche that ends at 100% has no correlation of its own. `top_quote_error` is the price that
-    the index and the other quotes imply for it, less its quote, in the quote's units.
+    Attributes:
+        detachments: The original strikes, as fractions of the pool.
+        correlations: The correlation at each, as a fraction. A gap is NaN.
+        notes: For each point, why it is a gap, or else nothing.
+        market: The market that it reprices.
+        model: The model that it is in.
+        pool: The index's surviving names, with the LGD law that was used.
+        top_quote_error: A tranche that ends at 100% has no correlation. This is the price that
+            the index and the other quotes imply for it, less its quote, in the quote's units.
+        tenors: For a curve from `base_correlation_at`, the tenors that it is read off, in years.
+        maturity: For such a curve, the time to the maturity at which it holds, in years.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+        >>> curve.correlations.round(2).tolist()
+        [0.55, 0.65]
     """
 
     top_quote_error: float | None
@@ -35,10 +60,25 @@ class BaseCorrelationCurve(MarketSkew):
         mapping: str = "none",
         interpolation: str = "linear",
     ) -> SkewValuation:
-        """Price any tranche off the curve, on the index or on a bespoke `pool`.
+        """Price any tranche off the curve, on the market's date and under its contract.
 
-        `mapping` is "none", "atm" or "tlp". `interpolation` is "linear", in correlation, or
-        "expected_loss", which adds no arbitrage. See the result's `warnings`.
+        Args:
+            tranche: The tranche, at its original strikes. One that has expired or is gone is
+                refused.
+            pool: A bespoke pool, if the tranche is not on the index.
+            mapping: How a bespoke strike finds its correlation: "none", "atm" or "tlp".
+            interpolation: "linear" in correlation, or "expected_loss", which adds no arbitrage.
+
+        Returns:
+            The price per unit of current notional. See its `warnings`.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+            >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+            >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+            >>> round(curve.price(cdo.Tranche(0.03, 0.06)).upfront(0.01), 5)
+            0.04531
         """
         checks.instance("tranche", tranche, Tranche)
         pricer = SkewPricer(self, self.market.schedule_of(tranche), pool, mapping, interpolation)
@@ -50,8 +90,23 @@ def base_correlation(
 ) -> BaseCorrelationCurve:
     """Bootstrap the market's quotes from the equity tranche up.
 
-    The index is a pool of like names, unless `pool` gives its constituents. Their hazard rates
-    are then scaled to the index spread.
+    Args:
+        market: One day's quotes.
+        model: The default model, such as `Gaussian()`.
+        lgd: A law for the loss given default. Without one it is fixed at 1 − recovery.
+        pool: Names to stand for the index in place of `market.pool()`. Their hazard rates are
+            scaled to reprice it.
+
+    Returns:
+        The curve. A quote that no correlation fits gives a gap, with a note that says why.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+        >>> curve.detachments.tolist(), curve.correlations.round(2).tolist()
+        ([0.03, 0.06], [0.55, 0.65])
     """
     checked_market(market)
     if pool is None:

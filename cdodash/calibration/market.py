@@ -126,7 +126,7 @@ class Market:
     @property
     def contract_summary(self) -> str:
         """What every figure from this market rests on, in one phrase."""
-        tenors = [f"{tenor:g}Y" for tenor in self._spreads]
+        tenors = [f"{tenor:g}Y" for tenor in self.index_spreads if tenor not in self.broken_tenors]
         count = len(self.defaults)
         parts = [
             f"{self.contract} contract",
@@ -145,8 +145,7 @@ class Market:
         """What to know about the index's pool: tenors left out of its curve, and missing names."""
         notes = []
         if self.index_curve:
-            left_out = self._fitted(self._identical_names())[1]
-            notes += [f"{why} That tenor is left out of the curve." for why in left_out.values()]
+            notes += [f"{why} It is left out of the curve." for why in self.broken_tenors.values()]
             listed = self.index_curve.get(self.tenor, self.index_spread)
             if abs(listed - self.index_spread) > 1e-9:
                 notes.append(
@@ -192,6 +191,20 @@ class Market:
     def hazard(self) -> float:
         """The flat hazard rate that reprices the index spread."""
         return hazard_from_spread(self.index_spread, self.recovery, self.schedule, self.rate)
+
+    @property
+    def index_spreads(self) -> dict[float, float]:
+        """The index's spread at each tenor that has not matured, shortest first."""
+        spreads = {**(self.index_curve or {}), self.tenor: self.index_spread}
+        ends = {tenor: self._end_of(tenor) for tenor in sorted(spreads)}
+        return {
+            t: spreads[t] for t, end in ends.items() if isinstance(end, float) or end > self.date
+        }
+
+    @cached_property
+    def broken_tenors(self) -> dict[float, str]:
+        """The tenors of `index_curve` that no hazard curve can reprice, each with the reason."""
+        return self._fitted(self._identical_names())[1] if self.index_curve else {}
 
     @cached_property
     def index_quote(self) -> IndexQuote:
@@ -353,7 +366,7 @@ class Market:
             {3.0: 0.008, 5.0: 0.01}
         """
         scale = checks.number("index_spread", index_spread, 0, open_low=True) / self.index_spread
-        curve = self.index_curve and {t: scale * spread for t, spread in self._spreads.items()}
+        curve = self.index_curve and {t: scale * spread for t, spread in self.index_spreads.items()}
         return replace(self, index_spread=index_spread, index_curve=curve)
 
     def with_defaults(self, defaults: Sequence[float]) -> "Market":
@@ -412,15 +425,6 @@ class Market:
         fields = ("attach", "detach", "upfront", "running")
         return frame(**{name: [getattr(quote, name) for quote in self.quotes] for name in fields})
 
-    @property
-    def _spreads(self) -> dict[float, float]:
-        """The index's spread at each tenor that has not matured, shortest first."""
-        spreads = {**(self.index_curve or {}), self.tenor: self.index_spread}
-        ends = {tenor: self._end_of(tenor) for tenor in sorted(spreads)}
-        return {
-            t: spreads[t] for t, end in ends.items() if isinstance(end, float) or end > self.date
-        }
-
     def _end_of(self, tenor: float) -> dt.date | float:
         """The maturity of another tenor of the same series."""
         return add_years(self.maturity, tenor - self.tenor) if self.maturity else tenor
@@ -453,7 +457,7 @@ class Market:
             self.index_quote
             if tenor == self.tenor
             else self._index_quote(tenor, spread, self._schedule_to(self._end_of(tenor)))
-            for tenor, spread in self._spreads.items()
+            for tenor, spread in self.index_spreads.items()
         ]
         return fitted_to_index(pool, quotes, self.rate)
 

@@ -1,4 +1,10 @@
-"""Tranches that are not quoted, priced off a base-correlation curve."""
+"""Tranches that are not quoted, priced off a base-correlation curve.
+
+The tranche from A to D is the base tranche [0, D] less the base tranche [0, A], each at the
+correlation that the curve has for its own strike (McGinty et al. 2004):
+
+    E[loss] = E[min(L, D); ρ(D)] − E[min(L, A); ρ(A)].
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -28,9 +34,24 @@ _SAME_MATURITY = 1 / 365
 
 @dataclass(frozen=True, eq=False)
 class SkewValuation(Valuation):
-    """With the index strikes that stand for its two ends, and the curve's correlations there.
+    """A `Valuation` off a skew, with where on the skew it was read.
 
-    The ends of the pool, 0 and 100%, need no correlation, and have NaN.
+    Attributes:
+        protection: The value of the losses paid, per unit of current notional.
+        annuity: The value of a spread of 1, likewise, in years.
+        survival: One less the expected loss, at each of the schedule's `times`.
+        schedule: The coupon periods. Its `kind` says which contract they follow.
+        warnings: Any extrapolation or arbitrage in the price, in words.
+        index_strikes: The index's original strikes that stand for the tranche's two ends.
+        correlations: The base correlations there. The ends of the pool need none, and have NaN.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+        >>> [round(rho, 2) for rho in curve.price(cdo.Tranche(0.03, 0.045)).correlations]
+        [0.55, 0.6]
     """
 
     index_strikes: tuple[float, float] = (np.nan, np.nan)
@@ -60,7 +81,6 @@ class SkewPricer:
         self.pool = pool if pool.lgd or not curve.lgd else replace(pool, lgd=curve.lgd)
         self.legs = Legs(schedule, curve.market.rate)
         self.seasoning = Seasoning() if self.is_bespoke else curve.market.seasoning
-        self._skew = curve.on_survivors
         # The curve's own LGD law is used as it was calibrated, and any other as it is given.
         self.holds_loss = self.pool.lgd == curve.lgd
         self._unmoved: SkewPricer | None = None
@@ -105,7 +125,9 @@ class SkewPricer:
         if self.mapping == "none" or not self.is_bespoke:
             return strike
         if strike not in self._index_strikes:
-            found = equivalent_strike(strike, self.mapping, self._skew, *self._at_maturity)
+            found = equivalent_strike(
+                strike, self.mapping, self.curve.on_survivors, *self._at_maturity
+            )
             self._index_strikes[strike] = found
         return self._index_strikes[strike]
 
@@ -133,7 +155,7 @@ class SkewPricer:
 
     def _quoted_strike(self, strike: float) -> float:
         """The index's original strike that lends its correlation to one of the tranche's."""
-        if not self.is_bespoke or strike in (0, 1):
+        if not self.is_bespoke or self.seasoning.strike(strike) in (0, 1):
             return strike
         return self._as_quoted(self.index_strike(self.seasoning.strike(strike)))
 
@@ -156,7 +178,7 @@ class SkewPricer:
     @cached_property
     def _interpolated_loss(self) -> LossInterpolation:
         greatest = self.pool.greatest_loss
-        solved = self._skew.detachments[~np.isnan(self.curve.correlations)]
+        solved = self.curve.on_survivors.detachments[~np.isnan(self.curve.correlations)]
         strikes = [0.0, *solved[solved < greatest - SAME_STRIKE].tolist()]
         losses = [self._at_own_correlation(strike).loss for strike in (*strikes, 1.0)]
         return LossInterpolation(floats([*strikes, greatest]), np.array(losses))
@@ -171,7 +193,8 @@ class SkewPricer:
                     f"Extrapolated: the {100 * strike:g}% strike{mapped} is outside the quoted "
                     f"points, {100 * quoted[0]:g}% to {100 * quoted[-1]:g}%."
                 )
-        maturity, calibrated = self.legs.schedule.maturity, self.curve.market.schedule.maturity
+        maturity = self.legs.schedule.maturity
+        calibrated = self.curve.maturity or self.curve.market.schedule.maturity
         if abs(maturity - calibrated) > _SAME_MATURITY:
             found.append(
                 f"Extrapolated: the curve is calibrated at {calibrated:.3g} years, and this "

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from cdodash import checks
 from cdodash.frames import frame
 from cdodash.instruments.curves import Rate
-from cdodash.instruments.schedule import standard_schedule
+from cdodash.instruments.schedule import Schedule, standard_schedule
 from cdodash.pricing.cds import hazard_from_spread, hazard_from_upfront, swap_value
 from cdodash.pricing.legs import buyer_gain
 
@@ -123,8 +123,9 @@ def standard_cds(
         hazard = hazard_from_upfront(upfront, coupon, recovery, schedule, rate, given[0])
         protection, annuity = swap_value(hazard, recovery, schedule, rate)
         spread = protection / annuity
-    settlement, accrued = schedule.settlement, notional * coupon * schedule.accrued
+    settlement = schedule.settlement
     assert settlement is not None
+    accrued, cash = accrued_and_cash(schedule, notional, coupon, upfront)
     return StandardCDS(
         spread=float(spread),
         upfront=upfront,
@@ -134,5 +135,13 @@ def standard_cds(
         accrual_start=settlement.accrual_start,
         accrued_days=settlement.accrued_days,
         accrued=accrued,
-        cash=notional * upfront - accrued,
+        cash=cash,
     )
+
+
+def accrued_and_cash(
+    schedule: Schedule, notional: float, coupon: float, upfront: float
+) -> tuple[float, float]:
+    """The accrued coupon on a current notional, and what the protection buyer pays net of it."""
+    accrued = notional * coupon * schedule.accrued
+    return accrued, notional * upfront - accrued

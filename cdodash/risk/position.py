@@ -1,85 +1,74 @@
-"""The value and risk of a position in a tranche, at fixed base correlations."""
+"""The value and risk of a position in a tranche, by bumping an input and pricing again.
 
-import dataclasses
+Base correlations stay fixed, by strike, while anything else moves. With U the upfront per unit of
+current notional, the hedge ratio is the dealers' (O'Kane 2008):
+
+    delta = ΔU(tranche) / ΔU(index), for +1 bp of spread.
+
+The standard index is bumped in its quoted spreads and valued at its fixed coupon. The textbook
+index and bespoke pools are bumped in each name's par spread, and that index is at par.
+"""
+
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats
 from cdodash.calibration.base_correlation import BaseCorrelationCurve
+from cdodash.calibration.market import Market
 from cdodash.calibration.offmarket import SkewPricer
-from cdodash.frames import frame
 from cdodash.instruments.contracts import SAME_STRIKE, Tranche
 from cdodash.instruments.curves import shifted_rate
 from cdodash.instruments.pool import Pool
 from cdodash.models.lgd import Beta
 from cdodash.pricing.cds import index_value, name_values, with_name_spreads
-from cdodash.pricing.legs import Legs
+from cdodash.pricing.legs import Legs, buyer_gain
+from cdodash.pricing.standard_cds import accrued_and_cash
 from cdodash.risk.by_name import jumps_to_default, name_dv01s
+from cdodash.risk.figures import NameRisk, Risk
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["BASIS_POINT", "POINT", "SIDES", "NameRisk", "Position", "Risk"]
 
 SIDES = {"buy": 1.0, "sell": -1.0}
 BASIS_POINT = 1e-4
 POINT = 0.01
 
 
-@dataclass(frozen=True)
-class Risk:
-    """A position's value and sensitivities. Money is in the notional's units, to the holder.
-
-    `value` is `protection_leg` plus `premium_leg`, before any upfront. `upfront` is per unit of
-    notional, paid by the protection buyer. `spread_dv01` is for +1 bp on every name, and
-    `convexity` is its change for each basis point. `index_hedge` is the notional of index
-    protection to buy, or if negative to sell. `correlation_01` and `recovery_01` are for +1 point
-    and `rate_01` for +1 bp, with spreads held. `jump_to_default` is the largest of any name.
-    """
-
-    value: float
-    protection_leg: float
-    premium_leg: float
-    coupon: float
-    fair_spread: float
-    upfront: float
-    spread_dv01: float
-    delta: float
-    index_hedge: float
-    convexity: float
-    correlation_01: float
-    recovery_01: float
-    rate_01: float
-    jump_to_default: float
-    warnings: tuple[str, ...]
-
-    def to_frame(self) -> "pd.DataFrame":
-        figures = {k: v for k, v in dataclasses.asdict(self).items() if k != "warnings"}
-        return frame(figure=list(figures), value=list(figures.values()))
-
-
-@dataclass(frozen=True, eq=False)
-class NameRisk:
-    """For each name, in the pool's order. `delta` × notional is the default swap that hedges it."""
-
-    spread: Array
-    spread_dv01: Array
-    delta: Array
-    jump_to_default: Array
-
-    def to_frame(self) -> "pd.DataFrame":
-        return frame(**vars(self))
-
-
 class Position:
-    """Protection bought or sold on a tranche that is priced off `curve`.
+    """Protection bought or sold on a tranche, valued off a curve on its market's date.
 
-    With no `coupon` it pays the quoted one, or if the tranche is not quoted, its fair spread.
-    `pool`, `mapping` and `interpolation` are as in `curve.price`.
+    Args:
+        curve: What `base_correlation` returns.
+        tranche: The tranche, at its original strikes. One that has expired or is gone is refused.
+        notional: The original notional, in money.
+        coupon: The running coupon, as a fraction a year. Unless given, it is the quoted one if
+            the tranche trades upfront, and otherwise the fair spread.
+        side: "buy" or "sell" protection.
+        pool: A bespoke pool, if the tranche is not on the index.
+        mapping: How a bespoke strike finds its correlation: "none", "atm" or "tlp".
+        interpolation: "linear" in correlation, or "expected_loss".
+
+    Attributes:
+        valuation: The price per unit of current notional, as `curve.price` gives it.
+        value: The position's clean value to its holder, in money.
+        upfront: What the protection buyer pays, per unit of current notional.
+        tranche_factor: The share of the original notional that past defaults have left.
+        current_notional: The original notional × the tranche factor, in money.
+        accrued: The coupon accrued at the trade date, in money.
+        cash: What the protection buyer pays at settlement, in money.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+        >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
+        >>> round(position.value), round(position.cash), round(position.delta, 1)
+        (453100, 450600, 3.9)
     """
 
     def __init__(
@@ -95,24 +84,46 @@ class Position:
         interpolation: str = "linear",
     ) -> None:
         checks.instance("curve", curve, BaseCorrelationCurve, "what base_correlation returns")
-        self._tranche = checks.instance("tranche", tranche, Tranche)
+        checks.instance("tranche", tranche, Tranche)
         notional = checks.number("notional", notional, 0, open_low=True)
-        self._bought = notional * SIDES[checks.one_of("side", side, SIDES)]
+        sign = SIDES[checks.one_of("side", side, SIDES)]
+        self._market, self._strikes = curve.market, (tranche.attach, tranche.detach)
         schedule = curve.market.schedule_of(tranche)
-        self._pricer = SkewPricer(curve, schedule, pool, mapping, interpolation)
-        self._index_legs = curve.market.legs
-        self.valuation = self._pricer.price(tranche.attach, tranche.detach)
+        self._pricer = pricer = SkewPricer(curve, schedule, pool, mapping, interpolation)
+        self._current = Tranche(*pricer.seasoning.strikes(*self._strikes), schedule)
+        self.valuation = pricer.price(*self._strikes)
         self.coupon = self._usual_coupon() if coupon is None else checks.number("coupon", coupon, 0)
-        self.value = self._worth(self._pricer)
+        self.tranche_factor = pricer.seasoning.tranche_factor(*self._strikes)
+        self.current_notional = notional * self.tranche_factor
+        self._bought = sign * self.current_notional
+        self.value = self._worth(pricer)
+        self.upfront = self.value / self._bought
+        self.accrued, self.cash = accrued_and_cash(
+            schedule, self.current_notional, self.coupon, self.upfront
+        )
 
     def risk(self) -> Risk:
+        """Work out every sensitivity.
+
+        Returns:
+            The position's value, settlement and risk.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+            >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+            >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+            >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
+            >>> position.risk().correlation_01 < 0
+            True
+        """
         return Risk(
             value=self.value,
             protection_leg=self._bought * self.valuation.protection,
             premium_leg=-self._bought * self.coupon * self.valuation.annuity,
             coupon=self.coupon,
             fair_spread=self.valuation.fair_spread,
-            upfront=self.value / self._bought,
+            upfront=self.upfront,
             spread_dv01=self.spread_dv01,
             delta=self.delta,
             index_hedge=self.index_hedge,
@@ -120,34 +131,61 @@ class Position:
             correlation_01=self._either_way(self._correlation_moved, POINT),
             recovery_01=self._either_way(self._recovery_moved, POINT),
             rate_01=self._either_way(self._rate_moved, BASIS_POINT),
-            jump_to_default=float(max(self._jumps, key=abs)) if self._pool.size else 0.0,
+            jump_to_default=self._largest_jump(),
             warnings=self.valuation.warnings,
+            correlation_gamma=self._correlation_gamma(),
+            tranche_factor=self.tranche_factor,
+            accrued=self.accrued,
+            cash=self.cash,
+            contract=self._market.contract_summary,
         )
 
     @cached_property
     def delta(self) -> float:
         """The tranche's change in value over the index's, per unit of notional, for +1 bp."""
-        index = self._widened(self._pricer.curve.pool, BASIS_POINT)
+        index = self._wider_index(BASIS_POINT)
         return self.spread_dv01 / self._bought / self._index_worth(index)
 
     @cached_property
     def spread_dv01(self) -> float:
-        return self._worth(self._pricer.moved(self._widened(self._pool, BASIS_POINT))) - self.value
+        """The gain in money if spreads widen by 1 bp."""
+        return self._worth(self._spreads_moved(BASIS_POINT)) - self.value
 
     @property
     def index_hedge(self) -> float:
+        """The current notional of index protection to buy, or if negative to sell."""
         return -self.delta * self._bought
 
-    def risk_by_name(self) -> NameRisk:
-        """Each name's own +1 bp and default, with correlations interpolated linearly."""
+    def risk_by_name(self, progress: Callable[[int, int], None] | None = None) -> NameRisk:
+        """Move and default each name alone, with correlations interpolated linearly.
+
+        Args:
+            progress: Called with the steps done and their total, as the work goes on. An
+                exception that it raises stops the work.
+
+        Returns:
+            Each name's spread, DV01, delta and jump to default.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+            >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+            >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+            >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
+            >>> round(float(position.risk_by_name().delta.sum()), 1)
+            3.9
+        """
         if self._pool.size is None:
             checks.refuse("size", None, "a number of names to give the risk of each")
-        wider = self._widened(self._pool, BASIS_POINT)
-        dv01 = name_dv01s(self._pricer, self._tranche, self.coupon, wider)
-        protection, annuity = name_values(wider, self._index_legs)
+        report = progress or (lambda done, total: None)
+        wider = self._wider_names(self._pool, BASIS_POINT)
+        terms = self._pricer, self._current, self.coupon
+        dv01 = name_dv01s(*terms, wider)
+        report(1, 2)
+        jumps = jumps_to_default(*terms)
         spreads = self._spreads(self._pool)
-        delta = dv01 / (protection - spreads * annuity)
-        return NameRisk(spreads, self._bought * dv01, delta, self._jumps)
+        delta = dv01 / buyer_gain(*name_values(wider, self._market.legs), spreads)
+        return NameRisk(spreads, self._bought * dv01, delta, self._bought * jumps)
 
     def profit_and_loss(
         self,
@@ -155,19 +193,34 @@ class Position:
         correlation_shifts: Sequence[float],
         hedged: bool = False,
     ) -> Array:
-        """A row for each shift of all base correlations, and a column for each index spread.
+        """Today's gain if the index and the base correlations move.
 
-        Every name's spread moves in proportion to the index's. A shift that takes a correlation
-        out of [0, 1] gives NaN.
+        Args:
+            index_spreads: New index spreads, as fractions a year. Every name's spread moves in
+                proportion.
+            correlation_shifts: Amounts to add to every base correlation: 0.05 is five points.
+            hedged: Whether to add the gain on today's `index_hedge`.
+
+        Returns:
+            Money, with a row for each shift and a column for each spread. A shift that takes a
+            correlation out of [0, 1] gives NaN.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+            >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+            >>> curve = cdo.base_correlation(market, cdo.Gaussian())
+            >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
+            >>> (position.profit_and_loss([0.004, 0.008], [0.0]) > 0).tolist()
+            [[False, True]]
         """
-        curve = self._pricer.curve
         shifts = checks.numbers("correlation_shifts", correlation_shifts, -1, 1)
         columns = []
         for spread in checks.numbers("index_spreads", index_spreads, 0):
-            scale = spread / curve.market.index_spread
+            scale = spread / self._market.index_spread
             pool, index = (
-                with_name_spreads(each, self._index_legs, scale * self._spreads(each))
-                for each in (self._pool, curve.pool)
+                with_name_spreads(each, self._market.legs, scale * self._spreads(each))
+                for each in (self._pool, self._pricer.curve.pool)
             )
             hedge = self.index_hedge * self._index_worth(index) if hedged else 0.0
             columns.append([self._gain(pool, shift) + hedge for shift in shifts])
@@ -177,50 +230,60 @@ class Position:
     def _pool(self) -> Pool:
         return self._pricer.pool
 
-    @cached_property
-    def _jumps(self) -> Array:
-        return self._bought * jumps_to_default(self._pricer, self._tranche, self.coupon)
+    @property
+    def _bumps_quotes(self) -> bool:
+        """Whether the index is bumped through its quotes, and not name by name."""
+        return self._market.is_standard or bool(self._market.index_curve)
 
-    def _convexity(self) -> float:
-        """A second difference magnifies numerical error, so it takes wider steps than 1 bp."""
-        spreads = self._spreads(self._pool)
-        step = max(float(spreads @ self._pool.name_weights) / 20, BASIS_POINT)
-        start = -min(step, float(spreads.min()))
-        low, middle, high = (
-            self._worth(self._pricer.moved(self._widened(self._pool, start + i * step)))
-            for i in range(3)
-        )
-        return (low - 2 * middle + high) * (BASIS_POINT / step) ** 2
+    @property
+    def _follows_quotes(self) -> bool:
+        return self._bumps_quotes and not self._pricer.is_bespoke
 
     def _usual_coupon(self) -> float:
-        for quote in self._pricer.curve.market.quotes:
-            apart = abs(quote.attach - self._tranche.attach) + abs(
-                quote.detach - self._tranche.detach
-            )
-            if apart < SAME_STRIKE and quote.is_upfront and quote.running is not None:
+        for quote in self._market.quotes:
+            is_same = math.dist((quote.attach, quote.detach), self._strikes) < SAME_STRIKE
+            if is_same and quote.is_upfront and quote.running is not None:
                 return quote.running
         return self.valuation.fair_spread
 
     def _worth(self, pricer: SkewPricer) -> float:
-        value = pricer.value(self._tranche.attach, self._tranche.detach)
-        return self._bought * (value.protection - self.coupon * value.annuity)
+        value = pricer.value(*self._strikes)
+        return self._bought * buyer_gain(value.protection, value.annuity, self.coupon)
 
     def _index_worth(self, index: Pool) -> float:
-        quote = self._pricer.curve.market.index_quote
-        return index_value(index, self._index_legs).upfront(quote.coupon) - quote.upfront
-
-    def _spreads(self, pool: Pool) -> Array:
-        protection, annuity = name_values(pool, self._index_legs)
-        return protection / annuity
-
-    def _widened(self, pool: Pool, by: float) -> Pool:
-        return with_name_spreads(pool, self._index_legs, self._spreads(pool) + by)
+        quote = self._market.index_quote
+        return index_value(index, self._market.legs).upfront(quote.coupon) - quote.upfront
 
     def _gain(self, pool: Pool, shift: float) -> float:
         try:
             return self._worth(self._pricer.moved(pool, shift=shift)) - self.value
         except ValueError:
             return math.nan
+
+    def _largest_jump(self) -> float:
+        if not self._pool.size:
+            return 0.0
+        jumps = jumps_to_default(self._pricer, self._current, self.coupon)
+        return self._bought * float(max(jumps, key=abs))
+
+    def _convexity(self) -> float:
+        """A second difference magnifies numerical error, so it takes wider steps than 1 bp."""
+        spreads = self._spreads(self._pool)
+        step = max(float(spreads @ self._pool.name_weights) / 20, BASIS_POINT)
+        room = (
+            min(self._market.index_spreads.values()) / 2 if self._follows_quotes else spreads.min()
+        )
+        start = -min(step, float(room))
+        low, middle, high = (self._worth(self._spreads_moved(start + i * step)) for i in range(3))
+        return (low - 2 * middle + high) * (BASIS_POINT / step) ** 2
+
+    def _correlation_gamma(self) -> float:
+        """The central second difference; or near 0 or 100%, the nearest one that is in range."""
+        for centre in (0, 1, -1):
+            low, middle, high = (self._gain(self._pool, (centre + i) * POINT) for i in (-1, 0, 1))
+            if not math.isnan(low + middle + high):
+                return low - 2 * middle + high
+        return math.nan
 
     def _either_way(self, scenario: Callable[[float], SkewPricer], step: float) -> float:
         """The gain for a step up; or where that is out of range, the loss for a step down."""
@@ -229,17 +292,42 @@ class Position:
         except ValueError:
             return self.value - self._worth(scenario(-step))
 
+    def _spreads(self, pool: Pool) -> Array:
+        protection, annuity = name_values(pool, self._market.legs)
+        return protection / annuity
+
+    def _wider_names(self, pool: Pool, by: float) -> Pool:
+        return with_name_spreads(pool, self._market.legs, self._spreads(pool) + by)
+
+    def _wider_index(self, by: float) -> Pool:
+        market, index = self._market, self._pricer.curve.pool
+        if not self._bumps_quotes:
+            return self._wider_names(index, by)
+        wider = {tenor: spread + by for tenor, spread in market.index_spreads.items()}
+        return replace(market, index_spread=wider[market.tenor], index_curve=wider).scaled(index)
+
+    def _with_spreads_held(self, pool: Pool, market: Market) -> Pool:
+        if self._follows_quotes:
+            return market.scaled(pool)
+        return with_name_spreads(pool, market.legs, self._spreads(self._pool))
+
+    def _spreads_moved(self, by: float) -> SkewPricer:
+        if self._follows_quotes:
+            return self._pricer.moved(self._wider_index(by))
+        return self._pricer.moved(self._wider_names(self._pool, by))
+
     def _correlation_moved(self, step: float) -> SkewPricer:
         return self._pricer.moved(self._pool, shift=step)
 
     def _recovery_moved(self, step: float) -> SkewPricer:
-        pool, lgd = self._pool, self._pool.lgd
+        pool, lgd, market = self._pool, self._pool.lgd, self._market
         lgd = replace(lgd, mean=lgd.mean - step) if isinstance(lgd, Beta) else lgd
         moved = replace(pool, recovery=np.add(pool.recovery, step).tolist(), lgd=lgd)
-        return self._pricer.moved(with_name_spreads(moved, self._index_legs, self._spreads(pool)))
+        if self._follows_quotes:
+            market = replace(market, recovery=market.recovery + step)
+        return self._pricer.moved(self._with_spreads_held(moved, market))
 
     def _rate_moved(self, step: float) -> SkewPricer:
-        market = self._pricer.curve.market
-        rate = shifted_rate(market.rate, step)
-        pool = with_name_spreads(self._pool, Legs(market.schedule, rate), self._spreads(self._pool))
-        return self._pricer.moved(pool, Legs(self._tranche.schedule, rate))
+        market = replace(self._market, rate=shifted_rate(self._market.rate, step))
+        pool = self._with_spreads_held(self._pool, market)
+        return self._pricer.moved(pool, Legs.of(self._current, market.rate))

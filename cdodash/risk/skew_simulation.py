@@ -15,6 +15,7 @@ def simulate_off_curve(
     """Simulate the two base tranches, each at its own linearly interpolated correlation."""
     paths, rng = checked_run(paths, seed)
     pool, legs = pricer.pool, pricer.legs
+    attach, detach = pricer.seasoning.strikes(attach, detach)
 
     def base(strike: float) -> Iterator[Array]:
         rho = pricer.correlation(strike)
