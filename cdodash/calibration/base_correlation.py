@@ -48,7 +48,7 @@ class BaseCorrelationCurve(MarketSkew):
         >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
         >>> curve = cdo.base_correlation(market, cdo.Gaussian())
         >>> curve.correlations.round(2).tolist()
-        [0.55, 0.65]
+        [0.57, 0.67]
     """
 
     top_quote_error: float | None
@@ -106,7 +106,7 @@ def base_correlation(
         >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
         >>> curve = cdo.base_correlation(market, cdo.Gaussian())
         >>> curve.detachments.tolist(), curve.correlations.round(2).tolist()
-        ([0.03, 0.06], [0.55, 0.65])
+        ([0.03, 0.06], [0.57, 0.67])
     """
     checked_market(market)
     if pool is None:

@@ -1,4 +1,9 @@
-"""Compound correlation: every ρ at which a model reprices one tranche on its own."""
+"""Compound correlation: every ρ at which a model reprices one tranche on its own.
+
+It solves protection(ρ) = upfront + coupon × annuity(ρ) for each quote. A mezzanine tranche's value
+is not monotonic in ρ (McGinty et al. 2004), so [0, 1] is scanned for crossings and turning points,
+and Brent's method refines each root.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -32,13 +37,37 @@ _Roots = tuple[tuple[float, ...], str]  # With a note, if there are none.
 
 
 class CompoundCorrelations(tuple[tuple[float, ...], ...]):
-    """Each quote's roots, in rising order. Its note says why, if there are none."""
+    """For each quote, a tuple of the correlations that reprice it, in rising order.
+
+    Attributes:
+        market: The market whose quotes they are.
+        notes: For each quote, why it has no root, or else nothing.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> roots = cdo.compound_correlation(market, cdo.Gaussian())
+        >>> len(roots), roots.notes[0]
+        (2, '')
+    """
 
     market: Market
     notes: tuple[str, ...]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each root, or one of NaN for a tranche that has none."""
+        """The roots as a table.
+
+        Returns:
+            A row for each root, or one of NaN for a tranche that has none.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+            >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+            >>> list(cdo.compound_correlation(market, cdo.Gaussian()).to_frame())
+            ['attach', 'detach', 'compound_correlation', 'note']
+        """
         rows = [
             (quote.attach, quote.detach, root, note)
             for quote, roots, note in zip(self.market.quotes, self, self.notes, strict=True)
@@ -51,9 +80,22 @@ class CompoundCorrelations(tuple[tuple[float, ...], ...]):
 def compound_correlation(
     market: Market, model: Model, lgd: LGD | None = None
 ) -> CompoundCorrelations:
-    """For each tranche, a tuple of every correlation in [0, 1] that reprices its quote.
+    """Find every correlation in [0, 1] that reprices each tranche on its own.
 
-    A mezzanine tranche can have none, one or two.
+    Args:
+        market: One day's quotes.
+        model: The default model, such as `Gaussian()`.
+        lgd: A law for the loss given default. Without one it is fixed at 1 − recovery.
+
+    Returns:
+        A tuple of roots for each quote. A mezzanine tranche can have none, one or two.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> round(cdo.compound_correlation(market, cdo.Gaussian())[0][0], 2)
+        0.57
     """
     try:
         return roots_and_prices(market, model, lgd)[0]

@@ -1,4 +1,8 @@
-"""A model at one correlation, as the Gaussian model sees it."""
+"""A model at one correlation, as the Gaussian model sees it (Botha et al. 2007).
+
+The model's prices take the place of quotes in a Gaussian bootstrap. That has the LGD fixed at
+1 − R, and default probabilities q(t) = E[L(t)] / (1 − R), which keep the model's expected loss.
+"""
 
 from dataclasses import dataclass
 
@@ -19,10 +23,24 @@ from cdodash.pricing.pricer import price_tranches
 
 
 def implied_skew(market: Market, pool: Pool, model: Model, rho: float) -> Skew:
-    """Price the market's tranches on `pool` at one `rho`, and bootstrap those prices.
+    """The Gaussian base correlations of the prices that a model gives at one correlation.
 
-    The bootstrap is Gaussian, with the LGD fixed at 1 − recovery, and with default probabilities
-    that give the model's own expected loss at each date.
+    Args:
+        market: It gives the tranches, how each is quoted, the schedule and the interest rate.
+        pool: The surviving names to price on, such as `market.pool()`.
+        model: The default model, such as `ShiftedGamma(1)`.
+        rho: Its correlation, from 0 to 1.
+
+    Returns:
+        The skew, at the market's original strikes. The Gaussian model's own is flat.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.01, 0.28438), cdo.Quote(0.03, 0.06, 0.01, 0.04531)]
+        >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
+        >>> skew = cdo.implied_skew(market, market.pool(), cdo.ShiftedGamma(1), 0.3)
+        >>> bool(skew.correlations[1] > skew.correlations[0])
+        True
     """
     return skew_of(model_prices(checked_market(market), pool, model, rho))
 

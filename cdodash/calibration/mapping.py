@@ -1,4 +1,11 @@
-"""Which index strike lends its correlation to a bespoke strike (Baheti and Morgan 2007)."""
+"""Which index strike lends its correlation to a bespoke strike (Baheti and Morgan 2007).
+
+With L the index's loss at maturity and B the bespoke pool's, the strike K maps to K′, where
+
+    none:  K′ = K
+    atm:   K′ = K × E[L] / E[B]
+    tlp:   E[min(L, K′)] / E[L] = E[min(B, K)] / E[B], with both sides at ρ(K′).
+"""
 
 from collections.abc import Callable
 from functools import cache

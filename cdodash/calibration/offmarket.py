@@ -51,7 +51,7 @@ class SkewValuation(Valuation):
         >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
         >>> curve = cdo.base_correlation(market, cdo.Gaussian())
         >>> [round(rho, 2) for rho in curve.price(cdo.Tranche(0.03, 0.045)).correlations]
-        [0.55, 0.6]
+        [0.57, 0.62]
     """
 
     index_strikes: tuple[float, float] = (np.nan, np.nan)

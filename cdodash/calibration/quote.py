@@ -61,10 +61,36 @@ class Quote:
         return self.upfront if self.is_upfront and self.running is not None else self.running
 
     def level_of(self, value: Valuation) -> float:
-        """A model's price, quoted in the same way."""
+        """A model's price, quoted in the same way as this quote.
+
+        Args:
+            value: What `price` returns.
+
+        Returns:
+            The upfront at the quote's coupon, or the fair spread, as a fraction.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> value = cdo.price(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
+            >>> round(cdo.Quote(0, 1, running=0.007).level_of(value), 4)
+            0.006
+        """
         return value.upfront(self.running or 0.0) if self.is_upfront else value.fair_spread
 
     def in_words(self, level: float) -> str:
+        """A price in this quote's units.
+
+        Args:
+            level: An upfront or a spread, as a fraction.
+
+        Returns:
+            Text in percent or basis points.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> cdo.Quote(0.03, 0.06, running=0.02).in_words(0.0215)
+            '215.00 bp'
+        """
         return f"{100 * level:.2f}% upfront" if self.is_upfront else f"{1e4 * level:,.2f} bp"
 
 

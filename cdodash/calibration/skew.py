@@ -61,7 +61,7 @@ class Skew:
             >>> market = cdo.Market("2025-03-28", "iTraxx", 5, 0.0058, quotes, contract="standard")
             >>> curve = cdo.base_correlation(market, cdo.Gaussian())
             >>> round(curve.correlation_at(0.045), 2)
-            0.6
+            0.62
         """
         if not len(self.detachments):
             raise ValueError("The curve has no base correlations: its only quote is on 0-100%.")

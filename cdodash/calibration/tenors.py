@@ -58,7 +58,7 @@ def base_correlation_at(
     if len({series_key(m) for m in given}) > 1 or len({m.tenor for m in given}) < len(given):
         labels = ", ".join(market.label for market in given[:4])
         raise ValueError(
-            f"markets must be different tenors of one index, series, date and contract, not {labels}"
+            f"markets must be the tenors of one index, series, date and contract, not {labels}"
         )
     shared = _on_one_curve(given)
     years = shared[0].schedule_of(Tranche(0, 1, maturity, shared[0].date)).maturity

@@ -11,10 +11,23 @@ SAME_STRIKE = 1e-9
 
 @dataclass(frozen=True)
 class Tranche:
-    """Protection on the pool's losses from `attach` to `detach`, as fractions of the pool.
+    """Protection on the pool's losses between two strikes.
 
-    A `maturity` in years gives the textbook schedule. A date, with `trade_date`, gives the
-    market's.
+    Priced off a market's curve, a tranche takes that market's date and contract: see
+    `Market.schedule_of`.
+
+    Args:
+        attach: The pool's loss at which the tranche starts to lose, as a fraction.
+        detach: The pool's loss at which it is wiped out, as a fraction.
+        maturity: Years, which give the textbook's exact quarters; a date, which gives the market's
+            coupon dates; or a market's `schedule`.
+        trade_date: The day of the trade. It is needed when `maturity` is a date.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> tranche = cdo.Tranche(0.03, 0.06, "2013-06-20", trade_date="2008-07-31")
+        >>> tranche.label, round(tranche.schedule.maturity, 2)
+        ('3-6%', 4.89)
     """
 
     attach: float
@@ -42,7 +55,22 @@ class Tranche:
 
 @dataclass(frozen=True)
 class NthToDefault:
-    """Pays the LGD of the `n`th name to default, per unit of notional, and then ends."""
+    """A basket that pays the loss on its nth default, and then ends.
+
+    It is priced per unit of the names' mean notional, and pays that name's own notional × LGD.
+
+    Args:
+        n: Which default it pays on: 1 for the first.
+        maturity: Years, which give the textbook's exact quarters; a date, which gives the market's
+            coupon dates; or a market's `schedule`.
+        trade_date: The day of the trade. It is needed when `maturity` is a date.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> pool = cdo.Pool(0.01, size=5)
+        >>> round(1e4 * cdo.price(cdo.NthToDefault(1), pool, cdo.Gaussian(), 0).fair_spread)
+        301
+    """
 
     n: int
     maturity: Maturity = 5.0

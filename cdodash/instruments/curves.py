@@ -1,4 +1,8 @@
-"""Discount and hazard curves. Both hold their forward rate flat between and beyond the points."""
+"""Discount and hazard curves.
+
+Both hold their forward rate flat between the points, and the last one flat beyond them. So the
+logarithm of the discount factor, or of survival, is piecewise linear in time, as in the ISDA model.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +20,17 @@ HIGHEST_RATE = 1.0
 
 @dataclass(frozen=True)
 class DiscountCurve:
-    """Continuously compounded zero rates at `times`, in years."""
+    """Riskless interest rates by maturity.
+
+    Args:
+        times: Maturities in years, in rising order.
+        zero_rates: The continuously compounded zero rate to each, as a fraction a year.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> round(float(cdo.DiscountCurve([1, 5], [0.02, 0.04]).discount(5)), 4)
+        0.8187
+    """
 
     times: Sequence[float]
     zero_rates: Sequence[float]
@@ -29,17 +43,54 @@ class DiscountCurve:
     def from_discount_factors(
         cls, times: Sequence[float], factors: Sequence[float]
     ) -> "DiscountCurve":
+        """The curve through given discount factors.
+
+        Args:
+            times: Maturities in years, in rising order.
+            factors: The value today of 1 paid at each.
+
+        Returns:
+            The curve.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> round(cdo.DiscountCurve.from_discount_factors([2], [0.95]).zero_rates[0], 4)
+            0.0256
+        """
         factors = checks.numbers("factors", factors, 0, open_low=True)
         times = _times_for(times, "factors", factors)
         return cls(times, (-np.log(factors) / times).tolist())
 
     def discount(self, t: ArrayLike) -> Array:
+        """The value today of 1 paid later.
+
+        Args:
+            t: A time or an array of times, in years.
+
+        Returns:
+            The discount factor to each time.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> cdo.DiscountCurve([1, 5], [0.02, 0.04]).discount([1, 3]).round(4).tolist()
+            [0.9802, 0.8958]
+        """
         return np.exp(-_integral(self.times, floats(self.zero_rates) * floats(self.times), t))
 
 
 @dataclass(frozen=True)
 class HazardCurve:
-    """`hazards[i]` applies up to `times[i]`, in years, and the last one from then on."""
+    """A name's rate of default, flat between given times.
+
+    Args:
+        times: The end of each period in years, in rising order.
+        hazards: The hazard rate in each, as a fraction a year. The last holds from then on.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> round(float(cdo.HazardCurve([3, 5], [0.01, 0.02]).survival(5)), 4)
+        0.9324
+    """
 
     times: Sequence[float]
     hazards: Sequence[float]
@@ -50,6 +101,20 @@ class HazardCurve:
 
     @classmethod
     def from_survival(cls, times: Sequence[float], survival: Sequence[float]) -> "HazardCurve":
+        """The curve through given chances of survival.
+
+        Args:
+            times: Times in years, in rising order.
+            survival: The chance of no default by each, as a fraction. It must never rise.
+
+        Returns:
+            The curve.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> round(cdo.HazardCurve.from_survival([5], [0.9]).hazards[0], 4)
+            0.0211
+        """
         survival = checks.numbers("survival", survival, 0, 1, open_low=True)
         times = _times_for(times, "survival", survival)
         hazards = increments(-np.log(survival)) / increments(times)
@@ -59,9 +124,35 @@ class HazardCurve:
         return cls(times, hazards.tolist())
 
     def survival(self, t: ArrayLike) -> Array:
+        """The chance of no default by a time.
+
+        Args:
+            t: A time or an array of times, in years.
+
+        Returns:
+            The chance for each time, as a fraction.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> cdo.HazardCurve([3, 5], [0.01, 0.02]).survival([3, 7]).round(4).tolist()
+            [0.9704, 0.8958]
+        """
         return np.exp(-self._cumulative(t))
 
     def default_probability(self, t: ArrayLike) -> Array:
+        """The chance of default by a time.
+
+        Args:
+            t: A time or an array of times, in years.
+
+        Returns:
+            The chance for each time, as a fraction.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> round(float(cdo.HazardCurve([5], [0.01]).default_probability(5)), 4)
+            0.0488
+        """
         return -np.expm1(-self._cumulative(t))
 
     def _cumulative(self, t: ArrayLike) -> Array:

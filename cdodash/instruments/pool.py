@@ -8,9 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from cdodash import checks
-from cdodash.arrays import Array, frozen
+from cdodash.arrays import Array, floats, frozen
 from cdodash.instruments.curves import Hazard, checked_hazard, default_probability
-from cdodash.models.lgd import LGD, Beta, BetaLGD, FactorBetaLGD, MarkdownLGD, checked_lgd
+from cdodash.models.lgd import (
+    LGD,
+    BetaLGD,
+    DiscreteLGD,
+    FactorBetaLGD,
+    MarkdownLGD,
+    checked_lgd,
+    mean_lgds,
+    sets_every_mean,
+)
 
 _STANDARD_SIZE = 125
 
@@ -21,11 +30,21 @@ class _Size(enum.Enum):
 
 @dataclass(frozen=True, init=False)
 class Pool:
-    """Names with one `hazard` and `recovery` for all, or a list of each, a value a name.
+    """The names behind a tranche or a basket. Give one value for all, or a list with one for each.
 
-    A hazard is a flat rate or a `HazardCurve`. `weights` are scaled to add up to 1, so notionals
-    will do. `size` is 125 unless a list sets it; `size=None` is the large-pool limit, in which
-    each listed name stands for very many like it. A beta `lgd` takes the place of `recovery`.
+    Args:
+        hazard: A flat hazard rate, as a fraction a year, or a `HazardCurve`.
+        recovery: The recovery rate, as a fraction.
+        size: The number of names: 125, unless a list sets it. None is the large-pool limit, in
+            which each listed name stands for very many identical ones.
+        weights: The names' notionals, in any unit. They are scaled to add up to 1.
+        lgd: A law for the loss given default. One with a mean of its own overrules `recovery`.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> pool = cdo.Pool([0.01, 0.02, 0.05], weights=[2, 1, 1])
+        >>> pool.size, pool.name_weights.tolist()
+        (3, [0.5, 0.25, 0.25])
     """
 
     hazard: Hazard | tuple[Hazard, ...]
@@ -72,12 +91,12 @@ class Pool:
     @cached_property
     def name_lgds(self) -> Array:
         """Each name's mean loss given default."""
-        if isinstance(self.lgd, Beta):
-            return frozen(np.full(self._count, self.lgd.mean))
-        return frozen(1 - self.name_recoveries)
+        return frozen(mean_lgds(self.lgd, self.name_recoveries))
 
     @property
     def greatest_loss(self) -> float:
+        if isinstance(self.lgd, DiscreteLGD):
+            return float(self.name_weights @ self.lgd.grid(self.name_recoveries)[0][-1])
         if isinstance(self.lgd, MarkdownLGD):
             return 1 - self.lgd.floor
         if self.driven_lgd or self.independent_lgd:
@@ -97,7 +116,21 @@ class Pool:
         return None
 
     def default_probabilities(self, times: Array, names: slice = slice(None)) -> Array:
-        """A row for each name and a column for each time."""
+        """Each name's chance of having defaulted by each time.
+
+        Args:
+            times: An array of times, in years.
+            names: A slice of the names, if not all.
+
+        Returns:
+            A row for each name and a column for each time.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> cdo.Pool([0.01, 0.02]).default_probabilities([5.0]).round(4).tolist()
+            [[0.0488], [0.0952]]
+        """
+        times = floats(times)
         return np.array([default_probability(hazard, times) for hazard in self.name_hazards[names]])
 
     @property
@@ -127,7 +160,7 @@ class Pool:
 
     def _check_lgd_fits_recoveries(self) -> None:
         lowest, highest = self.name_recoveries.min(), self.name_recoveries.max()
-        if isinstance(self.lgd, Beta) and lowest != highest:
+        if sets_every_mean(self.lgd) and lowest != highest:
             raise ValueError(
                 f"lgd={self.lgd} sets every name's mean LGD, so recovery must be the same for all "
                 f"names, not from {lowest:g} to {highest:g}"

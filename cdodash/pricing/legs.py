@@ -42,9 +42,22 @@ def buyer_gain(protection: _Amount, annuity: _Amount, coupon: float | _Amount) -
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """Both legs per unit of notional, and the survival curve on the payment `times`.
+    """The value of both legs of a contract, per unit of notional.
 
-    `protection` is the value of the losses paid, and `annuity` that of a spread of 1.
+    Attributes:
+        protection: The value of the losses paid.
+        annuity: The value of a spread of 1, in years. Under the standard contract it is clean.
+        survival: One less the expected loss, at each of `times`.
+        schedule: The coupon periods. Its `kind` says which contract they follow.
+        warnings: Any extrapolation or arbitrage in the price, in words.
+        times: Each period's end, in years.
+        fair_spread: The coupon at which there is no upfront, as a fraction a year.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> value = cdo.price(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
+        >>> round(1e4 * value.fair_spread, 1), round(value.annuity, 2)
+        (60.2, 4.52)
     """
 
     protection: float
@@ -62,10 +75,34 @@ class Valuation:
         return self.protection / self.annuity
 
     def upfront(self, coupon: float) -> float:
-        """What the protection buyer pays today, on top of a running `coupon`; it may be < 0."""
+        """What the protection buyer pays at the start, on top of a running coupon.
+
+        Args:
+            coupon: The running coupon, as a fraction a year.
+
+        Returns:
+            The clean upfront, as a fraction of notional. It is negative if the buyer receives it.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> value = cdo.price(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
+            >>> round(value.upfront(0.01), 4)
+            -0.018
+        """
         return buyer_gain(self.protection, self.annuity, checks.number("coupon", coupon, 0))
 
     def to_frame(self) -> "pd.DataFrame":
+        """The survival curve as a table.
+
+        Returns:
+            A row for each period, with its `time` in years and the `survival` then.
+
+        Example:
+            >>> import cdodash as cdo
+            >>> value = cdo.price(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
+            >>> value.to_frame().shape
+            (20, 2)
+        """
         return frame(time=self.times, survival=self.survival)
 
 

@@ -24,7 +24,7 @@ from cdodash.calibration.offmarket import SkewPricer
 from cdodash.instruments.contracts import SAME_STRIKE, Tranche
 from cdodash.instruments.curves import shifted_rate
 from cdodash.instruments.pool import Pool
-from cdodash.models.lgd import Beta
+from cdodash.models.lgd import with_recovery_raised
 from cdodash.pricing.cds import index_value, name_values, with_name_spreads
 from cdodash.pricing.legs import Legs, buyer_gain
 from cdodash.pricing.standard_cds import accrued_and_cash
@@ -180,9 +180,9 @@ class Position:
         report = progress or (lambda done, total: None)
         wider = self._wider_names(self._pool, BASIS_POINT)
         terms = self._pricer, self._current, self.coupon
-        dv01 = name_dv01s(*terms, wider)
-        report(1, 2)
-        jumps = jumps_to_default(*terms)
+        # Each of the two passes is half of the work.
+        dv01 = name_dv01s(*terms, wider, lambda done, total: report(done, 2 * total))
+        jumps = jumps_to_default(*terms, lambda done, total: report(total + done, 2 * total))
         spreads = self._spreads(self._pool)
         delta = dv01 / buyer_gain(*name_values(wider, self._market.legs), spreads)
         return NameRisk(spreads, self._bought * dv01, delta, self._bought * jumps)
@@ -320,8 +320,7 @@ class Position:
         return self._pricer.moved(self._pool, shift=step)
 
     def _recovery_moved(self, step: float) -> SkewPricer:
-        pool, lgd, market = self._pool, self._pool.lgd, self._market
-        lgd = replace(lgd, mean=lgd.mean - step) if isinstance(lgd, Beta) else lgd
+        pool, market, lgd = self._pool, self._market, with_recovery_raised(self._pool.lgd, step)
         moved = replace(pool, recovery=np.add(pool.recovery, step).tolist(), lgd=lgd)
         if self._follows_quotes:
             market = replace(market, recovery=market.recovery + step)
