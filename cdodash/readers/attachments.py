@@ -134,8 +134,14 @@ class Attachments:
         assumptions = reading.assumptions
         if self.curves and all(isinstance(market.rate, DiscountCurve) for market in markets):
             assumptions = tuple(each for each in assumptions if each.option != "rate")
-        merged = _merged(replace(reading, assumptions=assumptions), findings)
-        return replace(reading, **vars(merged), markets=tuple(markets))
+        return replace(
+            reading,
+            markets=tuple(markets),
+            assumptions=(*assumptions, *findings.assumptions),
+            questions=(*reading.questions, *findings.questions),
+            flags=(*reading.flags, *findings.flags),
+            problems=(*reading.problems, *findings.problems),
+        )
 
 
 def with_attachment(market: Market, kind: Kind, value: object) -> Market:

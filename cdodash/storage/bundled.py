@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cdodash.calibration.batch import STANDARD_MODELS
 from cdodash.calibration.market import Market
+from cdodash.calibration.rolls import market_order
 from cdodash.instruments.families import STANDARD_SINCE
 from cdodash.readers import examine_quotes
 from cdodash.resources import DATA
@@ -86,7 +87,7 @@ def quoted_markets() -> list[Market]:
 def all_quoted_markets() -> list[Market]:
     """Every market whose quotes a paper prints, by date, index and tenor."""
     markets = [*quoted_markets(), *_more_quoted_markets()]
-    return sorted(markets, key=lambda market: (market.date, market.index, market.tenor))
+    return sorted(markets, key=market_order)
 
 
 def rebuilt_markets(folder: Path = DATA) -> list[Market]:

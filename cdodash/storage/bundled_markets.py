@@ -2,6 +2,7 @@
 
 from cdodash import checks
 from cdodash.calibration.market import Market
+from cdodash.calibration.rolls import market_order
 from cdodash.storage import bundled
 
 
@@ -30,12 +31,11 @@ def bundled_markets(name: str | None = None) -> list[Market]:
     contents = bundled.contents()
     titles = {each.id: each.name.casefold() for each in contents.data_sets}
     found = [
-        record.market
-        for slot, record in contents.markets
-        if wanted
-        in (slot.data_set, titles[slot.data_set], slot.history, f"{slot.history}.{slot.date}")
+        stored.used.market
+        for slot, stored in contents.markets.items()
+        if wanted in (slot.data_set, titles[slot.data_set], slot.history, slot.id)
     ]
     if not found:
         choices = "'quoted', 'papers', 'crisis', or the id of a history or market in one of them"
         checks.refuse("name", name, choices)
-    return sorted(found, key=lambda market: (market.date, market.index, market.tenor))
+    return sorted(found, key=market_order)
