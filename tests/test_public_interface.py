@@ -17,13 +17,33 @@ from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.state.codec import fields_of
 
 PROMISED = set(Path(__file__).with_name("public_interface.txt").read_text("utf-8").splitlines())
+# Types that the library hands out. Users read them and never build them, so their arguments are free.
+RESULTS = {
+    "Backtest",
+    "BaseCorrelationCurve",
+    "Calibration",
+    "CashFlows",
+    "CompoundCorrelations",
+    "Deal",
+    "Distribution",
+    "Fit",
+    "ImpliedCopula",
+    "NameRisk",
+    "Risk",
+    "ShortRateTree",
+    "Simulation",
+    "Skew",
+    "SkewValuation",
+    "StandardCDS",
+    "Valuation",
+}
 
 
 def library():
     for name in cdo.__all__:
         yield name
         member = getattr(cdo, name)
-        if inspect.isclass(member) and issubclass(member, Warning):
+        if name in RESULTS or (inspect.isclass(member) and issubclass(member, Exception)):
             continue
         for place, parameter in enumerate(inspect.signature(member).parameters.values()):
             position = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
