@@ -96,20 +96,23 @@ def quoted_history_of(market_id: str) -> str:
     return in_papers.history if is_published and in_papers else history_of(market_id)
 
 
-def markets_named(name: str) -> tuple[Market, ...]:
+def entries_named(name: str) -> tuple[MarketEntry, ...]:
     """The markets of the data set with this name, or of whatever has this id. Empty if none."""
     listing = _listing()
     if name in listing.markets:
-        return (market(name),)
-    named = (
-        key for key, each in listing.data_sets.items() if each.name.casefold() == name.casefold()
-    )
-    key = name if name in listing.data_sets or name in listing.histories else next(named, None)
-    if key is None:
+        return (listing.markets[name],)
+    ids = [key for key in (name, name.casefold()) if key in {*listing.data_sets, *listing.histories}]
+    exact = [key for key, each in listing.data_sets.items() if each.name == name]
+    alike = [k for k, each in listing.data_sets.items() if each.name.casefold() == name.casefold()]
+    if not (found := [*ids, *exact, *alike]):
         return ()
-    if not (found := markets(key)):
+    if not (entries := _entries_in(listing, found[0])):
         raise ValueError(f"{name} holds a paper's base correlations, and no quotes to work from")
-    return tuple(sorted(found, key=market_order))
+    return entries
+
+
+def markets_named(name: str) -> tuple[Market, ...]:
+    return tuple(sorted((market(each.id) for each in entries_named(name)), key=market_order))
 
 
 def market_entries(within: str | None = None) -> tuple[MarketEntry, ...]:
