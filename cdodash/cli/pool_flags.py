@@ -1,17 +1,18 @@
 """The flags that give lists of names: a bespoke pool, or the index's constituents."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from cdodash.calibration.constituents import Constituents
 from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.output import tell
-from cdodash.cli.quote_flags import Unit, as_flag, upload_of
-from cdodash.readers import NameList, examine_names, reporting
+from cdodash.cli.quote_flags import COLUMN_HELP, Unit, as_flag, roles_text, upload_of, with_roles
+from cdodash.readers import NameList, UnreadableError, examine_names, reporting
 from cdodash.readers.findings import Answer
 from cdodash.readers.options import from_market_units
+from cdodash.readers.roles import NAME_ROLES
 from cdodash.storage import catalog
 
 
@@ -57,18 +58,23 @@ class PoolFlags:
     pool_day_first: Annotated[bool | None, _names("Whether 01/02 is 1 February.")] = None
     pool_decimal: Annotated[str | None, _names("The decimal mark: . or ,")] = None
     pool_encoding: Annotated[str | None, _names("The text encoding, such as cp1250.")] = None
+    pool_column: Annotated[
+        list[str] | None, _names(f"{COLUMN_HELP}The roles: {', '.join(NAME_ROLES)}.")
+    ] = None
+    pool_sheet: Annotated[str | None, _names("The sheet of a workbook to read.")] = None
+    pool_table: Annotated[int | None, _names("The table to read, by its number.")] = None
 
     def __post_init__(self) -> None:
         given = given_flags(self, *(name for name in vars(self) if name.startswith("pool_")))
         if given and not (_is_file(self.pool) or _is_file(self.constituents)):
             raise ValueError(f"{given[0]} needs a file as --pool or --constituents")
 
-    def read(self, source: str | None) -> Lists | None:
-        """What was assumed, flagged or skipped goes to standard error."""
+    def read(self, source: str | None, index_spread: float | None = None) -> Lists | None:
+        """What was assumed goes to standard error. `index_spread` checks the spreads' unit."""
         if source is None:
             return None
         if _is_file(source):
-            return self._from_file(Path(source))
+            return self._from_file(Path(source), index_spread)
         for entry in catalog.pool_entries():
             if source.casefold() in (entry.id, entry.name.casefold()):
                 names = catalog.pool(entry.id)
@@ -80,19 +86,25 @@ class PoolFlags:
         known = ", ".join(repr(e.id if e.bundled else e.name) for e in catalog.pool_entries())
         raise ValueError(f"{source} is neither a file nor one of the lists {known}")
 
-    def _from_file(self, file: Path) -> Lists:
+    def _from_file(self, file: Path, index_spread: float | None) -> Lists:
         given = {
             name.removeprefix("pool_"): value.value if isinstance(value, Unit) else value
             for name, value in vars(self).items()
             if name.startswith("pool_")
         }
-        options = from_market_units(given, lambda name: "--pool-" + name.replace("_", "-"))
+        given["columns"] = given.pop("column")
+        options = from_market_units(
+            given, lambda name: "--pool-" + name.replace("_", "-").removesuffix("s")
+        )
         try:
-            reading = examine_names(upload_of(file), options)
+            reading = examine_names(upload_of(file), replace(options, index_spread=index_spread))
             if not reading.lists:
                 raise reporting.refusal(reading, _as_pool_flag)
+        except UnreadableError as error:
+            raise ValueError(f"{file.name}: {with_roles(error, '--pool-column')}") from None
         except ValueError as error:
             raise ValueError(f"{file.name}: {error}") from None
+        tell(roles_text(reading.preview, "--pool-column", file.name))
         for heading, lines in reporting.sections(reading, _as_pool_flag):
             tell("\n  ".join([f"{heading}, in {file.name}:", *lines]))
         return Lists(file.name, reading.lists, options.date)

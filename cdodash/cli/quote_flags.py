@@ -12,9 +12,18 @@ from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import flag_name
 from cdodash.cli.output import tell
-from cdodash.readers import Findings, Options, Upload, examine_quotes, reporting
+from cdodash.readers import (
+    Findings,
+    Options,
+    Preview,
+    UnreadableError,
+    Upload,
+    examine_quotes,
+    reporting,
+)
 from cdodash.readers.findings import Answer
 from cdodash.readers.options import MARKET_UNITS, from_market_units
+from cdodash.readers.roles import QUOTE_ROLES
 from cdodash.readers.sheets import MAX_BYTES
 
 QuoteFile = Annotated[
@@ -27,6 +36,7 @@ _SWITCHES = {
     "prices": ("--prices", "--no-prices"),
 }
 _LISTED = 20
+COLUMN_HELP = 'A column\'s role, as "HEADING=role"; repeat it for each. '
 
 
 class Side(StrEnum):
@@ -40,6 +50,10 @@ class Unit(StrEnum):
     BP = "bp"
     PCT = "pct"
     FRACTION = "fraction"
+
+
+def _roles(roles: dict[str, str]) -> str:
+    return f"The roles: {', '.join(roles)}."
 
 
 def _omitted(text: str, metavar: str | None = None) -> Any:
@@ -80,18 +94,25 @@ class QuoteFlags:
     index_unit: Annotated[Unit | None, _unclear("For index spreads with no unit.")] = None
     rate_unit: Annotated[Unit | None, _unclear("For rates with no unit.")] = None
     encoding: Annotated[str | None, _unclear("The text encoding, such as cp1250.")] = None
+    column: Annotated[list[str] | None, _unclear(COLUMN_HELP + _roles(QUOTE_ROLES))] = None
+    sheet: Annotated[str | None, _unclear("The one sheet of a workbook to read.")] = None
+    table: Annotated[int | None, _unclear("The one table to read, by its number.")] = None
 
     def options(self) -> Options:
         given = {k: v.value if isinstance(v, StrEnum) else v for k, v in vars(self).items()}
         if self.tenor is not None:
             given["tenor"] = _years(self.tenor)
-        return from_market_units(given, flag_name)
+        given["columns"] = given.pop("column")
+        return from_market_units(given, lambda name: flag_name(name.replace("columns", "column")))
 
     def read(self, file: Path) -> list[Market]:
         """The file's markets. What was assumed, flagged or skipped goes to standard error."""
-        reading = examine_quotes(upload_of(file), self.options())
-        if not reading.markets:
-            raise reporting.refusal(reading, as_flag)
+        try:
+            reading = examine_quotes(upload_of(file), self.options())
+            if not reading.markets:
+                raise reporting.refusal(reading, as_flag)
+        except UnreadableError as error:
+            raise with_roles(error, "--column") from None
         report(reading)
         return list(reading.markets)
 
@@ -102,7 +123,18 @@ def upload_of(file: Path) -> Upload:
     )
 
 
+def roles_text(preview: Preview, flag: str, file: str = "") -> str:
+    heading = f'Columns{file and f" of {file}"} [{flag} "HEADING=role"]:'
+    return "\n  ".join([heading, *reporting.role_lines(preview)]) if preview.tables else ""
+
+
+def with_roles(error: UnreadableError, flag: str) -> ValueError:
+    """The refusal, followed by the roles that led to it and the flag that changes them."""
+    return ValueError(f"{error}\n{roles_text(error.preview, flag)}".strip())
+
+
 def report(findings: Findings) -> None:
+    tell(roles_text(findings.preview, "--column"))
     for heading, lines in reporting.sections(findings, as_flag, _LISTED):
         tell("\n  ".join([f"{heading}:", *lines]))
 
@@ -111,6 +143,8 @@ def as_flag(option: str, value: Answer | None) -> str:
     if option in _SWITCHES:
         yes, no = _SWITCHES[option]
         return f"{yes}/{no}" if value is None else yes if value else no
+    if option == "columns":
+        return "--column" if value is None else f'--column "{value}"'
     flag = flag_name(MARKET_UNITS[option].name if option in MARKET_UNITS else option)
     return flag if value is None else f"{flag} {value}"
 

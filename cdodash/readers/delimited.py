@@ -12,7 +12,7 @@ import charset_normalizer
 
 from cdodash.readers.findings import Log
 from cdodash.readers.numbers import parse_number
-from cdodash.readers.sheets import Row, Sheet, check_rows
+from cdodash.readers.sheets import MAX_COLUMNS, Row, Sheet, check_columns, check_rows
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,7 +21,14 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 932, 949, 950)] + ["gbk"]
+ENCODINGS = (
+    *(("utf-8", "Unicode, UTF-8"), ("utf-16", "Unicode, UTF-16"), ("cp1252", "Western European")),
+    *(("cp1250", "Central European"), ("cp1251", "Cyrillic"), ("cp1253", "Greek")),
+    *(("cp1254", "Turkish"), ("cp1255", "Hebrew"), ("cp1256", "Arabic"), ("cp1257", "Baltic")),
+    *(("cp1258", "Vietnamese"), ("cp932", "Japanese"), ("cp949", "Korean")),
+    *(("cp950", "Traditional Chinese"), ("gbk", "Simplified Chinese")),
+)
+_WINDOWS_CODE_PAGES = [codec for codec, _ in ENCODINGS[2:]]
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 50_000
 _SAMPLE_ROWS = 200
@@ -37,6 +44,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
 def decode(content: bytes, encoding: str | None, log: Log) -> str:
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)
+    log.encoding = (known or "utf-8").removesuffix("-sig")
     try:
         return content.decode(known or "utf-8")
     except UnicodeError as error:
@@ -47,12 +55,12 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
     if len(patched) - len(patched.encode("ascii", "ignore")) > 3 * stray:
         log.assume("The file is UTF-8 but for a few bytes, which show as \ufffd.", "encoding")
         return patched
-    guess = _legacy_encoding(content)
+    guess = log.encoding = _legacy_encoding(content)
     log.assume(f"The file is not UTF-8, so it was read as {guess}.", "encoding")
     return content.decode(guess, errors="replace")
 
 
-def text_sheet(text: str) -> Sheet:
+def text_sheet(text: str, log: Log) -> Sheet:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _BINARY.search(text, 0, _SAMPLE_CHARACTERS):
         raise ValueError("The file holds binary data, not text. Use CSV, TSV or an xlsx workbook.")
@@ -66,7 +74,11 @@ def text_sheet(text: str) -> Sheet:
     declared = _DECLARED_SEPARATOR.match(text)
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text[:_SAMPLE_CHARACTERS])
-    rows = [Row(line, cells) for line, cells in _records(text, separator) if any(cells)]
+    if len(text) > MAX_COLUMNS:
+        for long_line in (line for line in text.splitlines() if len(line) > MAX_COLUMNS):
+            check_columns(len(re.sub(r'"[^"]*"', "", long_line).split(separator, MAX_COLUMNS)))
+    records = log.track(_records(text, separator), "cells", text.count("\n"))
+    rows = [Row(line, cells) for line, cells in records if any(cells)]
     return Sheet(rows, separator=separator)
 
 
@@ -119,6 +131,7 @@ def _records(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]
         for line, record in enumerate(reader, 1):
             if record and "\n" in record[-1] and _swallows_rows(record[-1], separator, text):
                 raise ValueError(f"Row {line} opens a quotation mark that is never closed.")
+            check_columns(len(record))
             yield line, tuple(map(_cell, record))
     except csv.Error as error:
         raise ValueError(f"Row {line + 1} cannot be read: {error}.") from None

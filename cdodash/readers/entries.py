@@ -9,14 +9,17 @@ from cdodash.readers.sheets import Sheet
 
 
 class Entry(NamedTuple):
-    """One figure as written, and where. `unit_in_cell` is false where a heading gave the unit."""
+    """One figure as written, and where. `unit_in_cell` is false where a heading gave the unit.
+
+    `doubt` is 1 under a heading with unknown words, and 2 for a loose word for the index.
+    """
 
     field: str
     side: str | None
     value: float
     unit: str | None
     unit_in_cell: bool
-    vague: bool
+    doubt: int
     sheet: Sheet
     line: int
     column: int | None

@@ -1,10 +1,22 @@
 """What the reader has to say about a file, beside the markets or names that it found."""
 
 import datetime as dt
+import re
+from collections.abc import Callable, Iterable, Iterator, Sized
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
+
+from cdodash.readers.preview import Preview
 
 Answer: TypeAlias = bool | int | str | dt.date
+Progress: TypeAlias = Callable[[int, int], object]
+T = TypeVar("T")
+
+# The share of a reading, in percent, at which each stage starts and ends.
+_STAGES = {"cells": (0, 25), "tables": (25, 40), "figures": (40, 75), "markets": (75, 100)}
+_REPORT_EVERY = 2000
+_NAMED_AT_MOST = 8
+_PARTICULARS = re.compile(r"^.*?\d{4}-\d\d-\d\d: |^.* in row|'.*?'|column \w+ \(.*?\)|-?[\d.]+")
 
 
 class QuoteWarning(UserWarning):
@@ -57,6 +69,7 @@ class Findings:
     questions: tuple[Question, ...] = ()
     flags: tuple[Flag, ...] = ()
     problems: tuple[str, ...] = ()
+    preview: Preview = field(default_factory=Preview, compare=False)
 
     @property
     def blocked(self) -> bool:
@@ -72,6 +85,27 @@ class Log:
     flags: dict[Flag, None] = field(default_factory=dict)
     problems: dict[str, None] = field(default_factory=dict)
     heeded: set[str] = field(default_factory=set)
+    unused: dict[str, None] = field(default_factory=dict)
+    encoding: str = ""
+    progress: Progress | None = None
+    interruption: Exception | None = None  # what `progress` raised, to cancel
+    _percent: int = 0
+
+    def track(self, items: Iterable[T], stage: str, count: int = 1) -> Iterator[T]:
+        """The items, with progress reported as they pass. `count` is for those with no length."""
+        start, end = _STAGES[stage]
+        count = len(items) if isinstance(items, Sized) else count
+        for done, item in enumerate(items):
+            if self.progress and done % _REPORT_EVERY == 0:
+                self._percent = max(
+                    self._percent, start + (end - start) * done // max(count, done + 1)
+                )
+                try:
+                    self.progress(self._percent, 100)
+                except Exception as error:
+                    self.interruption = error
+                    raise
+            yield item
 
     def assume(self, text: str, option: str = "", *, routine: bool = False) -> None:
         self.assumptions[Assumption(text, option, routine)] = None
@@ -85,10 +119,35 @@ class Log:
     def skip(self, text: str) -> None:
         self.problems[text] = None
 
-    def findings(self) -> Findings:
+    def leave_out(self, what: str) -> None:
+        self.unused[what] = None
+
+    def findings(self, preview: Preview | None = None, *, refused: bool = False) -> Findings:
+        """For a file that is `refused`, problems with one cause are given once."""
+        if names := list(self.unused):
+            more = f" and {len(names) - _NAMED_AT_MOST} more" if names[_NAMED_AT_MOST:] else ""
+            self.assume(f"Not used: {', '.join(names[:_NAMED_AT_MOST])}{more}.")
+        if self.progress:
+            self.progress(100, 100)
         return Findings(
             assumptions=tuple(self.assumptions),
             questions=tuple(self.questions.values()),
             flags=tuple(self.flags),
-            problems=tuple(self.problems),
+            problems=tuple(by_cause(self.problems) if refused else self.problems),
+            preview=preview or Preview(),
         )
+
+    @property
+    def blocked(self) -> bool:
+        return any(question.blocking for question in self.questions.values())
+
+
+def by_cause(problems: Iterable[str]) -> list[str]:
+    """The first of each group of problems that differ only in their market, place and value."""
+    groups: dict[str, list[str]] = {}
+    for problem in problems:
+        groups.setdefault(_PARTICULARS.sub("", problem), []).append(problem)
+    return [
+        f"{first} (and {len(others):,} more like it)" if others else first
+        for first, *others in groups.values()
+    ]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from cdodash.instruments.families import find_family
@@ -33,6 +34,7 @@ _COUPON = re.compile(
     rf"|({_AMOUNT}) ?(bps?|%)(?: (?:fixed|running|coupon))+"
     rf"|(?:coupon|running(?: spread)?)(?: of| is)?[ :=]*({_AMOUNT}) ?(bps?|%)"
 )
+_FIELD_AT_END = re.compile(r"(?<=\w{3})(spreads?|recovery|coupon|upfront|date|tenor|lgd)$")
 _PHRASES = {
     r"basis[ _]points?": "bp",
     r"up[ _-]front": "upfront",
@@ -41,8 +43,14 @@ _PHRASES = {
     r"(?<![a-z])k_?1(?!\d)": "attach",
     r"(?<![a-z])k_?2(?!\d)": "detach",
     r"(?:pool|index|portfolio)[ _]size": "names",
-    r"end[ _]date": "maturity",
-    r"(?:start|settle(?:ment)?)[ _]date": "effective",
+    r"(?<![a-z])end[ _]?date": "maturity",
+    r"(?:start|settle(?:ment)?)[ _]?date": "effective",
+    r"(?<![a-z])ref(?:erence)?[ _.]*(?:no|num|number|#)(?![a-z])": "id",
+    r"(?:time|years?|term)[ _]?to[ _]?mat(?:urity)?": "tenor",
+    r"loss[ _-]?given[ _-]?default": "lgd",
+    r"(?:credit[ _-]?)?default[ _-]?swap": "cds",
+    r"(?:spread|sprd|spd)[ _]?(?:at|to)[ _]?mat(?:urity)?": "spread",
+    r"delta[ _-]?exchange|exchange[ _]level|(?:average|avg|mean)[ _](?:cds[ _])?spread": "dx",
     r"px[ _](?=last|mid|bid|ask)|(?<=last)[ _]price|(?<=mid)[ _]price": " ",
 }
 
@@ -60,7 +68,8 @@ class Label(NamedTuple):
 
     `key` is the kind of thing that the cells below hold, where the text names one ("Date").
     `on_index` marks a figure of the index itself, `ignored` one that is not a quote, and `vague`
-    text with words that were not understood.
+    text with words that were not understood. `loose_index` marks a word, such as "Swap", that
+    may mean the index.
     """
 
     day: Day | None = None
@@ -77,6 +86,7 @@ class Label(NamedTuple):
     key: str | None = None
     ignored: bool | None = None
     vague: bool | None = None
+    loose_index: bool | None = None
 
     def over(self, other: "Label") -> "Label":
         """This label, with the other filling its silences."""
@@ -102,7 +112,19 @@ class Label(NamedTuple):
 
     @property
     def understood(self) -> bool:
-        return self._replace(vague=None, ignored=None) != BLANK
+        return self._replace(vague=None, ignored=None, loose_index=None) != BLANK
+
+    @property
+    def slot(self) -> tuple[object, ...]:
+        """Two figures of one kind with the same slot are rivals."""
+        return self.market(), self.strikes, self.side, self.field == "recovery"
+
+    @property
+    def detail(self) -> str:
+        """What it says beside the kind of figure, such as "0-3% 5Y bid bp"."""
+        tranche = self.strikes and "{:g}-{:g}".format(*self.strikes) + "%" * self.strikes.percent
+        when = (self.tenor and f"{self.tenor:g}Y", self.day and str(self.day.date))
+        return " ".join(part for part in (tranche, *when, self.side, self.unit) if part)
 
 
 BLANK = Label()
@@ -114,13 +136,33 @@ def names_other_figures(text: str) -> bool:
     return bool(words & vocabulary.OTHER_FIGURES) and words <= _KNOWN | vocabulary.OTHER_FIGURES
 
 
+def unknown_words(text: str) -> set[str]:
+    """The words that are not a date, a tenor or in the vocabulary."""
+    return set(words_of(_TENOR.sub(" ", find_date(tidy(_CAMEL_CASE.sub(" ", text)))[1]))) - _KNOWN
+
+
 def words_of(text: str) -> list[str]:
     """Plain lower-case words, from text in any case and with any joins."""
     text = tidy(_CAMEL_CASE.sub(" ", text))
     for phrase, word in _PHRASES.items():
         text = re.sub(phrase, word, text)
-    bare = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.findall(r"[a-z]+|%", bare) or re.findall(r"[^\W\d_]+", text)
+    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    words = re.findall(r"[^\W\d_]+|%", bare)
+    return [
+        part for word in words for part in _parts(word) or _FIELD_AT_END.sub(r" \1", word).split()
+    ]
+
+
+@lru_cache(maxsize=4096)
+def _parts(word: str) -> tuple[str, ...]:
+    """The known words that are run together in this one, as in "parspreadbp"; or none."""
+    if word in _EVERY_WORD:
+        return (word,)
+    for cut in range(len(word) - 2, 2, -1) if len(word) < 40 else ():
+        is_word = word[:cut] in _EVERY_WORD and (word[cut:] == "bp" or word[cut + 2 :])
+        if is_word and (rest := _parts(word[cut:])):
+            return (word[:cut], *rest)
+    return ()
 
 
 def parse_label(text: str, day_first: bool | None = None) -> Label:
@@ -139,7 +181,7 @@ def parse_label(text: str, day_first: bool | None = None) -> Label:
         coupon=coupon,
     )
     if strikes:
-        label = label._replace(on_index=None, key=None)
+        label = label._replace(on_index=None, key=None, loose_index=None)
     if day and label.key == "maturity":
         return label._replace(maturity=day, key=None)
     if day:
@@ -183,12 +225,16 @@ def _meanings(table: dict[str, frozenset[str]], words: set[str]) -> list[str]:
 
 _KNOWN = frozenset[str]().union(
     vocabulary.INDEX,
+    vocabulary.LOOSE_INDEX,
     vocabulary.FILLERS,
     *vocabulary.KEYS.values(),
     *vocabulary.WEAK_KEYS.values(),
     *vocabulary.FIELDS.values(),
     *vocabulary.SIDES.values(),
     *vocabulary.UNITS.values(),
+)
+_EVERY_WORD = _KNOWN.union(
+    vocabulary.OTHER_FIGURES, *vocabulary.NAME_WORDS, *vocabulary.WEIGHT_WORDS, ["short"]
 )
 
 
@@ -206,7 +252,10 @@ def _from_words(found: list[str]) -> Label:
     keys = _meanings(vocabulary.KEYS, words)
     if not fields and not sides:
         keys += _meanings(vocabulary.WEAK_KEYS, words)
+    is_plain = words <= _KNOWN and not (keys or words & vocabulary.INDEX)
+    is_level = set(fields) <= {"spread", "quote"}
     return Label(
+        loose_index=bool(is_plain and is_level and words & vocabulary.LOOSE_INDEX) or None,
         on_index=bool(words & vocabulary.INDEX) or None,
         field=fields[0] if fields and not keys else None,
         side=sides[0] if sides and not keys else None,

@@ -10,7 +10,8 @@ from cdodash.readers.findings import Log, Question
 from cdodash.readers.labels import BLANK, Label, parse_label
 from cdodash.readers.numbers import Number, decimal_marks, in_32nds, is_missing, parse_number
 from cdodash.readers.options import Options
-from cdodash.readers.sheets import MAX_BYTES, Cell, Sheet, Upload, refuse_size
+from cdodash.readers.sheets import MAX_BYTES, Cell, Sheet, Upload, refuse_size, shown
+from cdodash.text import tidy
 
 _OTHER_FORMATS = {b"%PDF": "a PDF", b"\x1f\x8b": "compressed"}
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
@@ -24,6 +25,7 @@ class Notation:
     decimal: str | None
     day_first: bool | None
     _numbers: dict[str, Number | None] = field(default_factory=dict)
+    _spellings: dict[str, str] = field(default_factory=dict)
     _labels: dict[str, Label] = field(default_factory=dict)
 
     def number(self, cell: Cell) -> Number | None:
@@ -42,6 +44,11 @@ class Notation:
         if cell not in self._labels:
             self._labels[cell] = self._parse_label(cell)
         return self._labels[cell]
+
+    def spelling(self, cell: Cell) -> str:
+        """A name as the file first spelled it, so that case and spacing do not make two of it."""
+        text = re.sub(r"[^\S\n]+", " ", cell) if isinstance(cell, str) else shown(cell)
+        return self._spellings.setdefault(tidy(text).replace(" ", ""), text)
 
     def is_figure(self, cell: Cell) -> bool:
         """A number, and not one that spells a date."""
@@ -96,7 +103,7 @@ def _sheets(content: bytes | str | Sheet, encoding: str | None, log: Log) -> lis
     if len(content) > MAX_BYTES:
         refuse_size(f"is larger than {MAX_BYTES // 2**20} MB")
     if isinstance(content, str):
-        return [text_sheet(content)]
+        return [text_sheet(content, log)]
     if content.startswith(b"PK\x03\x04"):
         # openpyxl is slow to import, and most files do not need it.
         from cdodash.readers.workbook import workbook_sheets
@@ -109,7 +116,7 @@ def _sheets(content: bytes | str | Sheet, encoding: str | None, log: Log) -> lis
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise ValueError(f"The file is {kind}. Save the table as plain xlsx or CSV.")
-    return [text_sheet(decode(content, encoding, log))]
+    return [text_sheet(decode(content, encoding, log), log)]
 
 
 def _decimal(texts: set[str], separator: str) -> str | None:

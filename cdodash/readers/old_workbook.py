@@ -7,7 +7,7 @@ import xlrd  # type: ignore[import-untyped]
 
 from cdodash.readers.findings import Log
 from cdodash.readers.sheets import Cell, Row, Sheet, TooLargeError, check_rows
-from cdodash.readers.workbook_cells import cell_of, report_hidden
+from cdodash.readers.workbook_cells import cell_of
 
 
 def old_workbook_sheets(content: bytes, log: Log) -> list[Sheet]:
@@ -32,7 +32,7 @@ def _sheets(content: bytes, log: Log) -> list[Sheet]:
     sheets: list[Sheet] = []
     for source in book.sheets():
         if source.visibility:
-            report_hidden(source.name, log)
+            log.leave_out(f"the hidden sheet {source.name!r}")
             continue
         cells = (tuple(_cell(book, cell) for cell in row) for row in source.get_rows())
         rows = (Row(line, each) for line, each in enumerate(cells, 1))

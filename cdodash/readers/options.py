@@ -39,6 +39,9 @@ class Options:
     index_unit: str | None = None
     rate_unit: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
+    table: int | None = None
+    columns: Any = ()  # roles by heading: a mapping or "HEADING=role" texts, kept as pairs
 
     def __post_init__(self) -> None:
         given = {name: value for name, value in vars(self).items() if value is not None}
@@ -88,7 +91,11 @@ def _checked(option: str, value: object, name: str) -> object:
     match option:
         case "date":
             return checks.day(name, value)
-        case "index":
+        case "columns":
+            return _columns(name, value)
+        case "table":
+            return checks.whole(name, value, 1, 10**6)
+        case "index" | "sheet":
             return checks.instance(name, value, str, "text")
         case "tenor":
             return checks.years(name, value)
@@ -114,6 +121,17 @@ def _checked(option: str, value: object, name: str) -> object:
             return _encoding(name, value)
         case _:
             return checks.one_of(name, value, UNITS)
+
+
+def _columns(name: str, value: Any) -> tuple[tuple[str, str], ...]:
+    listed = list(value.items()) if isinstance(value, Mapping) else value
+    pairs = []
+    for each in listed if isinstance(listed, list | tuple) else [listed]:
+        pair = each.rsplit("=", 1) if isinstance(each, str) else each
+        if not isinstance(pair, list | tuple) or [type(part) for part in pair] != [str, str]:
+            checks.refuse(name, each, "a heading and its role, such as 'Swap=index_spread'")
+        pairs.append((pair[0].strip(), pair[1].strip()))
+    return tuple(pairs)
 
 
 def _encoding(name: str, value: object) -> str:

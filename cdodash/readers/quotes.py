@@ -1,28 +1,27 @@
 """The quote reader that the page, the command and the library share."""
 
 import datetime as dt
-import gc
 import os
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from cdodash import checks
 from cdodash.calibration.market import Market
 from cdodash.instruments.curves import Rate
 from cdodash.readers import reporting
-from cdodash.readers.findings import Findings, Log, QuoteWarning
+from cdodash.readers.document import opened
+from cdodash.readers.findings import Findings, Log, Progress, QuoteWarning
+from cdodash.readers.labels import parse_label
 from cdodash.readers.markets.assembling import assemble
 from cdodash.readers.markets.flags import flag_markets
 from cdodash.readers.markets.identity import Identifier, lift_titles
-from cdodash.readers.notation import open_upload
 from cdodash.readers.options import Options
 from cdodash.readers.sheets import Sheet, Upload, shown
 from cdodash.readers.tables.collecting import Collector
-from cdodash.readers.tables.dated_tranches import with_tranches_restored
-from cdodash.readers.tables.layout import lay_out
+
+_ONLY_IN_EXPORTS = {"running_bp", "maturity", "recovery_pct", "names", "source", "note"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,43 +31,38 @@ class Reading(Findings):
     markets: tuple[Market, ...] = ()
 
 
-@contextmanager
-def _without_cycle_collection() -> Iterator[None]:
-    """Every cell lives until the end, so each search for cycles takes longer and frees nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_cycle_collection()
-def examine_quotes(source: str | Path | Upload, options: Options | None = None) -> Reading:
+def examine_quotes(
+    source: str | Path | Upload, options: Options | None = None, progress: Progress | None = None
+) -> Reading:
     """All that a file holds, and all that there is to say about it.
 
-    Raises ValueError only for a file that is too large or holds no table of tranches.
+    Raises TooLargeError, or UnreadableError for a file that holds no table of tranches.
     """
     upload = source if isinstance(source, Upload) else Upload.from_path(source)
-    options, log = options or Options(), Log()
-    sheets, notation = open_upload(upload, options, log)
-    layouts = [lay_out(with_tranches_restored(sheet, notation, log), notation) for sheet in sheets]
-    title = lift_titles(layouts)
-    collector = Collector(notation, options, log)
-    for layout in layouts:
-        collector.add(layout)
-    book = collector.finish()
-    keys = [key for key, facts in book.items() if any(facts.tranches.values())]
-    markets = assemble(
-        book, Identifier.of(keys, title, upload.name, notation.day_first, options, log)
-    )
-    if not (markets or log.problems):
-        raise ValueError(_no_quotes(sheets[0]))
-    if log.findings().blocked:
-        markets = []
-    flag_markets(markets, log)
-    return Reading(**vars(log.findings()), markets=tuple(markets))
+    options, log = options or Options(), Log(progress=progress)
+    with opened(upload, options, log, of_names=False) as document:
+        document.report_tables()
+        title, collector = lift_titles(document), Collector(document.notation, options, log)
+        for table in document.used:
+            collector.add_table(table)
+        for sheet, statement in document.statements:
+            collector.add_statement(statement, sheet)
+        keys = [key for key, facts in collector.book.items() if any(facts.tranches.values())]
+        identifier = Identifier(
+            *(title, parse_label(PurePath(upload.name).stem, document.notation.day_first)),
+            *(any(key.date for key in keys), any(key.tenor or key.maturity for key in keys)),
+            *(options, log),
+        )
+        # An export, and what the user typed in a grid, are never read in other units.
+        headings = {column.heading for table in document.used for column in table.columns}
+        is_exact = headings >= _ONLY_IN_EXPORTS or not document.sheets[0].lettered
+        markets = assemble(collector.book, identifier, reread=not is_exact)
+        if not (markets or log.problems):
+            raise ValueError(_no_quotes(document.sheets[0]))
+        markets = [] if log.blocked else markets
+        flag_markets(markets, log)
+        findings = log.findings(document.preview(), refused=not markets)
+    return Reading(**vars(findings), markets=tuple(markets))
 
 
 def read_quotes(
@@ -94,6 +88,9 @@ def read_quotes(
     index_unit: str | None = None,
     rate_unit: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    table: int | None = None,
 ) -> list[Market]:
     """A market for each date, index and tenor in a CSV, TSV or Excel file, in that order.
 
@@ -107,7 +104,9 @@ def read_quotes(
     recovery, 125 names, the textbook schedule) are reported as `QuoteWarning`s. A file that gives
     no market, or leaves a question open, raises a ValueError that says where and why.
     """
-    keywords = {name: value for name, value in locals().items() if name != "path"}
+    keywords = {
+        name: value for name, value in locals().items() if name != "path" and value is not None
+    }
     if not isinstance(path, str | os.PathLike):
         checks.refuse("path", path, "the path of a file")
     reading = examine_quotes(path, Options(**keywords))
@@ -125,5 +124,7 @@ def _no_quotes(sheet: Sheet) -> str:
     start = shown(", ".join(shown(cell) for _, cell in first.filled()[:8]))
     return (
         f"No tranche quotes were found; {sheet.place(first.line)} reads {start!r}. Quotes need "
-        "labels such as 0-3% beside or above them, or columns named attach and detach."
+        "labels such as 0-3% beside or above them, or columns named attach and detach; and "
+        "figures under headings such as Upfront, Spread or Quote. A column under another heading "
+        "can be given its role."
     )

@@ -10,7 +10,9 @@ from cdodash.readers.numbers import Number
 
 MAX_BYTES = 20 * 2**20
 MAX_ROWS = 200_000
+MAX_COLUMNS = 16_384  # as many as Excel has
 MAX_UNPACKED_BYTES = 200 * 2**20
+UNCALCULATED = "a formula with no saved result"
 _ROOM_FOR_HEADINGS = 1
 _LONGEST_SHOWN = 40
 
@@ -101,6 +103,11 @@ def shown(cell: Cell) -> str:
 def check_rows(count: int) -> None:
     if count > MAX_ROWS + _ROOM_FOR_HEADINGS:
         refuse_size(f"has more than {MAX_ROWS:,} rows")
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        refuse_size(f"has more than {MAX_COLUMNS:,} columns")
 
 
 def refuse_size(cause: str) -> NoReturn:

@@ -27,10 +27,10 @@ def by_field(
 
 
 def _by_side(entries: list[Entry], what: str) -> dict[str | None, Entry]:
-    clear = [entry for entry in entries if not entry.vague]
     on_one_row = len({entry.line for entry in entries}) == 1
+    most_doubt = max(min(entry.doubt for entry in entries), 0 if on_one_row else 1)
     sides: dict[str | None, Entry] = {}
-    for entry in clear if clear and on_one_row else entries:
+    for entry in (each for each in entries if each.doubt <= most_doubt):
         first = sides.setdefault(entry.side, entry)
         if _in_unit_of(first, entry) != first.value:
             raise ValueError(

@@ -1,7 +1,7 @@
 """Units for figures that come with none, judged from all such figures in the file."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import median_low
 
@@ -11,8 +11,8 @@ from cdodash.readers.labels import Strikes
 from cdodash.readers.numbers import to_fraction
 from cdodash.readers.options import Options
 
-_WORDS = {"bp": "basis points", "pct": "percent", "fraction": "fractions of one"}
-_NOUNS = {
+UNIT_WORDS = {"bp": "basis points", "pct": "percent", "fraction": "fractions of one"}
+NOUNS = {
     "upfront": "upfronts",
     "spread": "spreads",
     "index": "index spreads",
@@ -33,7 +33,8 @@ class Units:
     log: Log
     sizes: dict[str, float]
     strikes_in_percent: bool
-    _chosen: dict[tuple[str, str], str] = field(default_factory=dict)
+    forced: Mapping[str, str] = field(default_factory=dict)  # these overrule the headings
+    _chosen: dict[tuple[str, str], str] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, book: Iterable[Facts], options: Options, log: Log) -> "Units":
@@ -61,6 +62,8 @@ class Units:
 
     def fraction(self, entry: Entry, kind: str) -> float:
         """The entry read as an "upfront", a "spread", an "index" spread or a "rate"."""
+        if kind in self.forced and not entry.unit_in_cell and entry.field != "price":
+            return to_fraction(entry.value, self.forced[kind])
         if entry.unit or not entry.value:
             return to_fraction(entry.value, entry.unit or "fraction")
         written_as = "quote" if entry.field in ("quote", "price") and kind != "index" else kind
@@ -71,6 +74,8 @@ class Units:
     def quote_unit(self, entry: Entry, kind: str) -> str:
         """The unit that an unlabelled quote would have as that kind. Nothing is logged."""
         given: str | None = getattr(self.options, f"{kind}_unit")
+        if kind in self.forced and not entry.unit_in_cell:
+            return self.forced[kind]
         return (
             entry.unit or given or ("fraction" if self.sizes.get("quote", 1) < 1 else _USUAL[kind])
         )
@@ -88,10 +93,12 @@ class Units:
         else:
             units = self._plausible(kind, self.sizes.get(kind, abs(entry.value)))
         if len(units) == 1:
-            self.log.assume(f"The {_NOUNS[kind]} have no unit: read as {_WORDS[units[0]]}.", option)
+            self.log.assume(
+                f"The {NOUNS[kind]} have no unit: read as {UNIT_WORDS[units[0]]}.", option
+            )
         else:
-            text = f"The {_NOUNS[kind]} have no unit. What is {entry.value:g} in {entry.place}?"
-            self.log.ask(Question(text, option, tuple((unit, _WORDS[unit]) for unit in units)))
+            text = f"The {NOUNS[kind]} have no unit. What is {entry.value:g} in {entry.place}?"
+            self.log.ask(Question(text, option, tuple((unit, UNIT_WORDS[unit]) for unit in units)))
         return units[0]
 
     def _plausible(self, kind: str, size: float) -> list[str]:
@@ -118,11 +125,13 @@ def typical(sizes: list[float]) -> float:
 
 
 def coupon_of(entry: Entry) -> float:
+    return coupon_from(entry.value, entry.unit)
+
+
+def coupon_from(value: float, unit: str | None) -> float:
     """A coupon's size gives its unit away: 0.05, 5 and 500 are the same."""
-    size = abs(entry.value)
-    return to_fraction(
-        entry.value, entry.unit or ("fraction" if size < 0.2 else "pct" if size <= 10 else "bp")
-    )
+    size = abs(value)
+    return to_fraction(value, unit or ("fraction" if size < 0.2 else "pct" if size <= 10 else "bp"))
 
 
 def recovery_of(value: float, unit: str | None) -> float:

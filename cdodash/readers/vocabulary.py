@@ -1,8 +1,12 @@
 """The words that headings are made of. In each table, earlier entries win."""
 
 
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 def _table(**meanings: str) -> dict[str, frozenset[str]]:
-    return {meaning: frozenset(words.split()) for meaning, words in meanings.items()}
+    return {meaning: _words(words) for meaning, words in meanings.items()}
 
 
 # Columns that say which market or tranche a row is about.
@@ -20,20 +24,21 @@ KEYS = _table(
 # These name a key only when no word beside them names a value, as "tranche spread" does.
 WEAK_KEYS = _table(
     tranche="tranche tranches strike strikes instrument layer slice label",
-    tenor="tenor tenors term year years yrs laufzeit",
+    tenor="tenor tenors term year years yrs laufzeit horizon horizons ttm pillar",
     attach="from",
     detach="to",
     date="time",
 )
 FIELDS = _table(
     recovery="recovery recoveries rec rr recov",
+    lgd="lgd severity",
     names="names constituents entities obligors",
     coupon="coupon cpn fixed kupon",
     upfront="upfront upfronts uf upf puf ufp",
     spread="spread spreads sprd spd premium parspread breakeven par",
     running="running run",
     price="price prices px",
-    rate="rate rates discount riskfree interest ois libor r zins taux",
+    rate="rate rates discount riskfree interest ois libor euribor sofr sonia estr r zins taux",
     quote="quote quotes quoted value level market",
 )
 SIDES = _table(
@@ -60,12 +65,33 @@ YES_OR_NO = {
     "0": False,
 }
 LARGE_POOL = "large"
-MARKET_TERMS = ("rate", "recovery", "names")
+MARKET_TERMS = ("rate", "recovery", "lgd", "names")
 TERMS = (*MARKET_TERMS, "coupon")
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
+# Words that can mean the index, where nothing plainer does.
+LOOSE_INDEX = _words("swap cds pool portfolio basket main spot dx")
+# For the heading of a column of names or of weights: the surest words first.
+NAME_WORDS = (
+    _words("name names company issuer entity obligor constituent borrower firm counterparty"),
+    _words("credit reference security ticker symbol"),
+)
+WEIGHT_WORDS = (
+    _words("weight weights weighting wgt wt"),
+    _words("notional exposure amount size nominal"),
+)
+NOT_A_NAMES_SPREAD = (INDEX | LOOSE_INDEX) - {"cds"}
+SUMMARIES = _words(
+    "total totals subtotal sum average avg mean median min max minimum maximum index count std "
+    "stdev deviation weighted grand page rows records version"
+)
+NEVER_IN_A_NAME = _words(
+    "average avg mean median index libor euribor sofr sonia estr eonia ois swap swaps rate rates "
+    "yield treasury ust tsy bund gilt bill vix benchmark percentile quartile dispersion"
+)
+ALSO_COMPANIES = _words("delta 3m total")
 
 # Figures that stand beside quotes and must never be taken for them.
-OTHER_FIGURES = frozenset(
+OTHER_FIGURES = _words(
     """
     delta deltas gamma theta leverage corr correl correlation correlations rho compound dv cs pv rpv
     duration annuity change chg diff difference error model theoretical fitted gaussian nig
@@ -73,13 +99,15 @@ OTHER_FIGURES = frozenset(
     notional width thickness hazard default probability loss el factor prev previous open
     return pnl weight skew basis vol volatility id version updated modified created exported
     generated printed downloaded retrieved unnamed effective roll fx exchange
-    """.split()  # noqa: SIM905
+    ago prior yesterday lag rating depth score pd hedge ratio stdev dev range move ytd mtd
+    """
 )
 # Words that change nothing, so that a heading made of them and the above is fully understood.
-FILLERS = frozenset(
+FILLERS = _words(
     """
     equity eq mezz mezzanine junior jr senior sr snr super supersenior ss the of in as at on per
     and or point fee payment annum pa trade valuation pricing business number no num n risk free
-    cds cdo t k pool size rate base table
-    """.split()  # noqa: SIM905
+    cds cdo t k pool size rate base table lvl eur usd gbp jpy flat funding zero assumed composite
+    mkt disc discounting annual continuous cc rf treasury curve assumption
+    """
 )

@@ -13,16 +13,16 @@ import openpyxl
 from cdodash.readers.findings import Log
 from cdodash.readers.sheets import (
     MAX_UNPACKED_BYTES,
+    UNCALCULATED,
     Cell,
     Row,
     Sheet,
     TooLargeError,
+    check_columns,
     check_rows,
     refuse_size,
 )
-from cdodash.readers.workbook_cells import cell_of, report_hidden
-
-UNCALCULATED = "a formula with no saved result"
+from cdodash.readers.workbook_cells import cell_of
 
 _MAX_CELLS = 20_000_000
 _LAST_ROW = 1_048_576
@@ -34,22 +34,24 @@ _END_OF_ROW = re.compile(rb"</(?:\w+:)?row>")
 def workbook_sheets(content: bytes, log: Log) -> list[Sheet]:
     """Every visible sheet that holds something."""
     try:
-        uncalculated = _measure(content)
+        count, uncalculated = _measure(content)
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it drops, none of which hold values.
             warnings.simplefilter("ignore", UserWarning)
-            return _sheets(content, uncalculated, log)
+            return _sheets(content, count, uncalculated, log)
     except TooLargeError:
         raise
     except Exception as error:
+        if error is log.interruption:
+            raise
         # A damaged archive can fail anywhere in zipfile, zlib, the XML parser or openpyxl.
         raise ValueError(
             "The file is not a readable xlsx workbook. Save it again as xlsx or CSV."
         ) from error
 
 
-def _measure(content: bytes) -> bool:
-    """Refuse a workbook that is too large. Returns whether any formula lacks its result."""
+def _measure(content: bytes) -> tuple[int, bool]:
+    """Refuse a workbook that is too large. Returns its rows, and if a formula lacks a result."""
     rows, uncalculated = 0, False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
@@ -62,18 +64,19 @@ def _measure(content: bytes) -> bool:
                         ended = _END_OF_ROW.split(chunk)[:-1]
                         rows += sum(b"v>" in row or b"is>" in row for row in ended)
                         check_rows(rows)
-    return uncalculated
+    return rows, uncalculated
 
 
-def _sheets(content: bytes, uncalculated: bool, log: Log) -> list[Sheet]:
+def _sheets(content: bytes, count: int, uncalculated: bool, log: Log) -> list[Sheet]:
     values = _visible(content, log, data_only=True)
     formulas = _visible(content, log, data_only=False) if uncalculated else {}
     sheets, cells = [], 0
     for name, source in values.items():
         rows = []
-        both = zip(source, formulas.get(name, repeat(())), strict=False)
+        both = zip(log.track(source, "cells", count), formulas.get(name, repeat(())), strict=False)
         for line, (row, formula_row) in zip(range(1, _LAST_ROW + 1), both, strict=False):
             cells += len(row)
+            check_columns(len(row))
             if cells > _MAX_CELLS:
                 refuse_size(f"spans more than {_MAX_CELLS:,} cells")
             read = tuple(_cells(row, formula_row))
@@ -95,7 +98,7 @@ def _visible(content: bytes, log: Log, *, data_only: bool) -> dict[str, Iterable
             sheet.reset_dimensions()
             sheets[sheet.title] = sheet.iter_rows()
         else:
-            report_hidden(sheet.title, log)
+            log.leave_out(f"the hidden sheet {sheet.title!r}")
     return sheets
 
 

@@ -1,11 +1,10 @@
-"""What xls and xlsx workbooks have in common: typed values, number formats and hidden sheets."""
+"""What xls and xlsx workbooks have in common: typed values and number formats."""
 
 import datetime as dt
 import math
 import re
 from functools import lru_cache
 
-from cdodash.readers.findings import Log
 from cdodash.readers.numbers import Number, rounded
 from cdodash.readers.sheets import Cell
 
@@ -19,10 +18,6 @@ def cell_of(value: object, number_format: str) -> Cell:
         scale, unit = _unit_of(number_format)
         return Number(rounded(value * scale), unit)
     return str(value).strip()
-
-
-def report_hidden(sheet_name: str, log: Log) -> None:
-    log.assume(f"Not used: the hidden sheet {sheet_name!r}.")
 
 
 @lru_cache(maxsize=256)

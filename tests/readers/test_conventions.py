@@ -35,11 +35,13 @@ def test_two_plausible_readings_are_asked_about():
     assert levels(only_market(text, upfronts=3)) == [(44, 100), (11.7, 100), (4, 100), (0, 3)]
 
 
-def test_before_2010_only_the_equity_is_an_upfront_unless_told():
-    text = "Date,Index,0-3%,3-6%,6-9%\n2009-06-30,112,56,10.5,410"
-    assert levels(only_market(text)) == [(56, 500), (0, 10.5), (0, 410)]
-    assert [flag.tranche for flag in examine(text).flags] == ["6-9%"]
-    assert levels(only_market(text, upfronts=2, coupon=0.03)) == [(56, 300), (10.5, 300), (0, 410)]
+def test_before_2010_only_the_equity_is_an_upfront_unless_that_makes_no_sense():
+    text = "Date,Index,0-3%,3-6%,6-9%\n2009-06-01,112,56,{},410"
+    assert levels(only_market(text.format(900))) == [(56, 500), (0, 900), (0, 410)]
+    assert levels(only_market(text.format(10.5))) == [(56, 500), (10.5, 500), (0, 410)]
+    assert [flag.tranche for flag in examine(text.format(10.5), upfronts=1).flags] == ["6-9%"]
+    told = only_market(text.format(10.5), upfronts=2, coupon=0.03)
+    assert levels(told) == [(56, 300), (10.5, 300), (0, 410)]
 
 
 def test_high_yield_is_quoted_in_prices_on_a_hundred_names():

@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from itertools import product
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice, product
 
 from cdodash.calibration.market import Market
 from cdodash.instruments.families import Family, family_of
 from cdodash.readers.entries import Entry, Facts, Key
-from cdodash.readers.findings import Question
+from cdodash.readers.findings import Log, Question
 from cdodash.readers.markets.identity import Identifier
 from cdodash.readers.markets.index_level import index_spread, spread_or_upfront
 from cdodash.readers.markets.prices import settle_prices
@@ -17,6 +19,7 @@ from cdodash.readers.markets.quoting import (
     spreads_are_coupons,
     without_overlaps,
 )
+from cdodash.readers.markets.sense import sensible_units
 from cdodash.readers.markets.setting import Figures, Setting
 from cdodash.readers.markets.styles import settle_upfronts
 from cdodash.readers.markets.terms import Terms, given_terms
@@ -25,6 +28,7 @@ from cdodash.readers.sides import by_field
 from cdodash.readers.units import Units, coupon_of
 from cdodash.readers.vocabulary import MARKET_TERMS
 
+_MARKETS_TRIED = 9
 _NEEDLESS = {
     "coupon": "No upfront lacks a coupon of its own, so yours is not used.",
     "upfronts": "The file says which quotes are upfronts, so your count is not used.",
@@ -38,11 +42,25 @@ class _NoIndexError(ValueError):
     pass
 
 
-def assemble(book: dict[Key, Facts], identifier: Identifier) -> list[Market]:
-    """Every market that can be built, by date. The others are logged as problems."""
-    assembler = _Assembler(book, identifier)
+def assemble(book: dict[Key, Facts], identifier: Identifier, *, reread: bool) -> list[Market]:
+    """Every market that can be built, by date. The others are logged as problems.
+
+    With `reread`, figures that make no sense are tried in other units.
+    """
+    options, log = identifier.options, identifier.log
+    units = Units.of(book.values(), options, log)
+    assembler = _Assembler(book, identifier, units)
+    quoted = [(key, facts) for key, facts in book.items() if facts.tranches]
+    sample = list(islice(quoted, 0, None, len(quoted) // _MARKETS_TRIED + 1))
+
+    def trial(forced: Mapping[str, str]) -> list[Market]:
+        assembler.restart(replace(units, log=Log(), forced=forced))
+        markets = [market for each in sample if (market := assembler.build(*each))]
+        return [] if assembler.log.blocked else markets
+
+    assembler.restart(replace(units, forced=sensible_units(trial, options, log) if reread else {}))
     markets: dict[tuple[dt.date, str, float], Market] = {}
-    for key, facts in book.items():
+    for key, facts in log.track(quoted, "markets"):
         if market := assembler.build(key, facts):
             first = markets.setdefault((market.date, market.index, market.tenor), market)
             if first != market:
@@ -53,12 +71,11 @@ def assemble(book: dict[Key, Facts], identifier: Identifier) -> list[Market]:
 
 
 class _Assembler:
-    def __init__(self, book: dict[Key, Facts], identifier: Identifier) -> None:
-        self.identifier, self.options, self.log = identifier, identifier.options, identifier.log
+    def __init__(self, book: dict[Key, Facts], identifier: Identifier, units: Units) -> None:
+        self.identifier, self.options = identifier, identifier.options
         everything = list(book.values())
-        self._units = Units.of(everything, self.options, self.log)
         self._spreads_are_coupons = spreads_are_coupons(everything)
-        self._has_index = any(facts.index for facts in everything)
+        self._has_index = any(entry.doubt < 2 for facts in everything for entry in facts.index)
         self._has_rates = any(e.field == "rate" for each in everything for e in each.terms.values())
         self._general: dict[tuple[object, ...], list[tuple[Key, Facts]]] = defaultdict(list)
         for key, facts in book.items():
@@ -66,6 +83,12 @@ class _Assembler:
                 self._general[key.date, key.tenor or key.maturity].append((key, facts))
         rivals = Counter(key._replace(series=None) for key, facts in book.items() if facts.tranches)
         self._needs_series = any(count > 1 for count in rivals.values())
+        self.restart(units)
+
+    def restart(self, units: Units) -> None:
+        """Read in these units, and write to their log."""
+        self._units, self.log = units, units.log
+        self.identifier = replace(self.identifier, log=units.log)
         # How many markets take their index spread from each place that is not their own.
         self._borrowers: Counter[int] = Counter()
         self._lacks_index = False
@@ -99,7 +122,7 @@ class _Assembler:
 
     def report(self, any_built: bool) -> None:
         if self._lacks_index and not any_built:
-            text = "The file has no index spread. What was it, in basis points?"
+            text = "What was the index's level, in basis points?"
             self.log.ask(Question(text, "index_spread"))
         elif self._lacks_index:
             self.log.assume("Markets with no index spread are left out.", "index_spread")
@@ -110,7 +133,7 @@ class _Assembler:
 
     def _report_needless_options(self) -> None:
         """Or a figure could pass for what it is not."""
-        own = ("date", "tenor", "index", "index_spread", *MARKET_TERMS)
+        own = ("date", "tenor", "index", "index_spread", "rate", "recovery", "names")
         texts = {o: f"The file gives its own {in_words(o)}, so yours is not used." for o in own}
         for option, text in (texts | _NEEDLESS).items():
             value = getattr(self.options, option)
@@ -173,14 +196,18 @@ class _Assembler:
     def _index_fields(
         self, sources: list[Facts], whole: Figures | None, label: str
     ) -> dict[str, Entry]:
-        facts = next((facts for facts in sources if facts.index), None)
+        is_given = self.options.index_spread is not None
+        most_doubt = 1 if self._has_index or is_given else 2
+        facts = next((f for f in sources if any(e.doubt <= most_doubt for e in f.index)), None)
         if whole and whole.fields:
-            if not self._has_index and self.options.index_spread is None:
+            if not (facts or self._has_index or is_given):
                 self.log.assume("The 0-100% quote is the index's.", "index_spread")
                 return whole.fields
             self.log.assume("The 0-100% quote is not used, as the index has its own.")
         if facts is None:
             return {}
+        if facts.index[0].doubt == 2 and not facts.index[0].heading:
+            self.log.assume(f"The figure in {facts.index[0].place} is read as the index's quote.")
         if facts is not sources[0]:
             self._borrowers[id(facts)] += 1
         return by_field(facts.index, "the index", label, self.log, self.options.quote_side)

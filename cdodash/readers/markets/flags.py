@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cdodash.calibration.market import Market, Quote
 from cdodash.readers.findings import Log
-from cdodash.readers.markets.ladder import Rung, pays_more
+from cdodash.readers.markets.ladder import LEAST_SPREAD, fault_in, pays_more, rung_of
 
 _NEARBY_DAYS = 10
 _FARTHEST_DAYS = 45
@@ -37,7 +37,7 @@ def flag_markets(markets: Sequence[Market], log: Log) -> None:
         series[market.index, market.tenor, INDEX].append(_Point(market, market.index_spread))
         for quote in market.quotes:
             if quote.running is not None:
-                point = _Point(market, _rung(quote).spread(market.tenor), quote)
+                point = _Point(market, rung_of(quote).spread(market.tenor), quote)
                 series[market.index, market.tenor, quote.label].append(point)
     for (*_, name), points in series.items():
         for before, point, after in zip(points, points[1:], points[2:], strict=False):
@@ -46,10 +46,6 @@ def flag_markets(markets: Sequence[Market], log: Log) -> None:
                 log.flag(text, point.market.label, name)
     if markets and markets[-1].date > dt.date.today() + dt.timedelta(days=1):
         log.flag("the date is in the future", markets[-1].label)
-
-
-def _rung(quote: Quote) -> Rung:
-    return Rung(quote.attach, quote.detach, quote.running or 0.0, quote.upfront)
 
 
 def _level(quote: Quote) -> str:
@@ -65,23 +61,27 @@ def _flag_structure(market: Market, log: Log) -> None:
             log.flag(f"no tranche covers {100 * reached:g}-{100 * quote.attach:g}%", market.label)
         if quote.running is None:
             log.flag(f"{quote.label} has no quote", market.label, quote.label)
-        elif _rung(quote).spread(market.tenor) <= 0:
+        elif rung_of(quote).spread(market.tenor) <= 0:
             log.flag(
                 f"{quote.label} at {_level(quote)} pays nothing for its risk",
                 market.label,
                 quote.label,
             )
+        elif quote.running < LEAST_SPREAD and not quote.upfront:
+            log.flag(f"{quote.label} pays under 0.1 bp", market.label, quote.label)
         reached = quote.detach
+    if "index" in (fault := fault_in(market)):
+        log.flag(fault, market.label)
     quoted = [quote for quote in market.quotes if quote.running is not None]
     for junior, senior in pairwise(quoted):
-        if pays_more(_rung(senior), _rung(junior), market.tenor):
+        if pays_more(rung_of(senior), rung_of(junior), market.tenor):
             text = (
                 f"{senior.label} at {_level(senior)} pays more than the junior {junior.label} at "
                 f"{_level(junior)}"
             )
             log.flag(text, market.label, senior.label)
     equity = quoted[0] if quoted and quoted[0].attach == 0 and quoted[0].detach < 1 else None
-    if equity and _rung(equity).spread(market.tenor) < market.index_spread:
+    if equity and rung_of(equity).spread(market.tenor) < market.index_spread:
         text = (
             f"{equity.label} at {_level(equity)} pays less than the index at "
             f"{1e4 * market.index_spread:.6g} bp"

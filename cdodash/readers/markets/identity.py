@@ -2,27 +2,26 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from pathlib import PurePath
 
 from cdodash import checks
 from cdodash.instruments.families import CROSSOVER, ITRAXX, UNKNOWN, Family
 from cdodash.readers.dates import Day
+from cdodash.readers.document import Document
 from cdodash.readers.entries import Facts, Key
 from cdodash.readers.findings import Log, Question
-from cdodash.readers.labels import Label, parse_label
+from cdodash.readers.labels import Label
 from cdodash.readers.options import Options
-from cdodash.readers.tables.layout import Layout
 
 DEFAULT_TENOR = 5.0
 _ROLLS_WITHIN_YEARS = 0.3
 
 
-def lift_titles(layouts: list[Layout]) -> Label:
+def lift_titles(document: Document) -> Label:
     """Removes from the tables what all of their titles agree on, and returns it.
 
     That much describes the file as a whole, so an option can overrule it.
     """
-    tables = [table for layout in layouts for table in layout.tables]
+    tables = document.used
     contexts = {context for table in tables for _, context in table.rows}
     lifted = {}
     for part in ("day", "tenor", "index"):
@@ -33,11 +32,10 @@ def lift_titles(layouts: list[Layout]) -> Label:
     plain = {context: context._replace(**silence) for context in contexts}
     for table in tables:
         table.rows = [(row, plain[context]) for row, context in table.rows]
-    for layout in layouts:
-        layout.statements = [
-            statement._replace(label=_without(statement.label, lifted))
-            for statement in layout.statements
-        ]
+    document.statements = [
+        (sheet, statement._replace(label=_without(statement.label, lifted)))
+        for sheet, statement in document.statements
+    ]
     return Label(**lifted)
 
 
@@ -57,24 +55,6 @@ class Identifier:
     has_tenors: bool
     options: Options
     log: Log
-
-    @classmethod
-    def of(
-        cls,
-        keys: list[Key],
-        title: Label,
-        name: str,
-        day_first: bool | None,
-        options: Options,
-        log: Log,
-    ) -> "Identifier":
-        dated, has_tenors = (
-            any(key.date for key in keys),
-            any(key.tenor or key.maturity for key in keys),
-        )
-        return cls(
-            title, parse_label(PurePath(name).stem, day_first), dated, has_tenors, options, log
-        )
 
     def index_hint(self, key: Key) -> str | None:
         return key.index or self.options.index or self.title.index or self.file_name.index
@@ -110,9 +90,7 @@ class Identifier:
         if named:
             # Files of a European index are named day first far more often than not.
             return self._dated(named, "the file's name", blocking=family not in (ITRAXX, CROSSOVER))
-        self.log.ask(
-            Question("The file has no date. On what date were these quotes taken?", "date")
-        )
+        self.log.ask(Question("On what date were these quotes taken?", "date"))
         raise ValueError("no date, in the table, a title or the file's name")
 
     def _dated(self, day: Day, where: str, *, blocking: bool) -> dt.date:

@@ -8,6 +8,13 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from cdodash.calibration.market import Market, Quote
+
+LEAST_SPREAD = 1e-5
+FAR_FROM_INDEX = 50  # times: a wrong unit makes it 100, give or take what is real
+LEAST_LIKELY_SPREAD = 3e-4
+_CLIFF, _EQUITY_CLIFF = 8, 60
+_MOST_SHARE_OF_INDEX_LOSS = 2
 _DISCOUNT_PER_YEAR = 0.015
 _MARGIN_BETWEEN_STYLES = 1.15
 _LEAST_SHARE_OF_INDEX_LOSS = 0.35
@@ -41,6 +48,15 @@ def inversions(rungs: Sequence[Rung], tenor: float) -> int:
     return sum(pays_more(senior, junior, tenor) for junior, senior in pairwise(rungs))
 
 
+def has_cliff(rungs: Sequence[Rung], tenor: float) -> bool:
+    """Whether a tranche that pays an upfront pays many times more than the thin one above it."""
+    return any(
+        a.spread(tenor) > (_CLIFF if a.attach else _EQUITY_CLIFF) * b.spread(tenor)
+        for a, b in pairwise(rungs)
+        if a.upfront and b.detach < 1
+    )
+
+
 def can_carry(rungs: Sequence[Rung], tenor: float, index_spread: float) -> bool:
     """Whether the tranches pay enough for the losses that the index spread implies."""
     if rungs[0].attach > 0:
@@ -50,6 +66,44 @@ def can_carry(rungs: Sequence[Rung], tenor: float, index_spread: float) -> bool:
     widths = [rung.detach - rung.attach for rung in rungs]
     if sum(widths) < _COVERS_MOST_LOSSES or sum(widths) < rungs[-1].detach - 1e-9:
         return True
-    loss = sum(w * r.spread(tenor) * r.annuity(tenor) for w, r in zip(widths, rungs, strict=True))
+    return share_of_index_loss(rungs, tenor, index_spread) >= _LEAST_SHARE_OF_INDEX_LOSS
+
+
+def share_of_index_loss(rungs: Sequence[Rung], tenor: float, index_spread: float) -> float:
+    """The loss that the tranches pay for, over that which the index does."""
+    loss = sum((r.detach - r.attach) * r.spread(tenor) * r.annuity(tenor) for r in rungs)
     index_loss = index_spread * Rung(0, 1, index_spread).annuity(tenor)
-    return loss >= _LEAST_SHARE_OF_INDEX_LOSS * min(index_loss, rungs[-1].detach)
+    return loss / min(index_loss, rungs[-1].detach)
+
+
+def is_plausible(rungs: Sequence[Rung], tenor: float, index_spread: float) -> bool:
+    return (
+        not (inversions(rungs, tenor) or has_cliff(rungs, tenor))
+        and can_carry(rungs, tenor, index_spread)
+        and share_of_index_loss(rungs, tenor, index_spread) <= _MOST_SHARE_OF_INDEX_LOSS
+    )
+
+
+def rung_of(quote: Quote) -> Rung:
+    return Rung(quote.attach, quote.detach, quote.running or 0.0, quote.upfront)
+
+
+def fault_in(market: Market) -> str:
+    """Why the market has probably been misread, or nothing."""
+    rungs = [rung_of(quote) for quote in market.quotes if quote.running is not None]
+    spreads = [rung.running for rung in rungs if rung.running]
+    if min(market.index_spread, max(spreads, default=1)) < LEAST_SPREAD:
+        return "spreads are under 0.1 bp"
+    if min(spreads, default=0) > 1:
+        return "every spread is above 10,000 bp"
+    if inversions(rungs, market.tenor):
+        return "a senior tranche pays more than its junior"
+    share = share_of_index_loss(rungs, market.tenor, market.index_spread) if rungs else 1
+    is_far = share > FAR_FROM_INDEX / 2 or (share < 1 / FAR_FROM_INDEX and not rungs[0].attach)
+    return "the tranches are about 100 times from their index" if is_far else ""
+
+
+def makes_sense(market: Market) -> bool:
+    rungs = [rung_of(quote) for quote in market.quotes if quote.running is not None]
+    is_sound = rungs and market.index_spread >= LEAST_LIKELY_SPREAD and not fault_in(market)
+    return bool(is_sound) and is_plausible(rungs, market.tenor, market.index_spread)

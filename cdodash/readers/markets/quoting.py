@@ -117,6 +117,9 @@ def _coupon(tranche: Figures, setting: Setting) -> float:
     if spread and spread.value:
         text = "Where a tranche has an upfront and a par spread, the upfront is used."
         setting.log.assume(text, "par_spreads")
+    if stated is None and spread and not spread.value and setting.given_coupon is None:
+        setting.log.assume("A spread of 0 beside an upfront means that nothing runs.", "coupon")
+        return 0.0
     if stated is None:
         return setting.default_coupon()
     coupon = _not_negative(coupon_of(stated), stated)

@@ -117,7 +117,7 @@ def _as(entry: Entry, kind: str, setting: Setting) -> float:
 def _count_upfronts(
     tranches: list[Figures], free: list[Figures], setting: Setting, index_spread: float
 ) -> int:
-    """The fewest that make spreads fall with seniority; before 2010, the equity alone."""
+    """The fewest that make spreads fall with seniority; before 2010, the equity if it can be."""
     most = 0
     while (
         most < min(len(free), MOST_UPFRONTS)
@@ -126,9 +126,16 @@ def _count_upfronts(
         most += 1
     # A spread cannot be negative.
     least = max((i + 1 for i in range(most) if free[i].fields["quote"].value < 0), default=0)
-    if not has_fixed_coupons(setting.date):
-        return max(least, int(free[0].attach == 0))
     ladders = {k: _rungs(tranches, free[:k], setting) for k in range(least, most + 1)}
+    if not has_fixed_coupons(setting.date):
+        usual = max(least, int(free[0].attach == 0))
+        if usual not in ladders or not ladder.inversions(ladders[usual], setting.tenor):
+            return usual
+        sound = (k for k in ladders if ladder.is_plausible(ladders[k], setting.tenor, index_spread))
+        others = [k for k in sound if k > usual]
+        if others[1:]:
+            setting.log.ask(_question(tranches, free, others, setting))
+        return others[0] if others else usual
     faults = {k: ladder.inversions(rungs, setting.tenor) for k, rungs in ladders.items()}
     falling = [k for k in ladders if faults[k] == min(faults.values())]
     possible = [k for k in falling if ladder.can_carry(ladders[k], setting.tenor, index_spread)]

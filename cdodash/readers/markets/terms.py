@@ -11,7 +11,6 @@ from cdodash.instruments.schedule import on_the_run_maturity
 from cdodash.readers.entries import Entry, Facts
 from cdodash.readers.findings import Log
 from cdodash.readers.markets.setting import Setting
-from cdodash.readers.options import in_words
 from cdodash.readers.sides import by_field
 from cdodash.readers.units import recovery_of
 
@@ -26,9 +25,6 @@ def given_terms(sources: list[Facts], market: str, log: Log) -> dict[str, Entry]
         entries = [entry for entry in facts.terms.values() if entry.field not in terms]
         for name in {entry.field for entry in entries}:
             terms |= by_field([e for e in entries if e.field == name], f"the {name}", market, log)
-    for name, entry in terms.items():
-        if entry.vague and entry.heading:
-            log.assume(f"Column {entry.heading!r} is read as the {in_words(name)}.")
     return terms
 
 

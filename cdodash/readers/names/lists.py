@@ -2,25 +2,31 @@
 
 import datetime as dt
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents, Name
+from cdodash.readers.document import Document, opened
 from cdodash.readers.entries import Entry
-from cdodash.readers.findings import Findings, Log, Question
+from cdodash.readers.findings import Findings, Log, Progress, Question
 from cdodash.readers.markets.identity import DEFAULT_TENOR
+from cdodash.readers.markets.ladder import FAR_FROM_INDEX, LEAST_LIKELY_SPREAD, LEAST_SPREAD
+from cdodash.readers.markets.sense import settle_units
 from cdodash.readers.markets.terms import DEFAULT_RECOVERY
-from cdodash.readers.names.columns import NameTable, name_table
-from cdodash.readers.names.listings import Lister, Listing, Listings
-from cdodash.readers.notation import Notation, open_upload
+from cdodash.readers.names.listings import Listing, Listings, listings_in
 from cdodash.readers.numbers import to_fraction
-from cdodash.readers.options import Options
+from cdodash.readers.options import UNITS, Options
 from cdodash.readers.sheets import Upload, shown
 from cdodash.readers.sides import by_field
-from cdodash.readers.tables.titles import read_title, text_of
+from cdodash.readers.tables.name_columns import holds_coupons
+from cdodash.readers.tables.table import Table
+from cdodash.readers.tables.titles import read_title
 from cdodash.readers.units import Units, recovery_of, typical
+
+_MOST_LIKELY_SPREAD = 0.3
+_NEAR_INDEX = 10  # times
 
 
 class NameList(NamedTuple):
@@ -35,55 +41,115 @@ class NameReading(Findings):
     lists: tuple[NameList, ...] = ()
 
 
-def examine_names(source: str | Path | Upload, options: Options | None = None) -> NameReading:
-    """Raises ValueError only for a file that is too large or holds no list of names.
+def examine_names(
+    source: str | Path | Upload, options: Options | None = None, progress: Progress | None = None
+) -> NameReading:
+    """Raises TooLargeError, or UnreadableError for a file that holds no list of names.
 
-    Of the options, `date`, `tenor`, `recovery`, `quote_side`, `spread_unit`, `day_first`,
-    `decimal` and `encoding` apply.
+    The options that are only for tranches do not apply. `index_spread` is that of the index which
+    the names should be near, and only checks their unit.
     """
     upload = source if isinstance(source, Upload) else Upload.from_path(source)
-    options, log = options or Options(), Log()
-    sheets, notation = open_upload(upload, options, log)
-    tables = [table for sheet in sheets if (table := name_table(sheet, notation))]
-    listings = Lister(tables[0], notation, log).listings() if tables else {}
-    if not (listings or log.problems):
-        raise ValueError(
-            "No list of names was found. It needs a column of names and one of spreads, "
-            "with headings such as Name and Spread 5Y."
+    options, log = options or Options(), Log(progress=progress)
+    with opened(upload, options, log, of_names=True) as document:
+        _keep_first_list(document)
+        document.report_tables()
+        listings = listings_in(document.used, document.notation, log)
+        if not (listings or log.problems):
+            raise ValueError(
+                "No list of names was found. It needs a column of names and one of spreads, with "
+                "headings such as Name and Spread 5Y; or names across, with dates or tenors down. "
+                "A column under another heading can be given its role."
+            )
+        _doubt_columns(document.used[0], listings, log)
+        builder = _Builder.of(listings, _with_stated_recovery(options, document), log)
+        # Nothing is computed from a list's date, so one that is in doubt is left out.
+        days = (
+            read_title(PurePath(upload.name).stem, document.notation).day,
+            document.used[0].rows[0][1].day,
         )
-    unused = [*map(repr, tables[0].unused), *(f"sheet {t.sheet.name!r}" for t in tables[1:])]
-    if unused:
-        log.assume(f"Not used: {', '.join(unused)}.")
-    _doubt_columns(tables[0], notation, log)
-    builder = _Builder.of(listings, "weight" in tables[0].keys, options, log)
-    lists = []
-    for date in sorted(listings, key=lambda date: date or dt.date.min):
-        try:
-            constituents = builder.constituents(listings[date], str(date or ""))
-        except ValueError as error:
-            log.skip(f"{date}: {error}" if date else str(error))
-        else:
-            when = date or options.date or _titled_date(tables[0], upload.name, notation)
-            lists.append(NameList(when, constituents))
-    _flag_short_lists(lists, log)
-    findings = log.findings()
-    return NameReading(**vars(findings), lists=() if findings.blocked else tuple(lists))
+        titled = next((day.date for day in days if day and not day.rival), None)
+        lists = []
+        for date in log.track(sorted(listings, key=lambda date: date or dt.date.min), "markets"):
+            try:
+                constituents = builder.constituents(listings[date], str(date or ""))
+                lists.append(NameList(date or options.date or titled, constituents))
+            except ValueError as error:
+                log.skip(f"{date}: {error}" if date else str(error))
+        _flag_short_lists(lists, log)
+        lists = [] if log.blocked else lists
+        findings = log.findings(document.preview(), refused=not lists)
+    return NameReading(**vars(findings), lists=tuple(lists))
 
 
-def _doubt_columns(table: NameTable, notation: Notation, log: Log) -> None:
-    for heading in table.unused:
-        if notation.label(heading).field == "upfront":
-            log.flag(f"{heading!r} is not used, so the spreads must be par spreads, not coupons")
-    for column in table.spreads:
-        if column.label.field == "price":
-            log.assume(f"Column {column.heading!r} is read as spreads, not as prices.")
+def _keep_first_list(document: Document) -> None:
+    """It runs on in those tables of its sheet that repeat its headings."""
+    kinds = [(t.sheet.name, [column.heading for column in t.columns]) for t in document.used]
+    for table, kind in zip(document.used, kinds, strict=True):
+        table.used = kind == kinds[0]
+        if not table.used:
+            document.log.assume("The file has several lists, and the first is used.", "table")
 
 
-def _titled_date(table: NameTable, file_name: str, notation: Notation) -> dt.date | None:
-    """Nothing is computed from a list's date, so one that is in doubt is left out."""
-    titles = map(text_of, table.titles)
-    days = [read_title(text, notation).day for text in (PurePath(file_name).stem, *titles)]
-    return next((day.date for day in days if day and not day.rival), None)
+def _with_stated_recovery(options: Options, document: Document) -> Options:
+    for _, (label, cell, *_) in document.statements:
+        number = document.notation.number(cell)
+        if number and label.field == "recovery" and options.recovery is None:
+            recovery = recovery_of(number.value, number.unit or label.unit)
+            document.log.assume(
+                f"Recovery is {recovery:.0%}, from the text by the list.", "recovery"
+            )
+            return replace(options, recovery=recovery)
+    return options
+
+
+def _doubt_columns(table: Table, listings: Listings, log: Log) -> None:
+    names = [each.name for each in next(iter(listings.values()), [])]
+    repeats = len(names) // len(set(names)) if len(set(names)) > 1 else 0
+    for column in table.columns:
+        is_spare = column.role == "unused" and not column.chosen
+        if column.label.field == "upfront" and not column.holds_figures:
+            log.flag(f"{column.title} is not used, so the spreads must be par spreads, not coupons")
+        elif column.role == "spread" and not column.credit and holds_coupons(column):
+            log.flag(f"{column.title} holds only standard coupons; are they really spreads?")
+        elif is_spare and 1 < len(set(column.values)) == repeats:
+            text = f"Each name is listed {repeats} times. What does column {column.title} hold?"
+            choices = ((f"{column.key}=tenor", "tenors"), (f"{column.key}=unused", "anything else"))
+            log.ask(Question(text, "columns", choices))
+
+
+def _spread_units(entries: list[Entry], options: Options, log: Log) -> Units:
+    """By the headings or by size, unless the spreads would then make no sense."""
+    sizes = [abs(entry.value) for entry in entries if entry.value and not entry.unit]
+    units = Units(options, log, {"spread": typical(sizes)} if sizes else {}, True)
+    quoted, index = [entry for entry in entries if entry.value > 0], options.index_spread
+
+    def level(trial: Units) -> float:
+        return statistics.median(trial.fraction(entry, "spread") for entry in quoted[:2000])
+
+    if not quoted:
+        return units
+    first = replace(units, log=Log())
+    if (middle := level(first)) < LEAST_SPREAD:
+        fault = "the spreads are under 0.1 bp"
+    elif index and not 1 / FAR_FROM_INDEX < middle / index < FAR_FROM_INDEX:
+        fault = (
+            f"the names, at {1e4 * middle:,.4g} bp, are far from the index at {1e4 * index:.4g} bp"
+        )
+    elif index and first.log.blocked:
+        fault = "the spreads would be far from the index"
+    else:
+        return units
+    low, high = (
+        (index / _NEAR_INDEX, index * _NEAR_INDEX)
+        if index
+        else (LEAST_LIKELY_SPREAD, _MOST_LIKELY_SPREAD)
+    )
+    trials = [{"spread": unit} for unit in UNITS if options.spread_unit in (None, unit)]
+    sensible = [each for each in trials if low < level(replace(first, forced=each)) < high]
+    if not sensible and not first.log.blocked:
+        log.flag(f"{fault}; is their unit right?")
+    return replace(units, forced=settle_units(sensible, fault, log))
 
 
 def _flag_short_lists(lists: list[NameList], log: Log) -> None:
@@ -107,11 +173,11 @@ class _Builder:
     log: Log
 
     @classmethod
-    def of(cls, listings: Listings, weighted: bool, options: Options, log: Log) -> "_Builder":
+    def of(cls, listings: Listings, options: Options, log: Log) -> "_Builder":
         everyone = [listing for day in listings.values() for listing in day]
         spreads = [e for each in everyone for side in each.spreads.values() for e in side]
-        sizes = [abs(entry.value) for entry in spreads if entry.value and not entry.unit]
-        units = Units(options, log, {"spread": typical(sizes)} if sizes else {}, True)
+        units = _spread_units(spreads, options, log)
+        weighted = any("weight" in each.terms for each in everyone)
         recoveries = [each.terms["recovery"] for each in everyone if "recovery" in each.terms]
         wrong = [entry for entry in recoveries if not _is_recovery(entry)]
         trusted = 2 * len(wrong) < len(recoveries)

@@ -1,46 +1,59 @@
 """Rows of a list of names that sum it up. One of their words, Total, is also an oil company."""
 
 import math
-from collections.abc import Iterator
 from itertools import groupby
 
+from cdodash.readers import vocabulary
 from cdodash.readers.findings import Log
-from cdodash.readers.names.columns import NameTable
+from cdodash.readers.labels import unknown_words, words_of
 from cdodash.readers.notation import Notation
-from cdodash.readers.sheets import Row, shown
+from cdodash.readers.sheets import shown
+from cdodash.readers.tables.rows import LabelledRow
+from cdodash.readers.tables.table import Table
 
-_WORDS = frozenset(["total", "totals", "sum", "average", "mean", "median", "min", "max", "index"])
 _ROUNDING = 0.005
 
 
 def without_summaries(
-    rows: list[Row], table: NameTable, notation: Notation, log: Log
-) -> Iterator[Row]:
-    for _, group in groupby(rows, lambda row: table.text(row, "date")):
-        day = [(row, _summary_word(row, table)) for row in group]
-        last_name = max((row.line for row, word in day if not word), default=0)
-        above: list[Row] = []
-        for row, word in day:
-            if word and not (row.line < last_name and _is_company(row, above, table, notation)):
-                log.assume(f"Not used: the row {word!r}.")
+    rows: list[LabelledRow], table: Table, notation: Notation, log: Log
+) -> list[LabelledRow]:
+    words = {text: _is_summary(text) for text in {_first_text(row) for row in rows}}
+    kept = []
+    for _, group in groupby(rows, lambda row: row.day):
+        day = [(row, words[_first_text(row)]) for row in group]
+        last_name = max(
+            (row.row.line for row, is_summary in day if row.credit and not is_summary), default=0
+        )
+        above: list[LabelledRow] = []
+        for row, is_summary in day:
+            among_names = row.row.line < last_name
+            if is_summary and not (among_names and _is_company(row, above, table, notation)):
+                log.leave_out(f"the row {_first_text(row)!r}")
                 above = []
                 continue
-            if word:
-                log.assume(f"{word!r} stands among the names, so it is one of them.")
+            if is_summary:
+                log.assume(f"{row.credit!r} stands among the names, so it is one of them.")
             above.append(row)
-            yield row
+            kept.append(row)
+    return kept
 
 
-def _summary_word(row: Row, table: NameTable) -> str:
-    words = (table.text(row, "name"), shown(row.filled()[0][1]))
-    return next((each for each in words if each.lower().rstrip(":") in _WORDS), "")
+def _first_text(row: LabelledRow) -> str:
+    return row.credit or shown(row.row.filled()[0][1])
 
 
-def _is_company(row: Row, above: list[Row], table: NameTable, notation: Notation) -> bool:
+def _is_summary(text: str) -> bool:
+    is_bare = not unknown_words(text) - vocabulary.OTHER_FIGURES - vocabulary.SUMMARIES
+    return is_bare and not vocabulary.SUMMARIES.isdisjoint(words_of(text))
+
+
+def _is_company(
+    row: LabelledRow, above: list[LabelledRow], table: Table, notation: Notation
+) -> bool:
     """Unless its weight, or else its spread, is the sum of those above it."""
-    if table.text(row, "name").lower() != "total" or not above:
+    if row.credit.lower() != "total":
         return False
-    column = table.keys.get("weight", table.spreads[0]).number
-    own, *others = (notation.number(each.cell(column)) for each in (row, *above))
+    column = (table.having("weight") or table.having("spread"))[0].number
+    own, *others = (notation.number(each.row.cell(column)) for each in (row, *above))
     added = sum(number.value for number in others if number)
-    return own is not None and not math.isclose(own.value, added, rel_tol=_ROUNDING)
+    return bool(own and others) and not math.isclose(own[0], added, rel_tol=_ROUNDING)

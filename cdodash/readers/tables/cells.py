@@ -6,10 +6,12 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from cdodash.readers.entries import Entry
+from cdodash.readers.findings import Log
 from cdodash.readers.labels import BLANK, Label
-from cdodash.readers.notation import Notation
-from cdodash.readers.numbers import Number, in_32nds
-from cdodash.readers.sheets import Cell
+from cdodash.readers.notation import Notation, decimal_question
+from cdodash.readers.numbers import Number, in_32nds, rounded
+from cdodash.readers.sheets import Cell, Sheet, shown
 from cdodash.readers.vocabulary import LARGE_POOL, MARKET_TERMS
 from cdodash.text import tidy
 
@@ -57,22 +59,42 @@ def _crossed(row: Label, column: Label) -> Label:
     return label
 
 
-def figures_in(cell: Cell, label: Label, notation: Notation) -> list[Figure]:
-    """One figure, a bid and an ask, or an upfront and its coupon. None if it holds no number."""
-    field = label.field or "quote"
-    number = notation.number(cell)
-    found = (
-        [Figure(field, label.side, number)]
-        if number
-        else _in_text(tidy(str(cell))[:100], field, label.side, notation)
-    )
+def entries_in(
+    cell: Cell,
+    label: Label,
+    where: tuple[Sheet, int, int | None, str],
+    notation: Notation,
+    log: Log,
+    errors: list[str],
+) -> list[Entry]:
+    """One figure, a bid and an ask, or an upfront and its coupon. Other text adds to `errors`."""
+    field, number = label.field or "quote", notation.number(cell)
+    if number:
+        found = [Figure(field, label.side, number)]
+    elif notation.is_blank(cell):
+        return []
+    elif not (found := _in_text(tidy(str(cell))[:100], field, label.side, notation)):
+        errors.append(f"{where[0].place(*where[1:])} holds {shown(cell)!r}, {_why_no_figure(cell)}")
     if found and label.coupon is not None:
         found.append(Figure("coupon", None, Number(label.coupon, "fraction")))
-    return found
+    entries = []
+    doubt = 2 if label.loose_index and label.on_index else int(bool(label.vague))
+    for name, side, number in found:
+        value, unit = number.value, number.unit or label.unit
+        if name == "lgd":
+            is_fraction = unit == "fraction" or (unit is None and value <= 1)
+            name, value, unit = (
+                "recovery",
+                rounded(100 - value * (100 if is_fraction else 1)),
+                "pct",
+            )
+        entries.append(Entry(name, side, value, unit, bool(number.unit), doubt, *where))
+        if number.doubt:
+            log.ask(decimal_question(number, entries[-1].place))
+    return entries
 
 
-def why_no_figure(cell: Cell) -> str:
-    """The end of a sentence about a cell in which `figures_in` found nothing."""
+def _why_no_figure(cell: Cell) -> str:
     if isinstance(cell, dt.date):
         return "which is not a number. A spreadsheet may have turned it into a date: type it again"
     if in_32nds(str(cell)):

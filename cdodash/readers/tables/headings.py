@@ -2,13 +2,16 @@
 
 from itertools import pairwise
 
+from cdodash.readers import vocabulary
 from cdodash.readers.dates import coupon_date
-from cdodash.readers.labels import BLANK, Label
+from cdodash.readers.labels import BLANK, Label, words_of
 from cdodash.readers.notation import Notation
 from cdodash.readers.sheets import Cell, Row, shown
 
 _LONGEST_TENOR = 30
 _USUAL_TENORS = frozenset([1, 2, 3, 5, 7, 10])
+_WHOLE_TENORS = (0.5, *range(1, _LONGEST_TENOR + 1))
+_ONLY_IN_NAME_HEADINGS = {"short"}.union(*vocabulary.NAME_WORDS)
 _CORNER_KEYS = (None, "tranche", "tenor", "maturity", "date", "kind", "attach", "detach", "index")
 
 
@@ -30,6 +33,16 @@ def is_heading(row: Row, notation: Notation) -> bool:
     if labels[0].strikes or (len(cells) > 1 and notation.is_blank(cells[-1])):
         return False
     return values >= 2 or _is_axis(labels, indented=row.cells[0] == "")
+
+
+def heads_names(row: Row, notation: Notation) -> bool:
+    """Whether the row has a heading such as "Company", and no figures but tenors."""
+    cells = [cell for _, cell in row.filled()]
+    figures = (notation.number(cell) for cell in cells if notation.is_figure(cell))
+    if len(cells) < 2 or not all(n and n.value in _WHOLE_TENORS for n in figures):
+        return False
+    words = (set(words_of(str(cell)[:100])) for cell in cells)
+    return any(each and each <= _ONLY_IN_NAME_HEADINGS for each in words)
 
 
 def _is_axis(labels: list[Label], *, indented: bool) -> bool:
@@ -54,12 +67,11 @@ def is_upper_heading(row: Row, notation: Notation) -> bool:
     ) or _alike(labels[-2:])
 
 
-def heading_labels(headings: list[Row], notation: Notation) -> dict[int, Label]:
-    return {column: label for column, (label, _) in read_headings(headings, notation).items()}
-
-
 def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[Label, str]]:
-    """Each column's label and text. An upper heading spans the empty cells to its right."""
+    """Each column's label and text. An upper heading spans the empty cells to its right.
+
+    A kind of figure, such as "Upfront", spans only the likes of "Bid" and "Ask".
+    """
     columns: dict[int, tuple[Label, str]] = {}
     for row in reversed(headings):
         labels = _row_labels(row, notation)
@@ -70,6 +82,10 @@ def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[La
                 source: int | None = column
                 spanning = None if labels[column].key else column
             else:
+                upper = BLANK if spanning is None else labels[spanning]
+                stands_alone = lower.vague or lower.field not in (None, "quote", "price")
+                if stands_alone and upper.field not in (None, "quote") and not upper.strikes:
+                    spanning = None
                 source = None if lower.key else spanning
             if source is not None:
                 joined = f"{shown(row.cell(source))} {text}".strip()
@@ -85,6 +101,9 @@ def _stacked(upper: Label, lower: Label, directly_above: bool) -> Label:
         upper = upper.market()
     if lower.field == "quote" or (upper.field and lower.field == "price"):
         lower = lower._replace(field=upper.field or lower.field)
+    if upper.field == "upfront" and lower.field == "spread" and directly_above:
+        lower = lower._replace(field="quote", unit=None)  # "Upfront" over "or spread"
+        upper = upper._replace(unit=None)
     label = lower.over(upper)
     holds_figures = lower.names_value or lower.strikes or (lower.names_market and not lower.key)
     return label._replace(key=None) if holds_figures else label

@@ -1,12 +1,13 @@
-"""Splits a sheet into its tables, and the titles and notes around them."""
+"""Reads a block of a sheet from the top: its tables, and the titles and notes around them."""
 
 from dataclasses import dataclass, field
 
+from cdodash.readers.findings import Log
 from cdodash.readers.labels import BLANK, Label
 from cdodash.readers.notation import Notation
 from cdodash.readers.sheets import Cell, Row, Sheet
-from cdodash.readers.tables.headings import heading_labels, is_heading, is_upper_heading
-from cdodash.readers.tables.split_dates import with_dates_joined
+from cdodash.readers.tables.headings import heads_names, is_heading, is_upper_heading, read_headings
+from cdodash.readers.tables.table import Table
 from cdodash.readers.tables.titles import (
     FIRMEST,
     Statement,
@@ -17,47 +18,44 @@ from cdodash.readers.tables.titles import (
     text_of,
 )
 
-_MOST_HEADING_ROWS = 4
-
-
-@dataclass
-class Table:
-    """Heading rows, and the rows below, each with what the titles above it say."""
-
-    headings: list[Row]
-    rows: list[tuple[Row, Label]] = field(default_factory=list)
+_MOST_HEADING_ROWS = 8
+_LONGEST_NAME = 40
 
 
 @dataclass
 class Layout:
+    """`titles` is the market that the block's titles name."""
+
     sheet: Sheet
     tables: list[Table]
     statements: list[Statement]
+    titles: Label
 
 
-def lay_out(sheet: Sheet, notation: Notation) -> Layout:
-    first_cells = (row.filled()[0][1] for row in sheet.rows[:30])
-    if {"attach", "detach"} <= {notation.label(cell).key for cell in first_cells}:
-        sheet = sheet.transpose()
-    sheet = with_dates_joined(sheet, notation)
-    scanner = _Scanner(notation, read_title(sheet.name, notation))
-    for row in sheet.rows:
+def lay_out(
+    sheet: Sheet, notation: Notation, log: Log, of_names: bool, titles: Label = BLANK
+) -> Layout:
+    scanner = _Scanner(sheet, notation, of_names, read_title(sheet.name, notation))
+    for row in log.track(sheet.rows, "tables"):
         scanner.take(row)
-    scanner.finish()
-    return Layout(sheet, [table for table in scanner.tables if table.rows], scanner.statements)
+    scanner.finish(titles)
+    return Layout(sheet, scanner.tables, scanner.statements, scanner.context.market())
 
 
 @dataclass
 class _Scanner:
-    """Reads rows from the top, keeping what the titles so far have said as its `context`."""
+    """Keeps what the titles so far have said as its `context`."""
 
+    sheet: Sheet
     notation: Notation
+    of_names: bool
     context: Label
     tables: list[Table] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     _waiting: list[Statement] = field(default_factory=list)
     _headings: list[Row] = field(default_factory=list)
     _last_row: tuple[Row, Label] | None = None
+    _last_title: Row | None = None
     _date_column: int | None = None
     _markets_across: bool = False
     # How firmly the titles since the last row of data gave each part of the context.
@@ -69,22 +67,24 @@ class _Scanner:
             self._add_data(row)
         elif (pairs := pairs_in(row, self.notation)) and not self._belongs_to_table(row, pairs[0]):
             self._add_pairs(pairs)
-        elif is_heading(row, self.notation):
+        elif is_heading(row, self.notation) or (self.of_names and self._heads_names(row)):
             self._headings.append(row)
-        elif self._is_data(filled):
+        elif self._is_data(filled) or (self.of_names and self._is_unquoted_name(row)):
             self._add_data(row)
         elif len(filled) == 1 and filled[0][0] > 0 and is_upper_heading(row, self.notation):
             self._headings.append(row)
         else:
             self._add_title(row)
+            self._last_title = row
 
-    def finish(self) -> None:
+    def finish(self, titles: Label) -> None:
         """Notes below the last table speak for the whole sheet, where nothing else does."""
         for row in self._headings:
             self._waiting += statements_in(row)
         self.statements += self._waiting
+        last = self.context.market().over(titles)
         for table in self.tables:
-            contexts = {context: context.over(self.context.market()) for _, context in table.rows}
+            contexts = {context: context.over(last) for _, context in table.rows}
             table.rows = [(row, contexts[context]) for row, context in table.rows]
 
     def _is_plain_data(self, row: Row, filled: list[tuple[int, Cell]]) -> bool:
@@ -94,6 +94,31 @@ class _Scanner:
         return self.notation.label(row.cell(self._date_column)).day is not None and (
             self.notation.label(filled[0][1]).key is None
         )
+
+    def _heads_names(self, row: Row) -> bool:
+        """Names across are any words at all, so above the first figures any row may hold them."""
+        cells = [cell for _, cell in row.filled()]
+        if len(cells) < 2 or any(map(self.notation.is_blank, cells)):
+            return False
+        if heads_names(row, self.notation):
+            return True
+        first = self.notation.label(cells[0])
+        if any(map(self.notation.is_figure, cells)):
+            return False
+        if self._last_row and not self._headings:
+            last = self._last_row[0]
+            figures = (column for column, cell in last.filled() if self.notation.is_figure(cell))
+            starts_anew = last.line + 1 < row.line and any(row.cell(n) != "" for n in figures)
+            return starts_anew or bool(first.key and not first.vague)
+        above = self._headings[-1].cells if self._headings else ()
+        is_complete = any(x.names_value or x.tenor for x in map(self.notation.label, above))
+        return not (first.day or (is_complete and first.vague and row.cells[0] != ""))
+
+    def _is_unquoted_name(self, row: Row) -> bool:
+        first = str(row.filled()[0][1])
+        is_note = len(first) >= _LONGEST_NAME or ":" in first or first.startswith(("*", "#"))
+        follows = self._headings or (self._last_row and self._last_row[0].line + 1 == row.line)
+        return bool(follows and row.cells[1:]) and not (is_note or self.notation.label(first).day)
 
     def _is_data(self, filled: list[tuple[int, Cell]]) -> bool:
         labels = [self.notation.label(cell) for _, cell in filled]
@@ -154,7 +179,7 @@ class _Scanner:
 
     def _add_data(self, row: Row) -> None:
         if self._headings or not self.tables:
-            self._start_table()
+            self._start_table(row)
         if self._waiting:
             self.statements += [_about(statement, self.context) for statement in self._waiting]
             self._waiting = []
@@ -162,22 +187,29 @@ class _Scanner:
         self._last_row = (row, self.context)
         self.tables[-1].rows.append(self._last_row)
 
-    def _start_table(self) -> None:
+    def _start_table(self, first: Row) -> None:
         rows, self._headings = self._headings, []
+        if not rows and (above := self._last_title) and above.line + 1 == first.line:
+            # Headings in unknown words are still headings, for the user to give roles to.
+            says_nothing = read_title(text_of(above), self.notation) == BLANK
+            rows = [above] if says_nothing and len(above.filled()) >= len(first.filled()) else []
         keys = [self.notation.label(row.filled()[0][1]).key for row in rows]
-        if keys == ["maturity"] and self._markets_across and self._last_row:
+        heads_figures = any(self.notation.label(c).names_value for row in rows for c in row.cells)
+        if keys == ["maturity"] and self._markets_across and self._last_row and not heads_figures:
             # A row of maturities among the tranches heads the same columns.
             self.tables[-1].headings += rows
             return
         headings = rows[-1:]
         for row in reversed(rows[:-1]):
             near = len(headings) < _MOST_HEADING_ROWS and headings[0].line - row.line <= 2
-            if near and is_upper_heading(row, self.notation):
+            is_wide = self.of_names and len(row.filled()) > 1 and headings[0].line == row.line + 1
+            is_wide &= 2 * row.filled()[-1][0] >= first.filled()[-1][0]
+            if near and (is_wide or is_upper_heading(row, self.notation)):
                 headings.insert(0, row)
             else:
                 self._add_title(row)
-        self.tables.append(Table(headings))
-        labels = heading_labels(headings, self.notation)
+        self.tables.append(Table(self.sheet, headings))
+        labels = {n: label for n, (label, _) in read_headings(headings, self.notation).items()}
         dates_across = any(label.day for label in labels.values())
         dated = (column for column, label in labels.items() if label.key == "date")
         self._date_column = None if dates_across else next(dated, None)
@@ -185,8 +217,8 @@ class _Scanner:
 
 
 def _markets_across(headings: list[Row], notation: Notation) -> bool:
-    labels = heading_labels(headings[-_MOST_HEADING_ROWS:], notation).values()
-    return any(label.names_market for label in list(labels)[1:])
+    labels = read_headings(headings[-_MOST_HEADING_ROWS:], notation).values()
+    return any(label.names_market for label, _ in list(labels)[1:])
 
 
 def _about(statement: Statement, context: Label) -> Statement:

@@ -10,23 +10,12 @@ from cdodash.readers.labels import BLANK, Label, Strikes
 from cdodash.readers.notation import Notation, decimal_question
 from cdodash.readers.numbers import Number
 from cdodash.readers.sheets import Cell, Row, Sheet, shown
-from cdodash.readers.tables.columns import Column
 from cdodash.readers.tables.dated_tranches import ADVICE, strikes_behind
-from cdodash.readers.tables.layout import Table
+from cdodash.readers.tables.table import Column, Table
 from cdodash.readers.vocabulary import YES_OR_NO
 
-_KEY_ROLES = (
-    "date",
-    "tenor",
-    "maturity",
-    "index",
-    "series",
-    "attach",
-    "detach",
-    "describe",
-    "is_upfront",
-    "hint",
-)
+_MARKET_ROLES = ("date", "tenor", "maturity", "index", "series")
+_KEY_ROLES = (*_MARKET_ROLES, "attach", "detach", "tranche", "is_upfront", "label", "name")
 _STRIKE_ROLES = ("attach", "detach")
 _EXPECTED = {
     "date": "a date",
@@ -39,7 +28,7 @@ _EXPECTED = {
 
 
 @dataclass(slots=True)
-class Described:
+class LabelledRow:
     """`errors` spoil the row's market. `unplaced` says why the row belongs to no market.
 
     The date column's `day` stands apart from the `label`, which then repeats from day to day.
@@ -50,6 +39,7 @@ class Described:
     label: Label = BLANK
     day: Day | None = None
     naming: Column | None = None
+    credit: str = ""
     source: str = ""
     note: str = ""
     errors: list[str] = field(default_factory=list)
@@ -57,7 +47,8 @@ class Described:
 
     @property
     def name(self) -> str:
-        return shown(self.row.cell(self.naming.number) if self.naming else self.row.filled()[0][1])
+        cell = self.row.cell(self.naming.number) if self.naming else ""
+        return shown(cell or self.row.filled()[0][1])
 
     def not_a_tranche(self, sheet: Sheet, notation: Notation) -> str:
         if self.naming is None:
@@ -67,28 +58,33 @@ class Described:
         return f"{place} holds {self.name!r}, which is not a tranche such as 3-6%{hint}"
 
 
-def described_rows(
-    table: Table, columns: list[Column], sheet: Sheet, notation: Notation, log: Log
-) -> Iterator[Described]:
-    keys = [column for column in columns if column.role in _KEY_ROLES]
-    keys.sort(key=lambda column: _KEY_ROLES.index(column.role))
-    texts = [column for column in columns if column.role in ("source", "note")]
-    naming = next((column for column in keys if column.role == "describe"), None)
+def labelled_rows(table: Table, notation: Notation, log: Log) -> Iterator[LabelledRow]:
+    keys = sorted(table.having(*_KEY_ROLES), key=lambda column: _KEY_ROLES.index(column.role))
+    texts = table.having("source", "note")
+    naming = next((column for column in keys if column.role in ("tranche", "label")), None)
     corner = next((column.label.market() for column in keys if column.label.names_market), BLANK)
-    sparse_dates = next((c for c in keys if c.role == "date" and c.merged), None)
-    reader = _KeyReader(sheet, notation, log, {column.role for column in keys})
-    for column in keys:
-        if column.role == "hint":
-            log.assume(f"Column {column.heading!r} is read as labels for the quotes beside it.")
+    merged = {column.number for column in keys if _is_merged(column)}
+    reader = _KeyReader(table.sheet, notation, log, {column.role for column in keys}, merged)
     for row, context in table.rows:
-        described = Described(row, _merged(corner, context), naming=naming)
-        reader.read(described, keys)
-        if sparse_dates:
-            reader.check_repeated_date(described, sparse_dates)
+        labelled = LabelledRow(row, _merged(corner, context), naming=naming)
+        reader.read(labelled, keys)
+        reader.check_empty_keys(labelled, keys)
         for column in texts:
             cell = row.cell(column.number)
-            setattr(described, column.role, cell if isinstance(cell, str) else shown(cell))
-        yield described
+            setattr(labelled, column.role, cell if isinstance(cell, str) else shown(cell))
+        yield labelled
+
+
+def _is_merged(column: Column) -> bool:
+    """Whether an empty cell repeats the one above."""
+    if column.role in ("tranche", "label"):
+        return column.sparse and all(
+            (each.names_market or each.strikes or each.on_index) and not (each.field or each.unit)
+            for each in column.labels
+        )
+    return column.role == "index" or (
+        column.sparse and column.role not in ("maturity", "is_upfront", "name")
+    )
 
 
 _merged = lru_cache(maxsize=1024)(Label.over)
@@ -100,65 +96,75 @@ class _KeyReader:
     notation: Notation
     log: Log
     roles: set[str]
+    merged: set[int]
     _above: dict[int, Cell] = field(default_factory=dict)
     _last_detach: float = 0.0
-    _seen: set[tuple[Day | None, Label]] = field(default_factory=set)
+    _seen: set[tuple[Day | None, Label, str]] = field(default_factory=set)
 
-    def read(self, described: Described, columns: list[Column]) -> None:
+    def read(self, labelled: LabelledRow, columns: list[Column]) -> None:
         strikes: dict[str, Number] = {}
         blank_strikes = []
         for column in columns:
-            repeats = column.merged and not (
-                column.role in _STRIKE_ROLES and self._has_own_tranche(described.row, columns)
+            repeats = column.number in self.merged and not (
+                column.role in _STRIKE_ROLES and self._has_own_tranche(labelled.row, columns)
             )
-            cell = self._cell(described.row, column, repeats)
+            cell = self._cell(labelled.row, column, repeats)
             if cell == "" or (column.role != "index" and self.notation.is_blank(cell)):
                 blank_strikes += [column] if column.role in _STRIKE_ROLES else []
                 continue
-            if column.role in _STRIKE_ROLES and (number := self.notation.number(cell)):
+            if column.role == "name":
+                labelled.credit = " ".join(cell.split()) if isinstance(cell, str) else shown(cell)
+            elif column.role in _STRIKE_ROLES and (number := self.notation.number(cell)):
                 if number.doubt:
-                    self.log.ask(decimal_question(number, self._place(described, column)))
+                    self.log.ask(decimal_question(number, self._place(labelled, column)))
                 strikes[column.role] = Number(number.value, number.unit or column.label.unit)
-            elif (label := self._label(cell, column.role)) is None:
-                self._refuse(described, column, cell)
+            elif (label := self._label(cell, column)) is None:
+                self._refuse(labelled, column, cell)
             elif column.role == "date":
-                described.day = label.day
+                labelled.day = label.day
             else:
-                described.label = _merged(described.label, label)
-        if described.label.on_index and len(strikes) < 2:
+                labelled.label = _merged(labelled.label, label)
+        if labelled.label.on_index and len(strikes) < 2:
             return
-        if strikes and blank_strikes and not described.label.strikes:
-            described.errors.append(f"{self._place(described, blank_strikes[0])} is empty")
+        if strikes and blank_strikes and not labelled.label.strikes:
+            labelled.errors.append(f"{self._place(labelled, blank_strikes[0])} is empty")
         if strikes:
-            self._add_strikes(described, strikes)
+            self._add_strikes(labelled, strikes)
 
-    def check_repeated_date(self, described: Described, column: Column) -> None:
-        """An empty date is not the one above if that date already has such a row."""
-        identity = (described.day, described.label)
-        if described.row.cell(column.number) == "" and identity in self._seen:
-            described.unplaced = f"{self._place(described, column)} is empty"
-        self._seen.add(identity)
+    def check_empty_keys(self, labelled: LabelledRow, columns: list[Column]) -> None:
+        """A row is not placed by the one above if it has no label at all, or would repeat one."""
+        empty = [column for column in columns if labelled.row.cell(column.number) == ""]
+        identity = (labelled.day, labelled.label._replace(vague=None), labelled.credit)
+        borrows = any(c.number in self.merged and c.role != "index" for c in empty)
+        if (
+            empty
+            and self._seen
+            and (len(empty) == len(columns) or (borrows and identity in self._seen))
+        ):
+            labelled.unplaced = f"{self._place(labelled, empty[0])} is empty"
+        if self.merged or not self._seen:
+            self._seen.add(identity)
 
     def _has_own_tranche(self, row: Row, columns: list[Column]) -> bool:
         """Then its empty strikes are not those of the row above."""
         strikes = (row.cell(c.number) for c in columns if c.role in _STRIKE_ROLES)
-        names = (row.cell(c.number) for c in columns if c.role in ("describe", "hint"))
+        names = (row.cell(c.number) for c in columns if c.role in ("tranche", "label"))
         return any(cell != "" for cell in strikes) or any(
             label.on_index or label.index for label in map(self.notation.label, names)
         )
 
-    def _place(self, described: Described, column: Column) -> str:
-        return self.sheet.place(described.row.line, column.number, column.heading)
+    def _place(self, labelled: LabelledRow, column: Column) -> str:
+        return self.sheet.place(labelled.row.line, column.number, column.heading)
 
-    def _refuse(self, described: Described, column: Column, cell: Cell) -> None:
+    def _refuse(self, labelled: LabelledRow, column: Column, cell: Cell) -> None:
         if self.notation.label(cell).ignored:
-            described.label = described.label._replace(ignored=True)
-        place = self._place(described, column)
+            labelled.label = labelled.label._replace(ignored=True)
+        place = self._place(labelled, column)
         cause = f"{place} holds {shown(cell)!r}, which is not {_EXPECTED[column.role]}"
         if column.role in ("date", "tenor"):
-            described.unplaced = cause
+            labelled.unplaced = cause
         else:
-            described.errors.append(cause)
+            labelled.errors.append(cause)
 
     def _cell(self, row: Row, column: Column, repeats: bool) -> Cell:
         cell = row.cell(column.number)
@@ -170,20 +176,25 @@ class _KeyReader:
             self._above[column.number] = cell
         return cell
 
-    def _label(self, cell: Cell, role: str) -> Label | None:
+    def _label(self, cell: Cell, column: Column) -> Label | None:
         """None if the cell is not what its column should hold."""
         label, number = self.notation.label(cell), self.notation.number(cell)
-        match role:
+        match column.role:
             case "date":
                 return label if label.day else None
             case "tenor" | "maturity":
                 if maturity := label.day or (None if label.tenor else coupon_date(str(cell))):
                     return Label(maturity=maturity, tenor=label.tenor)
+                if label.field in ("recovery", "lgd") and "tranche" not in self.roles:
+                    return label
                 years = number.value if number and not number.unit else label.tenor
+                years = (
+                    years / 12 if years and number and "month" in column.heading.lower() else years
+                )
                 return Label(tenor=years) if years and years > 0 else None
             case "index":
                 tenor = None if "tenor" in self.roles else label.tenor
-                return Label(index=cell if isinstance(cell, str) else shown(cell), tenor=tenor)
+                return Label(index=self.notation.spelling(cell), tenor=tenor)
             case "series":
                 return Label(series=label.series or shown(cell))
             case "attach" | "detach":
@@ -191,21 +202,23 @@ class _KeyReader:
             case "is_upfront":
                 answer = YES_OR_NO.get(shown(cell).lower())
                 return None if answer is None else Label(field="upfront" if answer else "spread")
-            case "hint":
-                return label._replace(ignored=None, vague=None, key=None)
+            case "label" if column.label.vague:
+                return label._replace(ignored=None, vague=None, key=None, loose_index=None)
+            case "tranche" if label.loose_index:
+                return label._replace(on_index=True)
             case _:
-                return label._replace(key=None)
+                return label._replace(key=None, loose_index=None)
 
-    def _add_strikes(self, described: Described, strikes: dict[str, Number]) -> None:
+    def _add_strikes(self, labelled: LabelledRow, strikes: dict[str, Number]) -> None:
         percent = any(strike.unit == "pct" for strike in strikes.values())
         if "detach" not in self.roles:
-            described.errors.append(f"{self.sheet.place(described.row.line)} has no detachment")
+            labelled.errors.append(f"{self.sheet.place(labelled.row.line)} has no detachment")
         detach = strikes["detach"].value if "detach" in strikes else 100.0
         attach = strikes["attach"].value if "attach" in strikes else 0.0
-        if "attach" not in self.roles and not described.label.strikes:
+        if "attach" not in self.roles and not labelled.label.strikes:
             attach = self._last_detach if self._last_detach < detach else 0.0
             self.log.assume("Each tranche attaches where the one in the row above detaches.")
         self._last_detach = detach
-        if described.label.strikes is None or len(strikes) == 2:
+        if labelled.label.strikes is None or len(strikes) == 2:
             strikes_read = Strikes(attach, detach, percent)
-            described.label = described.label._replace(strikes=strikes_read, on_index=None)
+            labelled.label = labelled.label._replace(strikes=strikes_read, on_index=None)

@@ -71,7 +71,7 @@ def read_title(text: str, notation: Notation) -> Label:
         return label.market()._replace(ignored=True)
     if label.vague or (label.field in TERMS):
         return label.market()
-    return label._replace(key=None, coupon=None)
+    return label._replace(key=None, coupon=None, loose_index=None)
 
 
 def firmness(text: str, notation: Notation) -> int:
@@ -142,6 +142,8 @@ def _pair(name: Label, value: Cell, line: int, notation: Notation) -> Label | St
     if name.key in _MARKET_KEYS or (name.on_index and not notation.number(value)):
         market = _market_from(name.key, value, notation)
         return market if market.names_market else None
+    if name.loose_index and notation.number(value):
+        name = name._replace(on_index=True)
     is_figure = (name.field in TERMS or name.on_index) and notation.number(value)
     return Statement(name, value, line) if is_figure else None
 
@@ -158,4 +160,4 @@ def _market_from(key: str | None, value: Cell, notation: Notation) -> Label:
         return Label(day=label.day)
     if not label.index or label.names_value:
         return BLANK
-    return label.market()._replace(index=label.index if label.tenor else str(value))
+    return label.market()._replace(index=label.index if label.tenor else notation.spelling(value))

@@ -1,0 +1,182 @@
+"""The evidence for the roles in a list of names, with the names down or across."""
+
+import math
+import re
+
+from cdodash.instruments.families import STANDARD_COUPONS
+from cdodash.readers import vocabulary
+from cdodash.readers.labels import BLANK, Label, unknown_words, words_of
+from cdodash.readers.notation import Notation
+from cdodash.readers.roles import UNUSED
+from cdodash.readers.sheets import Row, shown
+from cdodash.readers.tables.table import Column, Table
+from cdodash.readers.units import coupon_from
+
+_COUPONS = (*STANDARD_COUPONS, 0.1)
+_QUALIFIER = re.compile(
+    r"(?<![^\W_])(?:bid|ask|offer|\d+ ?(?:y|yrs?|years?))(?![^\W_])|[\s_.(-]+(?:mid|last|close|cds"
+    r"|spreads?|sprd|bps?|pct|%|px|\d+ ?m|recovery|lgd|weight|notional)\)?\s*$",
+    re.IGNORECASE,
+)
+
+
+def first_role(column: Column, notation: Notation) -> str:
+    """From the column alone."""
+    label, words = column.label, set(words_of(column.heading))
+    if (number := notation.number(column.heading)) and not label.day:
+        label = column.label = Label(tenor=number.value)
+    if not (label.names_value or label.ignored or column.values):
+        if words & vocabulary.NAME_WORDS[0] and column.mostly(lambda x: x.day and not x.vague):
+            return "date"  # as Datastream heads its dates
+        if column.mostly(lambda each: each.names_value and not each.vague):
+            return "label"
+    if len(column.values) <= len(column.cells) / 2 and not column.mostly(lambda x: x.day):
+        is_headed = any(words & each for each in vocabulary.NAME_WORDS)
+        if column.cells and (is_headed or not (label.understood or label.ignored)):
+            return "name"
+    elif words & vocabulary.NAME_WORDS[0] and not label.names_value and not label.vague:
+        return "name"
+    if column.is_text and (label.vague or not (label.field or label.tenor)):
+        return UNUSED
+    if label.field in ("recovery", "lgd") and not label.ignored:
+        return label.field
+    if any(words & each for each in vocabulary.WEIGHT_WORDS) and label.field is None:
+        return "weight"
+    if label.field not in (None, "spread", "running", "quote", "price") or label.key:
+        return UNUSED
+    said = label.field or label.side or label.tenor or label.day or label.unit == "bp"
+    return "spread" if (said or "cds" in words) and not label.ignored else UNUSED
+
+
+def settle_roles(table: Table, notation: Notation) -> None:
+    """The roles that depend on the other columns, and whether the table is a list of names."""
+    for column in table.having("maturity", "series"):
+        is_tenor = column.role == "maturity" and not column.mostly(lambda each: each.day)
+        column.role = "tenor" if is_tenor and not table.having("tenor") else UNUSED
+    _keep_best(table.having("name"), vocabulary.NAME_WORDS)
+    names = table.having("name")
+    is_text_aside = names and not names[0].chosen and names[0].number > 1 and names[0].label.vague
+    if not names or (is_text_aside and not table.having("spread")):
+        _names_across(table, notation)
+    else:
+        _keep_best(table.having("weight"), vocabulary.WEIGHT_WORDS)
+        _keep_best(table.having("recovery", "lgd"), ())
+        _settle_spreads(table)
+        table.is_guess = not any(set(words_of(names[0].heading)) & w for w in vocabulary.NAME_WORDS)
+    of_tranches = any(c.label.strikes or c.label.key == "detach" for c in table.columns) or any(
+        name.mostly(lambda each: each.is_tranche) for name in names
+    )
+    is_chosen = any(column.chosen for column in table.having("spread", "name"))
+    table.used = bool(table.having("spread")) and (is_chosen or not of_tranches)
+
+
+def holds_coupons(column: Column) -> bool:
+    standard = all(coupon_from(value, column.label.unit) in _COUPONS for value in column.values)
+    varied = len(column.values) > 2 and len(set(column.values)) > 1 and not column.label.side
+    return bool(column.values) and standard and (varied or column.label.field == "running")
+
+
+def _keep_best(columns: list[Column], preferred: tuple[frozenset[str], ...]) -> None:
+    def doubt(column: Column) -> tuple[object, ...]:
+        words = set(words_of(column.heading))
+        unknown = len(unknown_words(column.heading).difference(*preferred))
+        return not column.chosen, [not words & each for each in preferred], unknown
+
+    for column in sorted(columns, key=doubt)[1:]:
+        column.role = UNUSED
+
+
+def _settle_spreads(table: Table) -> None:
+    """One curve's headings differ only in tenor, date and side, so "1Y ago" is not a part of it."""
+    if not table.headings and len(table.columns) == 2 and table.columns[1].values:
+        table.columns[1].role = "spread"
+    curves: dict[tuple[bool, bool, frozenset[str]], list[Column]] = {}
+    for column in table.having("spread"):
+        label, extra = column.label, unknown_words(column.heading)
+        extra |= set(words_of(column.heading)) & vocabulary.NOT_A_NAMES_SPREAD
+        is_coupons = holds_coupons(column) and (label.field == "running" or not label.tenor)
+        says_spread = label.field or label.side or "cds" in column.heading.lower()
+        if column.chosen:
+            curves.setdefault((False, False, frozenset()), []).append(column)
+        elif (is_coupons and label.field == "running") or (label.index and not label.tenor):
+            column.role = UNUSED
+        else:
+            kind = (
+                is_coupons,
+                not says_spread and bool(extra or not label.names_market),
+                frozenset(extra),
+            )
+            curves.setdefault(kind, []).append(column)
+    ranked = sorted(curves, key=lambda kind: (*kind[:2], bool(kind[2])))
+    rivals = [kind for kind in ranked if kind[:2] == ranked[0][:2] and ranked[0][2]]
+    if rivals[1:]:
+        table.ask_which([curves[kind][0] for kind in rivals], "spread")
+    for column in (each for kind in ranked[1:] for each in curves[kind]):
+        column.role = UNUSED
+    for column in table.having("spread"):
+        if column.label.field == "price":
+            column.remark = "spreads, not as prices"
+        elif ranked[0][2]:
+            column.remark = "spreads"
+
+
+def _names_across(table: Table, notation: Notation) -> None:
+    """Each column is a name's, unless its heading is a summary, a rate or another figure of one."""
+    keyed = table.having("date", "tenor", "label")
+    columns = [c for c in table.columns if c not in keyed and (c.role != UNUSED or not c.chosen)]
+    rows = [_spanned(row, columns) for row in table.headings] or [[""] * len(columns)]
+    name_row = max(rows, key=lambda row: len({_split(text)[0] for text in row} - {""}))
+    stems = {_split(text)[0].casefold() for text in name_row}
+    for at, column in enumerate(columns):
+        column.credit, qualifiers = _split(name_row[at])
+        said = [qualifiers, *(row[at] for row in rows if row is not name_row)]
+        if column.chosen:
+            column.credit = column.credit or column.key
+            continue
+        column.label = BLANK
+        for label in map(notation.label, said):
+            if label.ignored or not label.vague:
+                column.label = column.label.over(label._replace(day=None))
+        role = column.label.field if column.label.field in ("recovery", "lgd") else "spread"
+        role = "weight" if re.search("weight|notional", qualifiers, re.IGNORECASE) else role
+        is_figure = role == "weight" or not column.label.ignored
+        is_name = keyed and is_figure and _is_a_name(column, stems, notation)
+        column.role = role if is_name and not column.is_text else UNUSED
+    for total in (c for c in table.having("spread") if c.credit.lower() == "total" and c.values):
+        added = sum(each.values[0] for each in table.having("spread") if each.values)
+        if math.isclose(2 * total.values[0], added, rel_tol=0.005) and not total.chosen:
+            total.role = UNUSED
+    if len({c.credit for c in table.having("spread")}) < 2 and not any(c.chosen for c in columns):
+        for column in columns:
+            column.role = UNUSED
+    table.is_guess = True
+
+
+def _spanned(row: Row, columns: list[Column]) -> list[str]:
+    """A name over "Bid" and "Ask" is written once. It covers no column that has a name too."""
+    texts, last = [], ""
+    for column in columns:
+        cell = row.cell(column.number)
+        last = " ".join(cell.split()) if cell and isinstance(cell, str) else shown(cell) or last
+        texts.append(last if column.heading else "")
+    return texts
+
+
+def _split(heading: str) -> tuple[str, str]:
+    """ "Alder 5Y bid" is the name Alder, and "5Y bid"."""
+    qualifiers = []
+    while match := _QUALIFIER.search(heading):
+        qualifiers.append(match[0])
+        heading = heading[: match.start()] + heading[match.end() :]
+    return " ".join(heading.split()).strip("_.-() "), " ".join(qualifiers)
+
+
+def _is_a_name(column: Column, stems: set[str], notation: Notation) -> bool:
+    words, text = set(words_of(column.credit)), column.credit.casefold()
+    if text in vocabulary.ALSO_COMPANIES:
+        return True
+    first_words = (text[: gap.start()] for gap in re.finditer(r"[ _]", text))
+    about_another = words & vocabulary.OTHER_FIGURES and not stems.isdisjoint(first_words)
+    label = notation.label(column.credit)
+    is_other = about_another or label.index or label.day or words & vocabulary.NEVER_IN_A_NAME
+    return bool(unknown_words(column.credit) - vocabulary.OTHER_FIGURES) and not is_other

@@ -1,0 +1,167 @@
+"""The evidence for the roles in a table of tranche quotes."""
+
+from cdodash.readers.labels import BLANK, Label
+from cdodash.readers.notation import Notation
+from cdodash.readers.roles import UNUSED, role_of
+from cdodash.readers.sheets import UNCALCULATED, shown
+from cdodash.readers.tables.table import Column, Table
+from cdodash.readers.vocabulary import TERMS, YES_OR_NO
+
+_INDEX = Label(on_index=True)
+_LEAST_INDEX_BP = 8
+
+
+def first_role(column: Column, notation: Notation) -> str:
+    """From the column alone: by its heading, unless its cells plainly hold something else."""
+    label, is_text = column.label, column.is_text and UNCALCULATED not in column.cells
+    if label.key in ("source", "note"):
+        return label.key
+    if label.ignored:
+        return UNUSED
+    if label.key == "index" and label.on_index and not label.vague:
+        return "index"
+    lists_tranches = column.mostly(lambda each: each.is_tranche)
+    if lists_tranches and not (label.strikes or label.side or label.field):
+        return "tranche"
+    if label.key in ("tranche", "kind"):
+        is_tranche = any(each.strikes for each in column.labels) or not label.vague
+        return "tranche" if label.key == "tranche" and is_tranche else "label"
+    names_indices = column.mostly(lambda each: each.index)
+    if label.key == "index":
+        # Under "Name" stand words such as Equity and Senior, which name no index.
+        if is_text and column.mostly(lambda each: each == BLANK):
+            return "label"
+        return UNUSED if label.vague and not (names_indices or label.on_index) else "index"
+    if label.key:
+        return UNUSED if label.vague and is_text else label.key
+    may_name_index = (label.on_index or label.field == "quote") and not (label.unit or label.side)
+    if may_name_index and (names_indices or (label == _INDEX and is_text)):
+        return "index"
+    if label.names_value or label.strikes:
+        if column.mostly(lambda each: each.names_value and not each.vague):
+            return "label"
+        has_digits = any(c.isdigit() for cell in column.cells for c in str(cell))
+        is_plain = not label.vague and (label.strikes or label.unit or has_digits)
+        return UNUSED if is_text and not is_plain else role_of(label)
+    some_understood = not label.vague and any(each.names_value for each in column.labels)
+    if not column.values and (
+        some_understood or column.mostly(lambda x: x.understood or x.ignored)
+    ):
+        if label.names_market and column.mostly(lambda each: each.day):
+            return UNUSED
+        if label.vague:
+            column.remark = "labels for the quotes beside it"
+            return "label" if column.mostly(lambda x: x.strikes or not x.vague) else UNUSED
+        return "label"
+    if label.names_market and not (label.vague and is_text):
+        return "quote"
+    return UNUSED if is_text or not column.cells or _counts_rows(column) else "quote"
+
+
+def settle_roles(table: Table, notation: Notation) -> None:
+    """The roles that depend on the other columns, and whether the table is one of quotes."""
+    free = [column for column in table.columns if column.holds_figures and not column.chosen]
+    has_spread = any(c.label.on_index and c.label.unit for c in table.columns if c.holds_figures)
+    has_bare_quotes = any(column.label.understood for column in table.having("quote"))
+    for column in table.having("tranche", "label") if table.having("detach") else ():
+        if column.label == _INDEX and has_spread and not column.chosen:
+            column.role = "index"
+    for column in free:
+        if column.label == _INDEX and (has_spread or _counts_rows(column)):
+            column.role = UNUSED if _counts_rows(column) or table.having("index") else "index"
+        elif column.role == "upfront" and has_bare_quotes and _is_yes_or_no(column):
+            column.role = "is_upfront"
+    for column in table.having("tranche") if any(c.label.strikes for c in free) else ():
+        column.role = column.role if column.chosen or column.label.key == "tranche" else UNUSED
+    _find_index(table)
+    _drop_weaker_figures(table)
+    labels = {column.label for column in table.columns if column.holds_figures}
+    labels |= {context for _, context in table.rows}
+    for column in table.having("tranche", "label"):
+        labels |= {notation.label(row.cell(column.number)) for row, _ in table.rows}
+    lists_names = any(column.label.key for column in table.having("index"))
+    table.used = bool(table.having("attach", "detach")) or any(
+        label.strikes or (label.on_index and not lists_names) for label in labels
+    )
+
+
+def _find_index(table: Table) -> None:
+    """A column named after an index; or failing any, one under a loose word such as "Swap"."""
+    figures = [column for column in table.columns if column.holds_figures]
+    others = [c for c in figures if not (c.label.strikes or c.label.field in TERMS or c.chosen)]
+    across = any(column.label.strikes for column in figures)
+    found = [column for column in others if column.label.index]
+    if not found and not any(column.label.on_index for column in figures):
+        found = [c for c in others if c.label.loose_index and _could_be_index(c, across)]
+        bare = [c for c in others if c.label.names_value and not c.label.vague]
+        if across and not found and len({column.role for column in bare}) == 1:
+            found = [c for c in bare if c.role == "spread" or _could_be_index(c, across)]
+    if len(found) == len({column.label.side for column in found}) < len(figures):
+        for column in found:
+            if not column.label.on_index:
+                column.remark = "the index's quote"
+            column.label = column.label._replace(on_index=True, index=None)
+            column.role = role_of(column.label)
+
+
+def _could_be_index(column: Column, across: bool) -> bool:
+    """Too large for an interest rate in percent, and the same for all of a day's tranches."""
+    repeats = across or 2 * len(set(column.values)) <= len(column.values) or column.sparse
+    is_large = column.label.unit == "bp" or min(column.values, default=0) >= _LEAST_INDEX_BP
+    return repeats and is_large
+
+
+def _drop_weaker_figures(table: Table) -> None:
+    """A heading that is not understood in full counts only where no plain one does its job."""
+    figures = [column for column in table.columns if column.holds_figures]
+    across = any(column.label.strikes for column in figures)
+    for column in figures:
+        label = column.label
+        placed = label.strikes or label.on_index or label.index or label.field in TERMS
+        is_stray = (across and not placed) or (label.vague and label.field in ("rate", "names"))
+        if is_stray and not (column.chosen or label.day):
+            column.role = UNUSED
+        elif label.field in TERMS and not column.heading.lower().startswith(label.field[:1]):
+            column.remark = f"the {label.field}"
+    best: dict[tuple[object, ...], int] = {}
+    for column in (each for each in figures if each.holds_figures):
+        for job in ((*_subject(column), _kind(column)), (*_subject(column), "any")):
+            best[job] = min(best.get(job, 9), _doubt(column))
+    for column in figures:
+        kinds = ("any",) if _kind(column) == "quote" else (_kind(column), "quote")
+        if any(best.get((*_subject(column), kind), 9) < _doubt(column) for kind in kinds):
+            column.role = UNUSED
+    unknown = [column for column in table.having("quote") if not column.label.understood]
+    table.is_guess = any(column.label.vague for column in unknown)
+    if unknown[1:] and not any(column.chosen for column in unknown):
+        table.ask_which(unknown, "quote")
+    elif table.is_guess:
+        unknown[0].remark = "the quotes, as no other column can be"
+
+
+def _subject(column: Column) -> tuple[object, ...]:
+    label = column.label
+    return label.strikes, label.on_index, label.field if label.field in TERMS else None
+
+
+def _kind(column: Column) -> str:
+    return {"running": "spread", "price": "quote", None: "quote"}.get(
+        column.label.field, column.label.field or ""
+    )
+
+
+def _doubt(column: Column) -> int:
+    label = column.label
+    if not (label.names_value or label.names_market or label.strikes):
+        return 1 if label.unit and not label.vague else 2
+    return int(bool(label.vague or (label.loose_index and not label.on_index)))
+
+
+def _is_yes_or_no(column: Column) -> bool:
+    answers = [YES_OR_NO.get(shown(cell).lower()) for cell in column.cells]
+    return len(answers) > 1 and None not in answers and any(answers)
+
+
+def _counts_rows(column: Column) -> bool:
+    count = len(column.cells)
+    return count > 1 and any(column.values == list(range(n, n + count)) for n in (0, 1))

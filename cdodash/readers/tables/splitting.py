@@ -1,0 +1,122 @@
+"""Splits a sheet into its tables: first at empty columns, then from the top down."""
+
+from dataclasses import replace
+from itertools import pairwise, takewhile
+from typing import NamedTuple
+
+from cdodash.readers import vocabulary
+from cdodash.readers.findings import Log
+from cdodash.readers.labels import BLANK, words_of
+from cdodash.readers.notation import Notation
+from cdodash.readers.sheets import Row, Sheet
+from cdodash.readers.tables.dated_tranches import with_tranches_restored
+from cdodash.readers.tables.headings import read_headings
+from cdodash.readers.tables.layout import Layout, lay_out
+from cdodash.readers.tables.split_dates import with_dates_joined
+from cdodash.readers.tables.table import Table
+
+_SAMPLE = 60
+_ROWS_SEARCHED = 300
+_MOST_GAPS = 30
+
+
+def split_sheet(sheet: Sheet, notation: Notation, log: Log, of_names: bool) -> list[Layout]:
+    """A layout for each block of columns. The titles on the left speak for those that lack any."""
+    layouts, titles = [], BLANK
+    for block in _blocks(sheet, notation, of_names):
+        first_cells = (row.filled()[0][1] for row in block.rows[:30])
+        block = block if of_names else with_tranches_restored(block, notation, log)
+        if {"attach", "detach"} <= {notation.label(cell).key for cell in first_cells}:
+            block = block.transpose()
+        layouts.append(lay_out(with_dates_joined(block, notation), notation, log, of_names, titles))
+        titles = titles.over(layouts[-1].titles)
+    return layouts
+
+
+def _blocks(sheet: Sheet, notation: Notation, of_names: bool) -> list[Sheet]:
+    blocks, tried = [list(sheet.rows)], set[tuple[int, int]]()
+    for rows in blocks:
+        for at in range(min(len(rows), _ROWS_SEARCHED)):
+            filled = [column for column, _ in rows[at].filled()] if at < len(rows) else []
+            for gap in (right - 1 for left, right in pairwise(filled) if right > left + 1):
+                start = next((i + 1 for i in range(at, -1, -1) if rows[i].cell(gap) != ""), 0)
+                # Below a heading or a figure, an empty cell is only a missing value.
+                is_hole = start and any(map(notation.is_figure, rows[at].cells[gap:]))
+                if is_hole or (rows[start].line, gap) in tried or len(tried) > _MOST_GAPS:
+                    continue
+                tried.add((rows[start].line, gap))
+                run = list(takewhile(lambda row, gap=gap: row.cell(gap) == "", rows[start:]))
+                sample = (replace(sheet, rows=side) for side in _cut(run[:_SAMPLE], gap))
+                if _stand_apart(*(lay_out(s, notation, Log(), of_names) for s in sample), notation):
+                    rows[start : start + len(run)], right = _cut(run, gap)
+                    blocks.append(right)
+                    break
+    return [replace(sheet, rows=rows) for rows in blocks]
+
+
+def _cut(rows: list[Row], gap: int) -> tuple[list[Row], list[Row]]:
+    left = (Row(row.line, row.cells[:gap]) for row in rows)
+    right = (Row(row.line, ("",) * gap + row.cells[gap:]) for row in rows)
+    return [row for row in left if row.filled()], [row for row in right if row.filled()]
+
+
+class _Shape(NamedTuple):
+    """What tells a table of its own from more columns of its neighbour."""
+
+    lines: list[int]
+    keyed: bool  # it starts with labels that tell all of its rows apart
+    by_time: bool  # those labels are tenors or dates
+    wanted: bool  # a heading is one of quotes or of a list of names
+    tranches_across: bool
+    has_subject: bool  # a column of dates, tranches or names
+    first_key: str | None
+
+
+def _stand_apart(left: Layout, right: Layout, notation: Notation) -> bool:
+    """An empty column may also be a spacer, with one table's rows running on across it."""
+    if not (left.tables and right.tables):
+        return bool(left.tables and right.statements)
+    a, b = (_shape(max(x.tables, key=lambda t: len(t.rows)), notation) for x in (left, right))
+    is_curve = a.keyed and a.by_time
+    if is_curve and b.has_subject and not a.tranches_across:
+        return True
+    if not b.keyed or b.first_key == "kind" or a.first_key == b.first_key == "tranche":
+        return False
+    if a.lines != b.lines:
+        return len(a.lines) > 2 or a.tranches_across or not a.wanted
+    left_is_foreign = a.keyed and not a.wanted
+    return len(a.lines) > 2 and (b.by_time or not b.wanted or left_is_foreign)
+
+
+def _shape(table: Table, notation: Notation) -> _Shape:
+    headings, start = read_headings(table.headings, notation), table.rows[0][0].line
+    rows = [row for at, (row, _) in enumerate(table.rows) if row.line == start + at]
+    labels = {number: label for number, (label, _) in headings.items()}
+    columns = sorted({number for row in rows for number, _ in row.filled()})
+
+    def is_key(n: int) -> bool:
+        figures = sum(notation.is_figure(row.cell(n)) for row in rows)
+        return bool(labels.get(n, BLANK).key) or figures < len(rows) / 2
+
+    def is_time(n: int) -> bool:
+        key, first = labels.get(n, BLANK).key, notation.label(rows[0].cell(n))
+        is_period = key in ("tenor", "date") or first.tenor or (first.day and key != "maturity")
+        return bool(is_period) and len({row.cell(n) for row in rows}) > 1
+
+    keys = list(takewhile(is_key, columns))
+    identities = {tuple(row.cell(n) for n in keys) for row in rows}
+    words = {word for _, text in headings.values() for word in words_of(text)}
+    return _Shape(
+        [row.line for row in (*table.headings[-1:], *rows)],
+        0 < len(keys) < len(columns) and len(identities) == len(rows),
+        any(map(is_time, keys)),
+        any(words & each for each in (*vocabulary.NAME_WORDS, *vocabulary.WEIGHT_WORDS))
+        or any(
+            not x.vague and x.field != "rate" and (x.names_value or x.strikes or x.key == "tranche")
+            for x in labels.values()
+        ),
+        any(label.strikes for label in labels.values()),
+        any(words & each for each in vocabulary.NAME_WORDS)
+        or any(label.key in ("date", "tranche", "attach") for label in labels.values()),
+        labels.get(columns[0], BLANK).key,
+    )
