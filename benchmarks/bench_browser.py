@@ -17,6 +17,7 @@ from tests.browser.driving import Tab, running, serving
 CHARTS = ["explore-loss", "explore-survival", "explore-skew"]
 WINDOW = {"width": 1440, "height": 900}
 _MOVES = 20
+_DRAG_SECONDS = 6
 
 # Resolves with the time from the next key press to the frame after every chart shows new numbers.
 _STOPWATCH = """charts => {
@@ -29,6 +30,19 @@ _STOPWATCH = """charts => {
       : requestAnimationFrame(check);
     check();
   }, {once: true, capture: true}));
+}"""
+# Counts the frames in which each chart's lines differ from the frame before.
+_COUNT_REPAINTS = """charts => {
+  const shapes = id => [...document.querySelectorAll(`#${id} .js-line`)]
+    .map(line => line.getAttribute("d")).join();
+  const last = charts.map(shapes), counts = charts.map(() => 0);
+  let frame;
+  const count = () => {
+    charts.map(shapes).forEach((now, i) => { counts[i] += now !== last[i]; last[i] = now; });
+    frame = requestAnimationFrame(count);
+  };
+  count();
+  window.stopCounting = () => { cancelAnimationFrame(frame); return counts; };
 }"""
 _FIRST_CHARTS = """new MutationObserver(() => {
   if (%s.every(id => document.querySelector(`#${id} .js-line`))) window.drawnAt ??= Date.now();
@@ -46,9 +60,10 @@ def run() -> Iterator[Result]:
             statistics.median, zip(*(_first_page(browser) for _ in range(5)), strict=True)
         )
         yield Result("From the command to the three 2D panels", flat, "s")
-        yield Result("From the command to the whole page, 3D included", whole, "s", 5)
+        yield Result("From the command to the whole page, 3D included", whole, "s", 3)
         with serving(home) as address:
             tab = Tab(browser.new_page(viewport=WINDOW), address).open()
+            yield from _drag(tab)
             yield from _repaints(browser, tab, Path(home))
 
 
@@ -64,6 +79,24 @@ def _first_page(browser: Browser) -> tuple[float, float]:
             return page.evaluate("window.drawnAt") / 1e3 - start, whole - start
 
 
+def _drag(tab: Tab) -> Iterator[Result]:
+    """The correlation slider, dragged to and fro with the mouse while the 3D panel is on screen."""
+    track = tab.slider("rho").bounding_box()
+    mouse, middle = tab.page.mouse, track["y"] + track["height"] / 2
+    mouse.move(track["x"] + track["width"] / 2, middle)
+    mouse.down()
+    tab.page.evaluate(_COUNT_REPAINTS, CHARTS)
+    start = time.perf_counter()
+    while (elapsed := time.perf_counter() - start) < _DRAG_SECONDS:
+        there_and_back = 1 - abs(1 - 2 * elapsed / _DRAG_SECONDS)
+        mouse.move(track["x"] + track["width"] * (0.15 + 0.7 * there_and_back), middle)
+    counts = tab.page.evaluate("window.stopCounting()")
+    mouse.up()
+    tab.settle()
+    slowest = min(counts) / _DRAG_SECONDS
+    yield Result("Repaints in a drag, slowest 2D panel", slowest, "a second", 10, at_least=True)
+
+
 def _repaints(browser: Browser, tab: Tab, home: Path) -> Iterator[Result]:
     frames = [tab.set("rho", rho).page.evaluate(_FIGURES, CHARTS) for rho in (20, 30)]
     (home / "frames.json").write_text(json.dumps(frames))
@@ -76,7 +109,7 @@ def _repaints(browser: Browser, tab: Tab, home: Path) -> Iterator[Result]:
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
     yield Result("Slider to repaint, with the server's work", ours, "ms")
     yield Result("Slider to repaint, a bare Dash app with constants", theirs, "ms")
-    yield Result("Slider to repaint, over the bare app's", ours / theirs, "times", 1)
+    yield Result("Slider to repaint, over the bare app's", ours / theirs, "times", 0.5)
 
 
 def _repaint(page: Page) -> float:

@@ -79,7 +79,10 @@
   }
 
   /** Axes and labels are most of a redraw's cost, so where only points have moved, move just them. */
-  function render(element, figure) {
+  function render(element, figure, isAtRest) {
+    const redraw = () => cdo.draw(element, element.figure, undefined, true);
+    if (!isAtRest && cdo.quickRedraw(element, figure, redraw)) return undefined;
+    cdo.rememberDrawn(element, figure);
     const frame = frameOf(figure);
     const unchanged = frame && frame === frames.get(element);
     frames.set(element, frame);
@@ -113,34 +116,36 @@
     ready.forEach(([element]) => queue.delete(element));
     const visible = ready.filter(([element]) => element.clientWidth);
     // Measure every chart before changing any, so that the page is laid out once.
-    const prepared = visible.map(([element, { figure, done }]) => [
+    const prepared = visible.map(([element, { figure, done, isAtRest }]) => [
       element,
       prepare(element, figure),
       done,
+      isAtRest,
     ]);
     if (queue.size) requestAnimationFrame(flush);
-    for (const [element, figure, done] of prepared) {
+    for (const [element, figure, done, isAtRest] of prepared) {
       busy.add(element);
-      new Promise((resolve) => resolve(render(element, figure)))
+      new Promise((resolve) => resolve(render(element, figure, isAtRest)))
         .then(done)
         .finally(() => busy.delete(element));
     }
   }
 
   /** Draws on the next frame, so that the next request leaves first and only the newest is drawn. */
-  cdo.draw = function (element, figure, done) {
+  cdo.draw = function (element, figure, done, isAtRest) {
     element.figure = figure;
     if (!queue.size) requestAnimationFrame(flush);
-    queue.set(element, { figure, done, since: performance.now() });
+    queue.set(element, { figure, done, isAtRest, since: performance.now() });
   };
 
   cdo.erase = function (element) {
     queue.delete(element);
     busy.delete(element);
+    cdo.cancelRedraw(element);
     window.Plotly?.purge(element);
   };
 
-  cdo.drawing = () => queue.size + busy.size > 0;
+  cdo.drawing = () => queue.size + busy.size + cdo.redrawsDue() > 0;
 
   /** The chart as a PNG's data address, with the title and legend that the page draws around it. */
   cdo.picture = function (element, figure, title) {

@@ -3,7 +3,9 @@
 It imports nothing slow until it is ready for Ctrl+C.
 """
 
+import errno
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -24,6 +26,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     try:
         run(given, prog_name="cdodash")
     except (ValueError, OSError) as error:
+        if _is_closed_pipe(error):
+            # Otherwise Python would try the pipe again on its way out, and complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
         from cdodash.cli.output import tell
 
         tell(f"Error: {_describe(error)}")
@@ -42,6 +48,12 @@ def _allow_any_text() -> None:
     """Redirected results are UTF-8 whatever the locale, and a terminal shows what it can."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """As after `| more`. Elsewhere that is EPIPE, which typer ends on quietly."""
+    is_unnamed = isinstance(error, OSError) and error.errno == errno.EINVAL and not error.filename
+    return is_unnamed and sys.platform == "win32"
 
 
 def _describe(error: Exception) -> str:
