@@ -1,4 +1,4 @@
-"""Thirty visitors on loopback, each moving a slider every two seconds for a minute."""
+"""A class and a lecture hall on loopback: each visitor moves a slider every two seconds for a minute."""
 
 import statistics
 import sys
@@ -19,30 +19,38 @@ from cdodash.dashboard.state import codec
 from cdodash.plotting import chart_data
 from tests.browser.driving import running
 
-VISITORS = 30
 MOVES = 30
 PAUSE_SECONDS = 2.0
-WAITRESS = [sys.executable, "app.py", "--port", "0", "--no-browser"]
+SERVE = [sys.executable, "app.py", "--port", "0", "--no-browser"]
 GUNICORN = [sys.executable, "-m", "gunicorn", "--workers", "2", "--threads", "8", "--preload"]
 GUNICORN += ["--bind", "127.0.0.1:0", "app:server"]
 
 
 def run() -> Iterator[Result]:
-    yield from _lesson("waitress", WAITRESS)
-    yield from _lesson("gunicorn, one of two workers killed", GUNICORN, kill=True)
-    yield from _lesson("waitress, random LGD", WAITRESS, moves=4, lgd_vol=20)
+    yield from _lesson("30 visitors, random LGD", SERVE, 30, target_ms=500, lgd_vol=20)
+    yield from _lesson("100 visitors, fixed LGD", SERVE, 100, target_ms=300)
+    name = "30 visitors, gunicorn with one of two workers killed"
+    yield from _lesson(name, GUNICORN, 30, target_ms=500, kill=True)
 
 
 def _lesson(
-    name: str, command: list[str], *, moves: int = MOVES, kill: bool = False, **settings: object
+    name: str,
+    command: list[str],
+    visitors: int,
+    *,
+    target_ms: float,
+    kill: bool = False,
+    **settings: object,
 ) -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as home, running(command, home) as (address, process):
         server = psutil.Process(process.pid)
         Visitor(address, "teacher", **settings).move("rho")
         if kill:
-            threading.Timer(moves * PAUSE_SECONDS / 5, lambda: server.children()[0].kill()).start()
-        with ThreadPoolExecutor(VISITORS) as threads:
-            seats = [threads.submit(_attend, address, n, moves, settings) for n in range(VISITORS)]
+            threading.Timer(MOVES * PAUSE_SECONDS / 5, lambda: server.children()[0].kill()).start()
+        with ThreadPoolExecutor(visitors) as threads:
+            seats = [
+                threads.submit(_attend, address, n, visitors, settings) for n in range(visitors)
+            ]
             memory = []
             while not all(seat.done() for seat in seats):
                 memory.append(_megabytes(server))
@@ -50,20 +58,22 @@ def _lesson(
     answered = [move for seat in seats for move in seat.result()]
     wrong = sum(curve != _expected(sent) for _, sent, curve in answered)
     tail = 1e3 * np.percentile([seconds for seconds, _, _ in answered], 95)
-    yield Result(f"Classroom, {name}: errors", VISITORS * moves - len(answered), "moves", 0)
-    yield Result(f"Classroom, {name}: numbers not their own", wrong, "moves", 0)
-    yield Result(f"Classroom, {name}: 95th percentile", tail, "ms", None if settings else 500)
+    yield Result(f"{name}: errors", visitors * MOVES - len(answered), "moves", 0)
+    yield Result(f"{name}: numbers not their own", wrong, "moves", 0)
+    yield Result(f"{name}: 95th percentile", tail, "ms", target_ms)
     if not settings:
         third, last = map(statistics.median, np.array_split(memory, 4)[2:])
-        yield Result(f"Classroom, {name}: memory", last, "MB")
-        yield Result(f"Classroom, {name}: last quarter's over third's", last / third, "times", 1.05)
+        yield Result(f"{name}: memory", last, "MB")
+        yield Result(f"{name}: last quarter's over third's", last / third, "times", 1.05)
 
 
-def _attend(address: str, seat: int, moves: int, settings: dict) -> list[tuple[float, dict, list]]:
+def _attend(
+    address: str, seat: int, visitors: int, settings: dict
+) -> list[tuple[float, dict, list]]:
     """Each answered move's time, its state, and the equity survival curve that came back."""
     visitor, answered = Visitor(address, seat, **settings), []
-    start = time.monotonic() + PAUSE_SECONDS * seat / VISITORS
-    for move in range(moves):
+    start = time.monotonic() + PAUSE_SECONDS * seat / visitors
+    for move in range(MOVES):
         time.sleep(max(0.0, start + move * PAUSE_SECONDS - time.monotonic()))
         try:
             seconds = visitor.move(list(SLIDERS)[(seat + move) % len(SLIDERS)])
