@@ -12,9 +12,9 @@
     return dates.reduce((best, date, i) => (distance(date) < distance(dates[best]) ? i : best), 0);
   }
 
-  function exploreAddress({ explore, history }, date) {
+  function exploreAddress({ explore, dates, markets }, date) {
     const address = new URL(explore, location.href);
-    address.searchParams.set("market", `${history}.${date}`);
+    address.searchParams.set("market", markets[dates.indexOf(date)]);
     return address.pathname + address.search;
   }
 

@@ -36,7 +36,8 @@
 
   /**
    * An orthographic camera shows two units from the bottom of a scene to its top, so the box's
-   * size on screen follows from its sides and the camera's two angles.
+   * size on screen follows from its sides and the camera's two angles. Returns the x axis's length
+   * on screen, in pixels.
    */
   function fill(scene, width, height, margin) {
     const { eye } = scene.camera;
@@ -75,6 +76,7 @@
         z: center.z + distance * Math.sin(tilt),
       },
     };
+    return x * unit * Math.hypot(alongY, alongX * Math.sin(tilt));
   }
 
   /** Fits every orthographic scene of a layout to a chart of this size and font size, in pixels. */
@@ -90,13 +92,13 @@
       const { x = [0, 1], y = [0, 1] } = scene.domain ?? {};
       const [wide, high] = [(x[1] - x[0]) * (width - barWidth), (y[1] - y[0]) * height];
       const font = label(scene, wide, high, size);
-      fill(scene, wide, high, {
+      const length = fill(scene, wide, high, {
         left: TICK_GAP + 3.6 * font,
         right: TICK_GAP + 1.2 * font,
         top: scenes.length > 1 ? 1.6 * size : 0.5 * font,
         bottom: TICK_GAP + 1.2 * font,
       });
-      thinTicks(scene.xaxis, (0.65 * scene.aspectratio.x * high) / 2, font);
+      thinTicks(scene.xaxis, length, font);
     }
     // A camera that the user has turned is kept, but only while the scenes keep their size.
     layout.uirevision = `${layout.uirevision} ${width}x${height}`;

@@ -19,7 +19,10 @@ _MOST_ROW_LINES = 40
 _MOST_EVENT_LABELS = 4
 _TITLE_ROOM = 0.06
 # Without perspective, equal correlations are equally high at the front and at the back.
-_CAMERA = {"eye": {"x": -1.6, "y": -1.05, "z": 0.62}, "projection": {"type": "orthographic"}}
+_PROJECTION = {"type": "orthographic"}
+_EYE = {"x": -1.6, "y": -1.05, "z": 0.62}
+# Between gaps a surface is a narrow band, which shows best with the dates spread across the view.
+_EYE_FOR_GAPS = _EYE | {"y": -0.7}
 # This suits a notebook. In the dashboard, assets/js/scenes.js stretches the box to fill its panel.
 _BOX = {"x": 1.4, "y": 1.7, "z": 0.9}
 
@@ -104,13 +107,14 @@ def _scene(grid: SurfaceGrid, scale: Scale, is_small: bool) -> dict[str, Any]:
     years = (grid.rows[-1] - grid.rows[0]).days // 365 if grid.is_by_date else 0
     if years >= 3:
         rows |= {"tickformat": "%Y", "dtick": f"M{12 * (1 + years // 6)}"}
+    has_gaps = None in grid.timeline.rows
     return {
         "xaxis": axis(strikes, tickvals=values(grid.strikes, 100), tickangle=0),
         "yaxis": rows,
         "zaxis": axis(title, range=list(scale), nticks=6, tickangle=0),
         "aspectmode": "manual",
         "aspectratio": _BOX,
-        "camera": _CAMERA,
+        "camera": {"eye": _EYE_FOR_GAPS if has_gaps else _EYE, "projection": _PROJECTION},
     }
 
 

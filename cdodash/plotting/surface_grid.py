@@ -10,9 +10,9 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from cdodash.arrays import Array, floats
+from cdodash.calibration.history_notes import basis_note, events_in
 from cdodash.calibration.market import Market
 from cdodash.plotting.formats import counted
-from cdodash.plotting.history_notes import basis_note, events_in
 from cdodash.plotting.labels import surface_label
 from cdodash.plotting.timeline import Timeline, gaps_in, timeline
 from cdodash.storage import catalog

@@ -35,7 +35,7 @@ def test_csv_holds_the_librarys_figures_and_the_notes_go_to_standard_error(run):
     _, out, errors = run("--start", "2008-01-31", "--method", "tlp", "--format", "csv")
     assert out.splitlines()[0] == (
         "index,tenor,start,method,tranche,relative_error_pct,upfront_error_pct,spread_error_bp,"
-        "rank,dates,rebuilt_dates,note"
+        "rank,dates,rebuilt_dates,note,contract,series,basis"
     )
     rows = list(csv.DictReader(io.StringIO(out)))
     scores = backtest(catalog.markets("crisis"), "2008-01-31", ["tlp"]).scores
@@ -74,3 +74,16 @@ def test_a_saved_data_set_is_found_by_its_name(run):
 def test_bad_input_exits_with_2_and_a_message(run, arguments, message):
     code, out, errors = run(*arguments)
     assert (code, out) == (2, "") and message in errors
+
+
+def test_the_unhedgeable_error_is_in_the_table_and_in_csv_when_asked_for(run):
+    assert (
+        "needs two dates with the same index spread"
+        in run("--history", "quoted.itraxx-5y", "--method", "base")[1]
+    )
+    expected = backtest(catalog.markets("crisis"), methods=["base"]).unhedgeable(5e-4)
+    assert "Unhedgeable error " in run("--method", "base", "--group-bp", 5)[1]
+    rows = json.loads(run("--method", "base", "--group-bp", 5, "--format", "json")[1])
+    found = [row["relative_error_pct"] for row in rows if row["method"] == "unhedgeable"]
+    assert found == pytest.approx([100 * score.relative_error for score in expected])
+    assert {row["contract"] for row in rows} == {"textbook"}

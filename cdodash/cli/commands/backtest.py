@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cdodash import checks
+from cdodash.calibration.history_notes import basis_note
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
@@ -16,6 +17,7 @@ from cdodash.cli.quote_flags import QuoteFlags
 from cdodash.risk.backtesting.backtest import Backtest, backtest
 from cdodash.risk.backtesting.methods import METHODS
 from cdodash.risk.backtesting.scores import RANKED_COVERAGE, Score
+from cdodash.risk.backtesting.unhedgeable import unhedgeable_note
 from cdodash.storage import catalog
 from cdodash.storage.export import Table, Value
 
@@ -27,6 +29,7 @@ else:
 COLUMNS = (
     *("index", "tenor", "start", "method", "tranche", "relative_error_pct", "upfront_error_pct"),
     *("spread_error_bp", "rank", "dates", "rebuilt_dates", "note"),
+    *("contract", "series", "basis"),
 )
 
 
@@ -47,11 +50,20 @@ def command(
     method: Annotated[
         list[MethodKey] | None, typer.Option(help="A method, if not all; repeat it for several.")
     ] = None,
+    unhedgeable: Annotated[
+        bool,
+        typer.Option("--unhedgeable", help="Add the unhedgeable error's rows to CSV or JSON."),
+    ] = False,
+    group_bp: Annotated[
+        float,
+        typer.Option(help="For the unhedgeable error, round index spreads to this many bp."),
+    ] = 0.0,
     form: FormatFlag = Format.TABLE,
 ) -> None:
     """Rank ways to predict tranche quotes from the index: on the 2007 to 2009 crisis, or yours."""
     if start is not None:
         checks.day("--start", start)
+    step = checks.number("--group-bp", group_bp, 0, 10_000) / 10_000
     if file is not None and history is not None:
         raise ValueError("Give a FILE or --history, not both")
     if file is None and quotes != QuoteFlags():
@@ -59,11 +71,15 @@ def command(
     markets = _saved(history or catalog.DEFAULT_HISTORY) if file is None else quotes.read(file)
     results = _backtests(markets, start, [str(key) for key in method or METHODS])
     if form is Format.TABLE:
-        print("\n\n".join(map(_readable, results)))
+        print("\n\n".join(_readable(result, step) for result in results))
         return
-    emit(Table(COLUMNS, [row for result in results for row in _rows(result)]), form)
+    rows: list[list[Value]] = []
     for result in results:
-        tell("\n  ".join([f"{_series(result.known[-1])}:", *result.notes]))
+        floor = result.unhedgeable(step)
+        rows += _rows(result, (*result.scores, *(floor if unhedgeable or step else ())))
+        notes = [*result.notes, unhedgeable_note(floor, step)]
+        tell("\n  ".join([f"{_history_name(result.known[-1])}:", *notes]))
+    emit(Table(COLUMNS, rows), form)
 
 
 def _saved(name: str) -> Sequence[Market]:
@@ -84,7 +100,7 @@ def _backtests(markets: Sequence[Market], start: str | None, keys: list[str]) ->
     """One for each index and tenor. One that cannot be run does not lose the others."""
     results, failures = [], []
     ordered = sorted(markets, key=lambda market: (market.index, market.tenor))
-    for name, days in groupby(ordered, _series):
+    for name, days in groupby(ordered, _history_name):
         try:
             with progress_bar("Predicting") as advance:
                 results.append(backtest(list(days), start, keys, progress=advance))
@@ -97,14 +113,15 @@ def _backtests(markets: Sequence[Market], start: str | None, keys: list[str]) ->
     return results
 
 
-def _series(market: Market) -> str:
+def _history_name(market: Market) -> str:
     return f"{market.index} {market.tenor:g}Y"
 
 
-def _rows(result: Backtest) -> Iterator[list[Value]]:
+def _rows(result: Backtest, scores: Sequence[Score]) -> Iterator[list[Value]]:
     market = result.known[-1]
     upfronts = {quote.label for quote in result.tranches if quote.is_upfront}
-    for score in result.scores:
+    basis = basis_note((*result.known, *result.later))
+    for score in scores:
         is_upfront = score.tranche in upfronts
         yield [
             *(market.index, market.tenor, result.start, score.method, score.tranche),
@@ -112,22 +129,27 @@ def _rows(result: Backtest) -> Iterator[list[Value]]:
             100 * score.absolute_error if is_upfront else None,
             None if is_upfront else 10_000 * score.absolute_error,
             *(score.rank, score.dates, score.rebuilt_dates, score.note),
+            *(market.contract, market.series, basis),
         ]
 
 
-def _readable(result: Backtest) -> str:
+def _readable(result: Backtest, step: float) -> str:
     header = ["method", *(score.tranche for score in result.rows[0]), "dates", "rebuilt"]
     rows: list[list[Value]] = []
-    for row in result.rows:
+    floor = result.unhedgeable(step)
+    for row in (*result.rows, *([floor] if floor[-1].dates else [])):
+        name = METHODS[row[0].method].name if row is not floor else "Unhedgeable error"
         fullest = max(row, key=lambda score: score.dates)
         cells = [_cell(score, fullest.dates) for score in row]
-        rows.append([METHODS[row[0].method].name, *cells, fullest.dates, fullest.rebuilt_dates])
-    series = printable(_series(result.known[-1]))
+        rows.append([name, *cells, fullest.dates, fullest.rebuilt_dates])
+    series = printable(_history_name(result.known[-1]))
     title = (
         f"{series}: mean absolute error in percent of the quote, and rank "
         f"(which needs {RANKED_COVERAGE:.0%} of the dates)"
     )
-    remarks = "\n".join([result.verdict, *result.notes, *result.omissions])
+    remarks = "\n".join(
+        [result.verdict, unhedgeable_note(floor, step), *result.notes, *result.omissions]
+    )
     return "\n\n".join([title, aligned(Table(header, rows)), remarks])
 
 

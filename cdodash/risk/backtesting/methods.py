@@ -1,7 +1,7 @@
 """The ways to predict tranche quotes from the index, after Ding and Sherris (2009), section 3.1.
 
 A method is prepared on the known dates, the last of which is the calibration date. It then gets
-an outlook: a later market whose quotes only name the tranches to price, and how they are quoted.
+each later market, whose quotes only name the tranches to price and how they are quoted.
 """
 
 import math
@@ -22,16 +22,20 @@ from cdodash.models.base import Model
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.nig import NIG
+from cdodash.pricing.cds import hazard_from_upfront, swap_value
+from cdodash.pricing.legs import buyer_gain
 from cdodash.pricing.pricer import price
 from cdodash.risk.backtesting.trends import Trend, power_law, straight_line
 
 # An upfront or a spread, or the reason that there is none.
-Guess = float | str
-Predictor = Callable[[Market], Sequence[Guess]]
+Forecast = float | str
+Predictor = Callable[[Market], Sequence[Forecast]]
 
 
 @dataclass(frozen=True)
 class Method:
+    """`prepare` takes the known markets, and gives the function that predicts a later one."""
+
     name: str
     description: str
     prepare: Callable[[Sequence[Market]], Predictor]
@@ -51,10 +55,20 @@ def level_on(day: Market, tranche: Quote) -> float:
 
 def _proportional(known: Sequence[Market]) -> Predictor:
     start = known[-1]
-    return lambda outlook: [
-        level_on(start, quote) * outlook.index_spread / start.index_spread
-        for quote in outlook.quotes
-    ]
+
+    def level(later: Market, quote: Quote) -> float:
+        ratio = later.index_spread / start.index_spread
+        if not (start.is_standard and quote.is_upfront):
+            return level_on(start, quote) * ratio
+        # An upfront at a fixed coupon can be negative, and scaling that would move it the wrong
+        # way. So the tranche is read as one name with no recovery, whose hazard rate is scaled.
+        coupon = quote.running or 0.0
+        hazard = hazard_from_upfront(
+            quote.upfront, coupon, 0.0, start.schedule, start.rate, "upfront"
+        )
+        return buyer_gain(*swap_value(ratio * hazard, 0.0, later.schedule, later.rate), coupon)
+
+    return lambda later: _each(later, partial(level, later))
 
 
 def _regression(known: Sequence[Market]) -> Predictor:
@@ -69,7 +83,7 @@ def _regression(known: Sequence[Market]) -> Predictor:
             return lambda spread: 1 - rest(spread)
         return straight_line(spreads, levels)
 
-    return lambda outlook: _each(outlook, lambda quote: fitted(quote)(outlook.index_spread))
+    return lambda later: _each(later, lambda quote: fitted(quote)(later.index_spread))
 
 
 def _compound(known: Sequence[Market]) -> Predictor:
@@ -77,19 +91,19 @@ def _compound(known: Sequence[Market]) -> Predictor:
     found = compound_correlation(start, Gaussian())
     roots = dict(zip(start.quotes, zip(found, found.notes, strict=True), strict=True))
 
-    def level(outlook: Market, quote: Quote) -> float:
+    def level(later: Market, quote: Quote) -> float:
         rhos, note = roots[quote]
         if not rhos:
             raise ValueError(note)
-        value = price(outlook.tranche(quote), outlook.pool(), Gaussian(), min(rhos), outlook.rate)
+        value = price(later.current(quote), later.pool(), Gaussian(), min(rhos), later.rate)
         return quote.level_of(value)
 
-    return lambda outlook: _each(outlook, partial(level, outlook))
+    return lambda later: _each(later, partial(level, later))
 
 
 def _copula(fitted: Callable[[Market], ImpliedCopula], known: Sequence[Market]) -> Predictor:
     copula = fitted(known[-1])
-    return lambda outlook: copula.reprice(outlook).levels.tolist()
+    return lambda later: copula.reprice(later).levels.tolist()
 
 
 def _base_correlation(model: Model, mapping: str, known: Sequence[Market]) -> Predictor:
@@ -107,10 +121,10 @@ def _parametrised(known: Sequence[Market]) -> Predictor:
         except ValueError as error:
             laws.append(str(error))
 
-    def predict(outlook: Market) -> Sequence[Guess]:
-        points = [_point(law, _default_probability(outlook)) for law in laws]
+    def predict(later: Market) -> Sequence[Forecast]:
+        points = [_point(law, _default_probability(later)) for law in laws]
         correlations, notes = floats([rho for rho, _ in points]), tuple(n for _, n in points)
-        return _off_curve(replace(start, correlations=correlations, notes=notes), "none", outlook)
+        return _off_curve(replace(start, correlations=correlations, notes=notes), "none", later)
 
     return predict
 
@@ -122,21 +136,21 @@ def _point(law: Trend | str, chance: float) -> tuple[float, str]:
     return (rho, "") if rho <= 1 else (math.nan, f"The power law gives {rho:.1%}, above 100%.")
 
 
-def _off_curve(curve: BaseCorrelationCurve, mapping: str, outlook: Market) -> Sequence[Guess]:
+def _off_curve(curve: BaseCorrelationCurve, mapping: str, later: Market) -> Sequence[Forecast]:
     """The later index is a bespoke pool to the old curve, discounted at the later rate."""
-    pricer = SkewPricer(replace(curve, market=outlook), outlook.schedule, outlook.pool(), mapping)
-    return _each(outlook, lambda quote: quote.level_of(pricer.value(quote.attach, quote.detach)))
+    pricer = SkewPricer.on_market(curve, later, mapping)
+    return _each(later, lambda quote: quote.level_of(pricer.value(quote.attach, quote.detach)))
 
 
-def _each(outlook: Market, level: Callable[[Quote], float]) -> list[Guess]:
+def _each(later: Market, level: Callable[[Quote], float]) -> list[Forecast]:
     """One tranche's failure leaves the others standing."""
-    guesses: list[Guess] = []
-    for quote in outlook.quotes:
+    forecasts: list[Forecast] = []
+    for quote in later.quotes:
         try:
-            guesses.append(level(quote))
+            forecasts.append(level(quote))
         except ValueError as error:
-            guesses.append(str(error))
-    return guesses
+            forecasts.append(str(error))
+    return forecasts
 
 
 def _correlation_on(curve: BaseCorrelationCurve, strike: float) -> float:
@@ -145,7 +159,8 @@ def _correlation_on(curve: BaseCorrelationCurve, strike: float) -> float:
 
 
 def _default_probability(day: Market) -> float:
-    return -math.expm1(-day.hazard * day.tenor)
+    """By the tenor, as in the paper; or by the maturity, which a standard contract keeps fixed."""
+    return -math.expm1(-day.hazard * (day.schedule.maturity if day.is_standard else day.tenor))
 
 
 METHODS = {

@@ -49,6 +49,7 @@ class Score:
 
 
 def scores_of(predictions: Sequence[Prediction]) -> tuple[Score, ...]:
+    """Each method's score on each tranche and on average, ranked, with the best method first."""
     groups: dict[str, dict[str, list[Prediction]]] = defaultdict(lambda: defaultdict(list))
     for each in predictions:
         groups[each.tranche][each.method].append(each)
@@ -56,18 +57,21 @@ def scores_of(predictions: Sequence[Prediction]) -> tuple[Score, ...]:
     # A tranche that no later date quotes says nothing about any method.
     scored = [column for column in columns if any(score.dates for score in column)] or columns
     rows = list(zip(*scored, strict=True))
-    averages = _ranked([_average(row) for row in rows], [all(s.rank for s in row) for row in rows])
+    averages = _ranked(
+        [average_of(row) for row in rows], [all(s.rank for s in row) for row in rows]
+    )
     table = sorted(zip(*columns, averages, strict=True), key=lambda row: row[-1].rank or math.inf)
     return tuple(score for row in table for score in row)
 
 
 def _ranked_column(by_method: Sequence[Sequence[Prediction]]) -> list[Score]:
     possible = sum(each.is_scorable for each in by_method[0])
-    scores = [_score(predictions) for predictions in by_method]
+    scores = [score_of(predictions) for predictions in by_method]
     return _ranked(scores, [s.dates > 0 and s.dates >= RANKED_COVERAGE * possible for s in scores])
 
 
-def _score(predictions: Sequence[Prediction]) -> Score:
+def score_of(predictions: Sequence[Prediction]) -> Score:
+    """The unranked score of one method on one tranche."""
     scorable = [each for each in predictions if each.is_scorable]
     made = [each for each in scorable if math.isfinite(each.predicted)]
     missed = [each for each in scorable if not math.isfinite(each.predicted)]
@@ -94,7 +98,8 @@ def _why(missed: Sequence[Prediction], scorable: int) -> str:
     )
 
 
-def _average(row: Sequence[Score]) -> Score:
+def average_of(row: Sequence[Score]) -> Score:
+    """One method's average over its tranches."""
     thinnest = min(row, key=lambda score: score.dates)
     error = fmean(score.relative_error for score in row)
     return Score(row[0].method, AVERAGE, error, math.nan, thinnest.dates, thinnest.rebuilt_dates)

@@ -35,7 +35,7 @@ def test_a_file_adds_a_lesson_at_its_number_with_its_own_start():
     save("4 My Lesson.md", LESSON)
     save("last.md", LESSON)
     save(".#4 My Lesson.md", "an editor's lock")
-    assert list(course())[3:5] == ["tails", "my-lesson"] and list(course())[9:] == ["last"]
+    assert list(course())[3:5] == ["tails", "my-lesson"] and list(course())[-1] == "last"
     assert course()["my-lesson"].filled().body == "From 40%. $x^{{2}}$"
 
 
@@ -72,7 +72,7 @@ def test_lessons_can_be_hidden_even_all_of_them(ask):
         (LESSON.replace("tranches", "pie"), "chart must be one of tranches, smile"),
         (LESSON.replace("rho: 40%", "roh: 40"), "'roh: 40' must be name: value"),
         (LESSON.replace("40%", "140"), "(rho) must be a number from 0 to 99%, not 140"),
-        (LESSON.replace("rho: 40%", "market: mars"), "(market) must be one of"),
+        (LESSON.replace("rho: 40%", "market: mars"), "(market) 'mars' was deleted, or was never"),
         (LESSON.replace("rho: 40%", "rho: 1\nrho: 2"), "sets rho twice"),
         (LESSON.replace("tranches", "smile\ntranche: 7"), "tranche must be one of 1, 2, 3, 4, 5"),
         (LESSON.replace("# Mine", "Mine"), "A heading must follow"),
@@ -88,7 +88,7 @@ def test_a_broken_file_names_its_cause_and_the_other_lessons_carry_on(ask, conte
     text = shown(ask, None)
     assert "1-tranches.md cannot be shown" in text and cause in text
     assert error_in(ask("learn", "chart", {})) is None
-    assert "Heavy tails flatten" in shown(ask, "tails") and len(course()) == 8
+    assert "Heavy tails flatten" in shown(ask, "tails") and len(course()) == len(CHARTS)
 
 
 def test_a_folder_with_a_lesson_s_name_is_a_broken_lesson(ask):
@@ -99,7 +99,9 @@ def test_a_folder_with_a_lesson_s_name_is_a_broken_lesson(ask):
 @pytest.mark.parametrize("chart", CHARTS)
 def test_every_chart_works_on_other_data(ask, chart):
     """Four tranches up to 100%, most of them upfronts; and a surface with no quotes."""
-    settings = "market: quoted.itraxx-5y.2025-03-28\nsurface: botha.itraxx-5y.gaussian"
+    # Hedging needs a later date, and this is the history's last.
+    date = "2008-01-31" if chart == "hedging" else "2025-03-28"
+    settings = f"market: quoted.itraxx-5y.{date}\nsurface: botha.itraxx-5y.gaussian"
     save("mine.md", f"---\nchart: {chart}\n{settings}\n---\n# Elsewhere")
     assert "Elsewhere" in shown(ask, "mine")
     assert ask("learn", "chart", {"lesson": "mine"})["learn-chart"]["figure"]["data"]
@@ -147,7 +149,7 @@ def test_the_manual_lists_the_lessons_and_its_examples_work():
     for slug, lesson in course().items():
         assert f"| `/learn?lesson={slug}` | {lesson.title} |" in manual
     example, term = re.findall(r"```markdown\n(.*?)```", manual, re.DOTALL)
-    save("9-my-lesson.md", example)
+    save("20-my-lesson.md", example)
     save("glossary.md", term)
     lesson = course()["my-lesson"].filled()
     gaussian, gamma, large = map(float, re.findall(r"([\d.]+) points", lesson.body + lesson.answer))

@@ -16,11 +16,14 @@ from cdodash.dashboard.pages.learn.glossary import glossary
 from cdodash.dashboard.pages.learn.lesson import course
 from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.state import codec
-from cdodash.storage import catalog
+from cdodash.risk.attribution import pnl_attribution
+from cdodash.storage import catalog, store
 from tests.browser.driving import ROOT
 from tests.dashboard.live_callbacks import error_in
+from tests.risk.standard_markets import standard_market
 
-SLUGS = [path.stem.partition("-")[2] for path in sorted(resources.LESSONS.glob("[0-9]*.md"))]
+NUMBERED = [path.stem.split("-", 1) for path in resources.LESSONS.glob("[0-9]*.md")]
+SLUGS = [slug for _, slug in sorted(NUMBERED, key=lambda pair: int(pair[0]))]
 GAUSSIAN = cdo.Gaussian()
 
 
@@ -212,8 +215,52 @@ def test_more_names_remove_luck_but_not_the_economy():
     assert worst(None, 0) == pytest.approx(0.0045)
 
 
-def test_there_are_eight_lessons_and_each_has_a_chart_of_its_own():
-    assert list(course()) == SLUGS == list(CHARTS) and len(SLUGS) == 8
+def test_a_hedged_equity_tranche_can_still_lose_money():
+    start, first, text = opened("hedging")
+    markets = {str(market.date): market for market in catalog.markets("papers.itraxx-5y")}
+    near, far = markets[start.date], markets["2008-05-30"]
+    assert first.origin == near.origin == far.origin == "quoted"
+    assert f"from {skew(first)[0]:.0f}% to {skew(near)[0]:.0f}%" in text
+    assert f"from {1e4 * first.index_spread:.0f} bp to {1e4 * far.index_spread:.0f} bp" in text
+
+    def total(later, hedged=True):
+        curves = [cdo.base_correlation(market, GAUSSIAN) for market in (first, later)]
+        result = pnl_attribution(*curves)
+        return (result.hedged if hedged else result.alone)[0]
+
+    _, _, spread, correlation, _ = total(near)
+    assert abs(spread) < 0.05 * abs(total(near, hedged=False)[2]) and correlation < -0.1
+    assert f"returns −{-total(near).sum():.1%}" in text
+    # From the quotes alone: the upfront rose, and a month's coupon is far too little to cover it.
+    from_quotes = first.quotes[0].upfront - near.quotes[0].upfront + 0.05 * 25 / 365
+    assert total(near, hedged=False).sum() == pytest.approx(from_quotes, abs=0.003)
+    assert total(far)[2] > 0 > total(far)[3]
+    assert f"earns +{total(far)[2]:.1%}" in text
+
+
+@pytest.mark.parametrize(
+    "slug", ["tranches", "smile", "bootstrap", "tails", "random-lgd", "markdown"]
+)
+def test_a_lesson_runs_on_a_seasoned_standard_market_whose_equity_is_gone(slug):
+    market = standard_market("2025-01-06", defaults=[0.1] * 5)
+    key = store.save_markets("Mine", [market]).id
+    lesson = course()[slug]
+    state = replace(lesson.start, market=catalog.market_entries(key)[0].id, tranche="1")
+    view, numbers = lesson.chart.draw(state), lesson.chart.numbers(state)
+    assert "standard contract" in " ".join(view.figure["notes"]) and "5 defaults" in str(view)
+    assert "0-3%" not in numbers.values()
+    if slug == "bootstrap":
+        miss = series(view, "Gaussian")[0]
+        crossing = np.interp(0, miss["y"][::-1], miss["x"][::-1])
+        assert crossing == pytest.approx(skew(market)[0], abs=0.2)
+    if slug == "tranches":
+        survivors = cdo.Tranche(0, (0.06 - 0.036) / 0.96, market.schedule)
+        value = cdo.price(survivors, market.pool(), GAUSSIAN, state.rho, market.rate)
+        assert numbers["equity_low"] == f"{1e4 * value.fair_spread:,.0f} bp"
+
+
+def test_each_lesson_has_a_chart_of_its_own():
+    assert list(course()) == SLUGS == list(CHARTS) and len(SLUGS) >= 9
 
 
 @pytest.mark.parametrize("slug", SLUGS)
@@ -231,10 +278,10 @@ def test_a_lesson_is_short_with_one_formula_a_question_and_no_typed_result(slug)
 
 
 @pytest.mark.parametrize("slug", SLUGS)
-def test_a_lesson_links_to_settings_that_explore_or_fit_accepts(ask, slug):
+def test_a_lesson_links_to_settings_that_another_page_accepts(ask, slug):
     link = ask("learn", "chart", {"lesson": slug})["learn-link"]["href"]
     path, _, query = link.partition("#")[0].partition("?")
-    target = pages()[{"/": "explore", "/fit": "fit"}[path]]
+    target = pages()[path[1:] or "explore"]
     settings, notices = codec.from_query(target.table, query)
     assert notices == [] and settings != target.table()
 

@@ -16,6 +16,7 @@ from cdodash.risk.backtesting.backtest import backtest
 from cdodash.risk.backtesting.methods import METHODS
 from cdodash.risk.backtesting.scores import AVERAGE
 from cdodash.storage import catalog
+from tests.risk.standard_markets import standard_market
 from tests.storage.made_up import QUOTES, market
 
 SPREADS = (0.006, 0.007, 0.009, 0.008, 0.012)
@@ -174,3 +175,61 @@ def test_a_calibration_date_with_no_solution_leaves_the_other_methods_standing()
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         backtest(**{"markets": [market(0), market(1)], **arguments})
+
+
+def test_the_unhedgeable_error_is_the_scatter_among_dates_with_one_index_spread():
+    levels = {
+        0: (0.006, 0.30),
+        1: (0.007, 0.9),
+        2: (0.006, 0.20),
+        3: (0.008, 0.4),
+        4: (0.00803, 0.6),
+    }
+    days = [
+        at_levels(market(n, index_spread=spread), [equity, 0.03, 0.02])
+        for n, (spread, equity) in levels.items()
+    ]
+    result = backtest(days, methods=["proportional"])
+    equity, mezzanine, _, average = result.unhedgeable()
+    assert (equity.relative_error, equity.absolute_error) == pytest.approx((5 / 24, 0.05))
+    assert (equity.dates, mezzanine.relative_error) == (2, 0)
+    assert average.relative_error == pytest.approx(5 / 72)
+    rounded = result.unhedgeable(step=1e-4)[0]
+    assert (rounded.dates, rounded.absolute_error) == (4, pytest.approx(0.075))
+
+
+def test_with_no_two_equal_spreads_the_unhedgeable_error_is_unknown_and_not_zero():
+    scores = backtest([market(0), market(1)], methods=["proportional"]).unhedgeable()
+    assert all(math.isnan(each.relative_error) and not each.dates for each in scores)
+
+
+def test_a_flat_skew_is_predicted_exactly_through_defaults_a_wipe_out_and_a_roll():
+    flat = (0.3,) * 4
+    days = [
+        standard_market("2025-01-06", skew=flat, defaults=[0.25]),
+        standard_market("2025-02-03", 0.007, flat, defaults=[0.25, 0.1]),
+        standard_market("2025-03-03", 0.009, flat, defaults=[0.25, *[0.1] * 4]),
+        standard_market("2025-04-07", 0.008, flat, series=43),
+    ]
+    old_series = standard_market("2025-04-07", 0.008, (0.6,) * 4, defaults=[0.25, *[0.1] * 4])
+    result = backtest([*days, old_series], days[0].date, ["base", "atm", "tlp", "compound"])
+    for method in ("base", "atm", "tlp", "compound"):
+        assert score(result, method, "0-3%").absolute_error < 1e-6
+        assert score(result, method, "12-22%").absolute_error < 1e-6
+    assert [score(result, "base", label).dates for label in ("0-3%", "3-6%")] == [2, 3]
+    assert "Standard contract, series 42 to 43, 0 to 5 defaults" in result.notes[0]
+    assert "rolled by 1 of the later dates" in result.notes[1]
+
+
+def test_in_proportion_a_negative_upfront_rises_as_the_index_widens():
+    first = standard_market("2025-01-06", 0.003)
+    same, wider = (standard_market("2025-01-07", spread) for spread in (0.003, 0.006))
+    senior = first.quotes[-1].upfront
+    unmoved, moved = (
+        backtest([first, later], methods=["proportional"]).predictions[-1].predicted
+        for later in (same, wider)
+    )
+    # The upfront is about (spread − coupon) × annuity, and it is the spread that doubles.
+    annuity = (1 - math.exp(-0.03 * 4.95)) / 0.03 * 365 / 360
+    assert senior < 0 and unmoved == pytest.approx(senior, abs=1e-4)
+    assert moved == pytest.approx(2 * senior + 0.01 * annuity, abs=1e-3)

@@ -6,35 +6,35 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.market import Quote
+from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard.ui import components
 from cdodash.dashboard.ui.widgets import Widget
-from cdodash.plotting import base, formats
-from cdodash.plotting.base import Figure, Trace
-from cdodash.plotting.timeline import date_axis, timeline
+from cdodash.plotting import formats
+from cdodash.plotting.backtest_chart import best_methods, method_line, prediction_figure
 from cdodash.risk.backtesting.backtest import Backtest
 from cdodash.risk.backtesting.methods import METHODS
 from cdodash.risk.backtesting.scores import AVERAGE, RANKED_COVERAGE, Score
-
-_CHARTED_METHODS = 3
+from cdodash.risk.backtesting.unhedgeable import unhedgeable_note, unhedgeable_scores
 
 
 def report(result: Backtest) -> list[Component]:
-    best = [row[0].method for row in result.rows[:_CHARTED_METHODS]]
+    best = best_methods(result)
     charts = [
         components.panel(
             tranche.label,
             components.chart(
                 f"history-predicted-{i}",
                 f"{tranche.label} predicted",
-                _predicted(result, tranche, best),
+                prediction_figure(result, tranche),
                 200,
             ),
         )
         for i, tranche in enumerate(result.tranches)
     ]
     omissions = [components.footnote(text) for text in result.omissions]
-    key = [Widget("Keyed", line=_line(i), text=METHODS[each].name) for i, each in enumerate(best)]
+    key = [
+        Widget("Keyed", line=method_line(i), text=METHODS[each].name) for i, each in enumerate(best)
+    ]
     return [
         html.P(result.verdict, className="verdict"),
         html.Div(_relative_errors(result), className="errors-relative"),
@@ -85,31 +85,18 @@ def _cell(score: Score, figure: Callable[[Score], Any], dates: int) -> Any:
     return [figure(score), fewer] if score.dates < dates else figure(score)
 
 
-def _line(position: int) -> dict[str, Any]:
-    return {"color": base.series_colour(2 * position), "width": 2}
-
-
-def _predicted(result: Backtest, tranche: Quote, methods: Sequence[str]) -> Figure:
-    scale, unit = (100, "Upfront (%)") if tranche.is_upfront else (10_000, "Spread (bp)")
-    dates = [day.date for day in result.later]
-    line = timeline(dates)
-    shown = [each for each in result.predictions if each.tranche == tranche.label]
-    traces: list[Trace] = []
-    for position, key in enumerate(methods):
-        levels = base.values([each.predicted for each in shown if each.method == key], scale)
-        style = _line(position)
-        looks = {
-            "mode": "lines+markers",
-            "line": style,
-            "marker": {"color": style["color"], "size": 3},
-        }
-        traces.append(base.line(METHODS[key].name, line.dates, line.spread(levels), **looks))
-    actual = base.values([each.actual for each in shown[: len(dates)]], scale)
-    for origin in dict.fromkeys(day.origin for day in result.later):
-        rows = [row for row, day in enumerate(result.later) if day.origin == origin]
-        symbol = "circle-open" if origin == "rebuilt" else "circle"
-        marker = {"color": base.TEXT, "size": 7 if len(dates) < 60 else 3, "symbol": symbol}
-        x, levels = [str(dates[row]) for row in rows], [actual[row] for row in rows]
-        traces.append(base.market_trace(x, levels, f"Market, {origin}", marker=marker))
-    y = base.axis(unit, hoverformat=",.2f")
-    return base.figure(traces, date_axis(dates, nticks=3), y)
+def unhedgeable_report(
+    markets: Sequence[Market], tranches: Sequence[Quote], step: float
+) -> list[Component]:
+    """It needs no method, so it is shown before a backtest has been run."""
+    scores = unhedgeable_scores(markets, tranches, step)
+    note = unhedgeable_note(scores, step)
+    if not scores[-1].dates:
+        return [components.footnote(f"{note} Rounding the index groups nearby spreads.")]
+    fullest = max(scores, key=lambda score: score.dates)
+    cells = [
+        _cell(each, lambda s: formats.percent(s.relative_error), fullest.dates) for each in scores
+    ]
+    header = ["Error", *(score.tranche for score in scores), "Dates", "Rebuilt"]
+    row = ["Unhedgeable", *cells, f"{fullest.dates:,}", f"{fullest.rebuilt_dates:,}"]
+    return [components.table(header, [row], label="Unhedgeable error"), components.footnote(note)]

@@ -13,13 +13,13 @@ from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.jobs.signatures import signature
 from cdodash.dashboard.pages.base import Page
-from cdodash.dashboard.pages.history.backtest_report import report
+from cdodash.dashboard.pages.history.backtest_report import report, unhedgeable_report
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.ui import components, controls
 from cdodash.plotting.formats import counted
-from cdodash.risk.backtesting.backtest import backtest
+from cdodash.risk.backtesting.backtest import backtest, quoted_tranches
 from cdodash.risk.backtesting.methods import METHODS
-from cdodash.storage import cache, catalog
+from cdodash.storage import cache
 from cdodash.storage.entries import History
 
 _HELP = (
@@ -28,21 +28,20 @@ _HELP = (
 )
 
 
-def run(progress: Progress, history: str, start: str) -> dict[str, Any]:
-    markets = catalog.markets(history)
+def run(progress: Progress, history: str, start: str, skip_flagged: bool) -> dict[str, Any]:
+    markets = HistoryState(history=history, skip_flagged=skip_flagged).chosen_markets()
     text = to_json_plotly(report(backtest(markets, start, progress=progress)))
     cache.results().put(_key(markets, start), text)
-    return {"subject": [history, start], "report": json.loads(text)}
+    return {"subject": [history, start, skip_flagged], "report": json.loads(text)}
 
 
 def _key(markets: Sequence[Market], start: str) -> str:
     return signature("backtest", markets, start)
 
 
-def _kept(state: HistoryState) -> Any:
+def _cached_report(state: HistoryState) -> Any:
     """The report, if anyone has run this backtest already."""
-    markets = catalog.markets(state.chosen_history().id)
-    return cache.results().get(_key(markets, str(state.chosen_start())))
+    return cache.results().get(_key(state.chosen_markets(), str(state.chosen_start())))
 
 
 def _obstacle(history: History) -> str:
@@ -68,6 +67,9 @@ def section() -> Component:
         dcc.Store("history-opened"),
         html.P(id="history-prospect", className="footnote"),
         html.Div(id="history-report"),
+        html.H3("What the index cannot explain"),
+        components.row(controls.number_box("group")),
+        html.Div(id="history-unhedgeable"),
         help=_HELP,
         tools=tools,
         id="backtest",
@@ -79,7 +81,7 @@ def register(page: Page[HistoryState]) -> None:
         Output("history-prospect", "children"),
         Output("history-run", "disabled"),
         Output("history-report", "children"),
-        only=("market", "history", "start"),
+        only=("market", "history", "skip_flagged", "start"),
     )
     def prospect(state: HistoryState) -> tuple[str, bool, Any]:
         history, start = state.chosen_history(), state.chosen_start()
@@ -90,7 +92,18 @@ def register(page: Page[HistoryState]) -> None:
             f"{len(METHODS)} methods are fitted on {start}. From the index spread alone, each "
             f"predicts the quotes of the {counted(later, 'later date')}."
         )
-        return text, False, _kept(state)
+        return text, False, _cached_report(state)
+
+    @page.live(
+        Output("history-unhedgeable", "children"),
+        only=("market", "history", "skip_flagged", "start", "group"),
+    )
+    def unhedgeable(state: HistoryState) -> list[Component]:
+        markets, start = state.chosen_markets(), state.chosen_start()
+        tranches = [q for day in markets if day.date == start for q in quoted_tranches(day)]
+        if len(markets) < 2 or not tranches:
+            return [components.footnote("This needs quotes on two dates.")]
+        return unhedgeable_report(markets, tranches, state.group)
 
     # Dash runs a callback as the page opens only if it has an output.
     @page.callback(Output("history-opened", "data"), Input("history-run", "n_clicks"), page.state)
@@ -102,8 +115,8 @@ def register(page: Page[HistoryState]) -> None:
             page.change(start=date)
         elif not state.start or _obstacle(history) or JOB.running():
             return
-        if not _kept(state):
-            JOB.start(history=history.id, start=date)
+        if not _cached_report(state):
+            JOB.start(history=history.id, start=date, skip_flagged=state.skip_flagged)
         elif clicks:
             page.refresh()  # Another visitor has run it since this page was drawn.
 
@@ -112,6 +125,7 @@ def register(page: Page[HistoryState]) -> None:
         """(result, state) => {
             const hints = cdodash.state.hints.get();
             const subject = ["history", "start"].map((name) => state[name] ?? hints[name].value);
+            subject.push(state.skip_flagged);
             const isCurrent = cdodash.state.same(subject, result.subject);
             return isCurrent ? result.report : dash_clientside.no_update;
         }""",

@@ -61,7 +61,7 @@ def curve_like(entry: SurfaceEntry, history: History, date: dt.date) -> Curve:
 
 
 def market_on(history: History, date: dt.date) -> Market:
-    return next(market for market in catalog.markets(history.id) if market.date == date)
+    return catalog.market(next(e.id for e in catalog.market_entries(history.id) if e.date == date))
 
 
 def as_calibrated(market: Market, method: Method) -> Market:

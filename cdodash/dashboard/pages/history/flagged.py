@@ -42,6 +42,7 @@ def surface_without_flags(surface: Surface) -> Surface:
         market_ids=_picked(surface.market_ids, rows),
         index_spreads=surface.index_spreads[rows],
         out_of_date=_picked(surface.out_of_date, rows),
+        contracts=_picked(surface.contracts, rows),
         flatness=surface.flatness[rows],
     )
 

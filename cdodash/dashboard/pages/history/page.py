@@ -4,18 +4,16 @@ from dash import Output, html
 from dash.development.base_component import Component
 
 from cdodash.dashboard.pages.base import Page
-from cdodash.dashboard.pages.history import backtesting, calibrating, views
-from cdodash.dashboard.pages.history.state import HistoryState
+from cdodash.dashboard.pages.history import backtesting, calibrating, comparing, views
+from cdodash.dashboard.pages.history.state import SURFACE_FIELDS, HistoryState
 from cdodash.dashboard.state.shared import model_toggles
 from cdodash.dashboard.ui import components, controls
 from cdodash.dashboard.ui.controls import Option
 from cdodash.dashboard.ui.widgets import Widget
-from cdodash.models.catalog import PARAMETERS
 from cdodash.plotting.base import Figure
 from cdodash.storage import catalog
 from cdodash.storage.entries import History
 
-_SURFACES = ("market", "history", "skip_flagged", "surface", "models", *PARAMETERS)
 # The large charts wait for the date to rest, so that the skews keep up with a drag.
 _REST_MS = 150
 _DATED_CHARTS = ["history-surface", "history-strikes", "history-flatness"]
@@ -27,6 +25,9 @@ def layout(state: HistoryState) -> Component:
         controls.select("surface"),
         model_toggles(),
         controls.switch("skip_flagged"),
+        components.row(
+            html.A("Compare two dates", href="#compare"), html.A("Backtest", href="#backtest")
+        ),
         html.Hr(),
         *calibrating.section(),
     ]
@@ -34,6 +35,7 @@ def layout(state: HistoryState) -> Component:
         components.headline("history-headline"),
         html.Div([_surface_panel(state), *_date_panels()], className="history-top"),
         components.grid(*_time_panels()),
+        comparing.section(),
         backtesting.section(),
     ]
     return components.workspace(sidebar, content)
@@ -101,26 +103,27 @@ def _time_panels() -> list[Component]:
 
 
 page = Page("history", HistoryState, layout)
-page.live_hints(ignore=("date", "style", "view", "errors", "hedged"))
+page.live_hints(ignore=("date", "style", "view", "errors", "hedged", "group"))
 page.live(
     Output("history-surface", "figure"),
-    only=(*_SURFACES, "by", "date", "view", "style", "against"),
+    only=(*SURFACE_FIELDS, "by", "date", "view", "style", "against"),
     pause_ms=_REST_MS,
 )(views.surface)
 page.live(
     Output("history-strikes", "figure"),
     Output("history-flatness", "figure"),
-    only=(*_SURFACES, "by", "date"),
+    only=(*SURFACE_FIELDS, "by", "date"),
     pause_ms=_REST_MS,
 )(views.through_time)
 calibrating.register(page)
+comparing.register(page)
 backtesting.register(page)
 
 
 @page.live(
     Output("history-headline", "children"),
     Output("history-player", "timeline"),
-    only=(*_SURFACES, "by", "against", "held_from", "held_to"),
+    only=(*SURFACE_FIELDS, "by", "against", "held_from", "held_to"),
 )
 def overview(state: HistoryState) -> tuple[object, object]:
     if replacements := state.unavailable():
@@ -131,7 +134,7 @@ def overview(state: HistoryState) -> tuple[object, object]:
 @page.live(
     Output("history-models", "figure"),
     Output("history-tenors", "figure"),
-    only=(*_SURFACES, "by", "date"),
+    only=(*SURFACE_FIELDS, "by", "date"),
 )
 def one_date(state: HistoryState) -> tuple[Figure, Figure]:
     return views.by_model(state), views.by_tenor(state)

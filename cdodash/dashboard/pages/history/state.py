@@ -6,11 +6,12 @@ from typing import Self
 
 from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.history import flagged
-from cdodash.dashboard.pages.history.curves import dates_with_several_tenors
+from cdodash.dashboard.pages.history.curves import dates_with_several_tenors, market_on
 from cdodash.dashboard.state.common_fields import DATE, HISTORY, RECOVERY, SURFACE, day
-from cdodash.dashboard.state.fields import Choice, Flag, field
+from cdodash.dashboard.state.fields import Choice, Flag, Number, field
 from cdodash.dashboard.state.shared import Shared
 from cdodash.dashboard.ui.controls import Hint, Option
+from cdodash.models.catalog import PARAMETERS
 from cdodash.plotting.formats import counted
 from cdodash.plotting.labels import MODEL_LABELS, surface_label
 from cdodash.risk.backtesting.backtest import default_start
@@ -19,6 +20,8 @@ from cdodash.storage.entries import History, Surface, SurfaceEntry
 from cdodash.storage.methods import Method
 
 VIEWS = {"one": "One model", "side": "Side by side", "difference": "Difference"}
+# The fields that decide which surfaces, and which of their dates, are on show.
+SURFACE_FIELDS = ("market", "history", "skip_flagged", "surface", "models", *PARAMETERS)
 
 
 @dataclass(frozen=True)
@@ -105,11 +108,27 @@ class HistoryState(Shared):
             "upfront and basis points.",
         )
     )
+    group: float = field(
+        Number(
+            "Round the index to",
+            0.0,
+            0,
+            0.01,
+            unit="bp",
+            digits=2,
+            term="unhedgeable-error",
+            help="Dates count as having the same index spread if it rounds to the same multiple "
+            "of this. At 0 the spreads must be equal.",
+        )
+    )
 
     @classmethod
     def at_bare_address(cls) -> Self:
         """The quoted history. A link with settings keeps following its market, as it always has."""
         return cls(history=catalog.QUOTED_HISTORY)
+
+    def data_ids(self) -> list[str]:
+        return [self.whole_history().id]
 
     def whole_history(self) -> History:
         return catalog.history(self.history or catalog.history_of(self.market))
@@ -142,7 +161,7 @@ class HistoryState(Shared):
         history = self.chosen_history()
         if not history.has_quotes:
             return super().chosen_market()
-        return self.chosen_markets()[-1]
+        return market_on(history, history.dates[-1])
 
     def chosen_recovery(self) -> float:
         return self.chosen_market().recovery if self.recovery is None else self.recovery

@@ -10,12 +10,12 @@ import numpy as np
 from dash import html
 
 from cdodash.arrays import floats
+from cdodash.calibration.history_notes import basis_note
 from cdodash.dashboard.pages.history import curves
 from cdodash.dashboard.pages.history.state import HistoryState
 from cdodash.dashboard.state.addresses import link
 from cdodash.plotting import base, formats, skew_series
 from cdodash.plotting.base import Figure
-from cdodash.plotting.history_notes import basis_note
 from cdodash.plotting.labels import MODEL_LABELS, surface_label
 from cdodash.plotting.skew_curves import Points, points_of, skew_figure
 from cdodash.plotting.skew_surface import surface_figure
@@ -44,11 +44,12 @@ def headline(state: HistoryState) -> list[Any]:
 def player(state: HistoryState) -> dict[str, Any]:
     """The dates to play through, and the address that opens any one of them in Explore."""
     history = state.chosen_history()
-    origins = [market.origin for market in state.chosen_markets()]
+    dates = set(history.dates)
+    entries = [entry for entry in catalog.market_entries(history.id) if entry.date in dates]
     return {
-        "history": history.id,
+        "markets": [entry.id for entry in entries],
         "dates": [str(date) for date in history.dates],
-        "origins": origins or ["as published"] * len(history.dates),
+        "origins": [entry.origin for entry in entries] or ["as published"] * len(history.dates),
         "flags": ["; ".join(texts) for texts in history.flags],
         "opening": str(state.chosen_date()),
         "explore": link("explore", state, **_settings_of(state)) if history.has_quotes else None,

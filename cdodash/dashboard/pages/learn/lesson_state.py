@@ -48,7 +48,7 @@ class LessonState(State):
         DATE,
         default="2007-01-31",
         term="origin",
-        help="The date drawn in bold. Numbered dates are the stops of the tour.",
+        help="The date that the chart shows. In a tour, the numbered dates are its stops.",
     )
     flat: bool = field(Flag("Heat map", False, help="The same numbers, seen from above."))
     names: int = field(

@@ -27,7 +27,7 @@ def _control(name: str) -> Any:
 class Learn(Shared):
     """The shared settings pass through untouched: a lesson's claims hold for its own market."""
 
-    lesson: str | None = field(Reference("Lesson", None, _find))
+    lesson: str | None = field(Reference("Lesson", None, _find, deletable=False))
     rho: float | None = _control("rho")
     tranche: str | None = _control("tranche")
     gamma_a: float | None = _control("gamma_a")
@@ -49,6 +49,10 @@ class Learn(Shared):
     def lesson_state(self, lesson: Lesson) -> LessonState:
         shown = {name: getattr(self, name) for name in (*lesson.chart.controls, "answer")}
         return replace(lesson.start, **{name: v for name, v in shown.items() if v is not None})
+
+    def data_ids(self) -> list[str]:
+        lesson = self.chosen_lesson()
+        return lesson.chart.data_ids(lesson.start) if isinstance(lesson, Lesson) else []
 
     def conflicts(self) -> dict[str, str]:
         lesson = self.chosen_lesson()

@@ -3,6 +3,7 @@
 from cdodash.dashboard.pages.learn.charts import (
     bootstrap,
     crisis,
+    hedging,
     large_pool,
     markdown,
     random_lgd,
@@ -20,4 +21,5 @@ CHARTS = {
     "markdown": markdown.CHART,
     "crisis": crisis.CHART,
     "large-pool": large_pool.CHART,
+    "hedging": hedging.CHART,
 }

@@ -1,5 +1,6 @@
 """What every lesson's chart provides, and helpers for the text around it."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -41,6 +42,7 @@ class LessonChart:
         numbers: Gives the formatted figures that a lesson's text can quote as `{{name}}`.
         options: For each control that is a list, its choices.
         stepped: The control whose choices Page Down steps through, if any.
+        data_ids: Gives the ids of the markets or histories that it draws, for a report's sources.
     """
 
     controls: Sequence[str]
@@ -48,11 +50,16 @@ class LessonChart:
     numbers: Callable[[LessonState], Numbers]
     options: Mapping[str, Callable[[LessonState], list[Option]]] = field(default_factory=dict)
     stepped: str = ""
+    data_ids: Callable[[LessonState], list[str]] = lambda state: [state.market]
 
 
 def described(market: Market) -> str:
-    """The market's name and origin, for a note under a chart."""
-    return f"{market.label} ({market.origin})"
+    """The market's name, origin and contract, for a note under a chart."""
+    return f"{market.label} ({market.origin}, {market.contract_summary})"
+
+
+def date_option(date: dt.date, origin: str) -> Option:
+    return Option(str(date), f"{date.day} {date:%b} {date.year}", badge=origin)
 
 
 def priced(quote: Quote, level: float | None) -> str:
@@ -63,15 +70,13 @@ def priced(quote: Quote, level: float | None) -> str:
 def base_quotes(market: Market) -> list[Quote]:
     """The quotes that each give a base correlation: from the bottom up, with none missing."""
     quotes: list[Quote] = []
-    for quote in market.quotes:
-        below = quotes[-1].detach if quotes else 0.0
-        if (
-            quote.running is None
-            or quote.attach > below + SAME_STRIKE
-            or quote.detach > 1 - SAME_STRIKE
-        ):
+    reached = 0.0
+    for quote, current in zip(market.quotes, market.current_quotes, strict=True):
+        is_next = current.attach <= reached + SAME_STRIKE and current.detach < 1 - SAME_STRIKE
+        if quote.running is None or not is_next:
             break
         quotes.append(quote)
+        reached = current.detach
     if len(quotes) < 2:
         raise ValueError(
             f"A lesson needs the two lowest tranches' quotes, which {market.label} lacks"

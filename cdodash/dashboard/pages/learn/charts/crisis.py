@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdodash.dashboard.pages.learn.charts.base import LessonChart, Link, Numbers, View
+from cdodash.dashboard.pages.learn.charts.base import LessonChart, Link, Numbers, View, date_option
 from cdodash.dashboard.pages.learn.lesson_state import LessonState
 from cdodash.dashboard.ui.controls import Option
 from cdodash.plotting import formats
@@ -54,10 +54,13 @@ def numbers(state: LessonState) -> Numbers:
 
 def _dates(state: LessonState) -> list[Option]:
     surface = catalog.surface(state.surface)
-    return [
-        Option(str(date), f"{date.day} {date:%b} {date.year}", badge=origin)
-        for date, origin in zip(surface.dates, surface.origins, strict=True)
-    ]
+    return list(map(date_option, surface.dates, surface.origins))
 
 
-CHART = LessonChart(("date", "flat"), draw, numbers, {"date": _dates}, stepped="date")
+def _data_ids(state: LessonState) -> list[str]:
+    return [catalog.surface(state.surface).history.id]
+
+
+CHART = LessonChart(
+    ("date", "flat"), draw, numbers, {"date": _dates}, stepped="date", data_ids=_data_ids
+)

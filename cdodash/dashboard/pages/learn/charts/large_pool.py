@@ -62,4 +62,4 @@ def _worst(losses: Distribution, digits: int = 2) -> str:
     return formats.percent(losses.value_at_risk(_CONFIDENCE), digits)
 
 
-CHART = LessonChart(("names", "rho"), draw, numbers)
+CHART = LessonChart(("names", "rho"), draw, numbers, data_ids=lambda _: [])

@@ -1,7 +1,5 @@
 """A quote that no correlation fits, and the markdown recovery that mends it."""
 
-from dataclasses import replace
-
 from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.learn.charts import parts
 from cdodash.dashboard.pages.learn.charts.base import (
@@ -68,7 +66,7 @@ def numbers(state: LessonState) -> Numbers:
 
 
 def _widened(state: LessonState) -> Market:
-    return replace(state.chosen_market(), index_spread=state.index)
+    return state.chosen_market().at_spread(state.index)
 
 
 def _spread(spread: float) -> str:

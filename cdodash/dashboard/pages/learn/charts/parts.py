@@ -15,7 +15,6 @@ from cdodash.plotting import base, formats
 from cdodash.plotting.chart_data import Curve
 from cdodash.plotting.parts import log_scale
 from cdodash.plotting.skew_curves import Style
-from cdodash.pricing.legs import Legs
 from cdodash.pricing.pricer import value_between
 from cdodash.storage.cache import cached
 
@@ -28,8 +27,10 @@ _TAIL_POINTS = 401
 _GUIDE = {"color": base.MUTED, "width": 1}
 
 
-def pair(titles: tuple[str, str], left: base.Figure, right: base.Figure) -> base.Figure:
-    """Two figures as one: side by side, or on a phone one above the other."""
+def pair(
+    titles: tuple[str, str], left: base.Figure, right: base.Figure, split: float = 0.5
+) -> base.Figure:
+    """Two figures as one: side by side, parted at `split` of the width, or on a phone stacked."""
     first, second = left["layout"], right["layout"]
     headings = [_heading(title, number) for title, number in zip(titles, ("", "2"), strict=True)]
 
@@ -52,7 +53,7 @@ def pair(titles: tuple[str, str], left: base.Figure, right: base.Figure) -> base
         shapes=shapes + moved_shapes,
         annotations=headings,
         margin={"l": 58, "t": 24},
-        **axes([[0, 0.44], [0.56, 1]], [[0, 1], [0, 1]]),
+        **axes([[0, round(split - 0.06, 2)], [round(split + 0.06, 2), 1]], [[0, 1], [0, 1]]),
     )
     return figure | {
         "narrow": axes([[0, 1], [0, 1]], [[0.6, 1], [0, 0.4]]),
@@ -113,7 +114,7 @@ def mispricing(market: Market, lgd: LGD | None, at: int, rhos: list[float]) -> l
     That is the Gaussian model's upfront less the market's, in percent of the tranche, with the
     base tranche below held at its own correlation. It is blank if that one is a gap.
     """
-    quote, legs = market.quotes[at], Legs(market.schedule, market.rate)
+    quote, legs = market.current_quotes[at], market.legs
     solved = base_correlation(market, Gaussian(), lgd).correlations[at - 1] if at else 0.0
     if np.isnan(solved):
         return [None] * len(rhos)

@@ -26,7 +26,7 @@ def draw(state: LessonState) -> View:
     market = state.chosen_market()
     horizon, values = market.schedule.maturity, _valuations(market, state.rho)
     outcomes = chart_data.outcomes(market.pool(), Gaussian(), state.rho, horizon, "loss")
-    losses = loss_chart({"gaussian": outcomes}, market.quotes, "loss", horizon, log=True)
+    losses = loss_chart({"gaussian": outcomes}, market.current_quotes, "loss", horizon, log=True)
     losses["layout"]["xaxis"] |= base.axis(f"Pool loss by {horizon:.3g}Y (%)")
     losses["notes"] = [f"{described(market)}. Shaded bands mark the tranches."]
     figure = parts.pair(("The pool's loss", "Who bears it"), losses, _bars(values))
@@ -46,7 +46,7 @@ def numbers(state: LessonState) -> Numbers:
     low, high = _valuations(market, state.rho), _valuations(market, _HIGH_RHO)
     equity, *_, senior, _ = low
     return {
-        "names": str(market.names or "very many"),
+        "names": str(market.survivors or "very many"),
         "equity": equity,
         "senior": senior,
         "low": formats.percent(state.rho, 0),
@@ -65,7 +65,7 @@ def _valuations(market: Market, rho: float) -> dict[str, Valuation]:
     strikes = [(quote.attach, quote.detach) for quote in base_quotes(market)]
     strikes.append((strikes[-1][1], 1.0))
     labels = [*(strikes_label(*ends) for ends in strikes), _POOL]
-    tranches = [Tranche(*ends, market.schedule) for ends in [*strikes, (0.0, 1.0)]]
+    tranches = [market.current(Tranche(*ends, market.schedule)) for ends in [*strikes, (0.0, 1.0)]]
     values = price_tranches(tranches, market.pool(), Gaussian(), rho, market.rate)
     return dict(zip(labels, values, strict=True))
 
