@@ -8,7 +8,7 @@
     function Bound(props) {
       const field = page.use().fields[props.name];
       const own = values.use((all) => all[props.name]);
-      const hint = hints.use((all) => all[props.name]) ?? {};
+      const hint = { ...hints.use((all) => all[props.name]), ...props.live };
       const uid = React.useId();
       if (!field) return null;
       const set = (value) => change({ [props.name]: value });
@@ -136,16 +136,26 @@
     return frame(props, "switch", [h("label", null, input, props.field.label)]);
   });
 
-  cdo.Reset = () =>
-    cdo.button("Reset", cdo.state.reset, { title: "Put every setting back, but keep the market." });
+  function defaultsKeeping(keeps) {
+    const kept = (name) => name === "market" || keeps.includes(name);
+    return Object.fromEntries(
+      Object.entries(page.get().fields).map(([name, field]) => [
+        name,
+        kept(name) ? values.get()[name] : field.default,
+      ]),
+    );
+  }
+
+  cdo.Reset = ({ keeps = [] }) =>
+    cdo.button("Reset", () => change(defaultsKeeping(keeps)), {
+      title: "Put every setting back, but keep the market.",
+    });
 
   /** Each preset starts from the defaults, and keeps the market unless it names one. */
-  cdo.Presets = function ({ presets }) {
-    const [current, { fields }] = [values.use(), page.use()];
-    const defaults = Object.fromEntries(
-      Object.entries(fields).map(([name, field]) => [name, field.default]),
-    );
-    const settings = (preset) => ({ ...defaults, market: current.market, ...preset.values });
+  cdo.Presets = function ({ presets, keeps = [] }) {
+    const [current] = [values.use(), page.use()];
+    const defaults = defaultsKeeping(keeps);
+    const settings = (preset) => ({ ...defaults, ...preset.values });
     const holds = (preset) =>
       Object.entries(settings(preset)).every(([name, value]) =>
         cdo.state.same(current[name], value),

@@ -1,5 +1,6 @@
 """The flags that choose models and an LGD law."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -11,7 +12,7 @@ from cdodash import checks
 from cdodash.cli.groups import flag_name
 from cdodash.models.base import Model
 from cdodash.models.catalog import LGD_LAWS, MODELS, PARAMETERS, lgd_from_spec, model_from_spec
-from cdodash.models.lgd import LGD, vol_limit
+from cdodash.models.lgd import LGD, DiscreteLGD, vol_limit
 
 if TYPE_CHECKING:
     ModelKey = StrEnum
@@ -35,6 +36,8 @@ _LGD_PARAMETERS = {
     "lgd_mean_pct": _BETA_LAWS,
     "lgd_vol_pct": _BETA_LAWS,
     "lgd_floor_pct": ("markdown",),
+    "lgd_recoveries_pct": ("discrete",),
+    "lgd_probabilities_pct": ("discrete",),
 }
 
 
@@ -92,6 +95,12 @@ class LgdFlags:
     lgd_mean_pct: Annotated[float | None, option("A beta law's mean, if not 60.")] = None
     lgd_vol_pct: Annotated[float | None, option("A beta law's volatility, if not 20.")] = None
     lgd_floor_pct: Annotated[float | None, option("Markdown's lowest recovery, if not 0.")] = None
+    lgd_recoveries_pct: Annotated[
+        str | None, option("The discrete law's grid, as in '70 40 10'; or it follows the recovery.")
+    ] = None
+    lgd_probabilities_pct: Annotated[
+        str | None, option("The chance of each of those, if not '35 30 35'.")
+    ] = None
 
     def law(self) -> LGD | None:
         key = str(self.lgd or "fixed")
@@ -104,7 +113,26 @@ class LgdFlags:
             return lgd_from_spec({"key": key, "mean": mean, "vol": vol})
         if key == "markdown":
             return lgd_from_spec({"key": key, "floor": self._fraction("lgd_floor_pct", 0, 100)})
-        return None
+        return self._discrete() if key == "discrete" else None
+
+    def _discrete(self) -> DiscreteLGD:
+        fields = ("lgd_recoveries_pct", "lgd_probabilities_pct")
+        recoveries, probabilities = map(self._fractions, fields)
+        try:
+            return DiscreteLGD(recoveries, probabilities)
+        except ValueError as error:
+            raise ValueError(
+                f"{', '.join(map(flag_name, fields))}, as fractions: {error}"
+            ) from None
+
+    def _fractions(self, field: str) -> tuple[float, ...] | None:
+        if (text := getattr(self, field)) is None:
+            return None
+        try:
+            given = [float(each) for each in re.split(r"[\s,;/]+", text.strip())]
+        except ValueError:
+            checks.refuse(flag_name(field), text, "percentages with spaces between them")
+        return tuple(checks.number(flag_name(field), each, 0, 100) / 100 for each in given)
 
     def _fraction(
         self, field: str, default: float, high: float, *, open_low: bool = False

@@ -8,7 +8,7 @@ from typing import TypedDict
 
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.compound import roots_and_prices
-from cdodash.calibration.implied_skew import model_prices, skew_of
+from cdodash.calibration.implied_skew import model_prices
 from cdodash.calibration.market import Market
 from cdodash.calibration.skew import Skew
 from cdodash.instruments.pool import Pool
@@ -22,11 +22,7 @@ from cdodash.plotting.root_charts import Roots
 from cdodash.plotting.skew_curves import Points, points_of
 from cdodash.storage.cache import cached
 
-CONFIDENCES = (0.95, 0.99, 0.999)
 REMEMBERED = 64
-
-# One move of a slider asks for the prices and for their skew, in separate requests.
-_model_prices = lru_cache(REMEMBERED)(model_prices)
 
 
 class Prices(TypedDict):
@@ -50,7 +46,7 @@ def outcomes(pool: Pool, model: Model, rho: float, horizon: float, show: str) ->
 
 @lru_cache(REMEMBERED)
 def prices(market: Market, pool: Pool, model: Model, rho: float) -> Prices:
-    found = _model_prices(market, pool, model, rho)
+    found = model_prices(market, pool, model, rho)
     quoted = [found.values[quote] for quote in market.quotes]
     return {
         "levels": [q.level_of(value) for q, value in zip(market.quotes, quoted, strict=True)],
@@ -63,12 +59,7 @@ def prices(market: Market, pool: Pool, model: Model, rho: float) -> Prices:
 
 @cached
 def market_curve(market: Market, model: Model, lgd: LGD | None) -> Curve:
-    return _curve(base_correlation(market, model, lgd))
-
-
-@lru_cache(REMEMBERED)
-def implied_curve(market: Market, pool: Pool, model: Model, rho: float) -> Curve:
-    return _curve(skew_of(_model_prices(market, pool, model, rho)))
+    return curve_of(base_correlation(market, model, lgd))
 
 
 @cached
@@ -89,5 +80,5 @@ def roots(market: Market, model: Model, lgd: LGD | None) -> Roots:
     }
 
 
-def _curve(skew: Skew) -> Curve:
+def curve_of(skew: Skew) -> Curve:
     return {**points_of(skew.detachments, skew.correlations, skew.notes), "flatness": skew.flatness}

@@ -11,8 +11,9 @@ from cdodash.calibration.market import Market
 from cdodash.models.catalog import SHAPES
 from cdodash.models.nig import NIG
 from cdodash.plotting import base
+from cdodash.plotting.history_notes import events_in
 from cdodash.plotting.labels import MODEL_LABELS
-from cdodash.plotting.timeline import date_axis, timeline
+from cdodash.plotting.timeline import date_axis, event_rules, timeline
 
 _FEW_DATES = 60
 _HOVER = "%{fullData.name}: %{y:.4~g}<br>%{x}, %{text}<extra></extra>"
@@ -87,7 +88,8 @@ class Series:
         return [base.gap_trace(dates, [0] * len(dates), reasons)] if failed else []
 
     def figure(self, traces: list[base.Trace], y: dict[str, Any], **layout: Any) -> base.Figure:
-        return base.figure(traces, date_axis([market.date for market in self.markets]), y, **layout)
+        dates = date_axis([market.date for market in self.markets])
+        return base.figure(traces, dates, y, shapes=event_rules(events_in(self.markets)), **layout)
 
 
 def error_chart(series: Series) -> base.Figure:

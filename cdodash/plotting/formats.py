@@ -1,6 +1,7 @@
 """Numbers with the digits that a desk would quote. A missing number is a dash."""
 
 import math
+from collections.abc import Callable, Sequence
 
 from cdodash.calibration.market import Quote
 
@@ -37,6 +38,13 @@ def level(quote: Quote, value: float | None, *, signed: bool = False) -> str:
     if quote.is_upfront:
         return percent(value, 2, signed=signed)
     return basis_points(value, signed=signed)
+
+
+def span(values: Sequence[float], written: Callable[[float], str]) -> str:
+    """The lowest to the highest, or one figure if they are written alike."""
+    known = [value for value in values if math.isfinite(value)] or [math.nan]
+    low, high = written(min(known)), written(max(known))
+    return low if low == high else f"{low.removesuffix(' bp')} to {high}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -15,6 +15,7 @@ from cdodash.plotting.parts import Style, band, by_model, log_scale, marker_for
 _FEW_POINTS = 30
 _TAIL_POINTS = 130
 _LOWEST_POWER = -4
+_LOWEST_TAIL_POWER = -2
 _LEAST_SHOWN = 10.0**_LOWEST_POWER
 
 
@@ -89,7 +90,7 @@ def distribution_figure(
     is_tail = show == "tail"
     traces = [_curve(name, each, style, is_tail) for name, (each, style) in curves.items()]
     if is_tail:
-        y = base.axis("Chance of a greater loss (%)", **_scale(100, log))
+        y = base.axis("Chance of more (%)", **_scale(100, log, _LOWEST_TAIL_POWER))
     else:
         traces += [_stems(found), *(_atoms(name, *curve) for name, curve in curves.items())]
         peak = max(max(*each["y"], *each["atoms"]) for each in found.values())
@@ -175,10 +176,10 @@ def _widest(found: Mapping[str, Outcomes], log: bool) -> float:
     return min(100, 10 * max(math.ceil(widest / 10), 1))
 
 
-def _scale(peak: float, log: bool) -> dict[str, Any]:
+def _scale(peak: float, log: bool, lowest_power: int = _LOWEST_POWER) -> dict[str, Any]:
     """Ranges move in steps, so that during a drag the curves move and the axes mostly do not."""
     if log:
-        return log_scale(_LOWEST_POWER, math.ceil(math.log10(max(peak, 100))))
+        return log_scale(lowest_power, math.ceil(math.log10(max(peak, 100))))
     decade = 10.0 ** math.floor(math.log10(max(peak, 0.01)))
     top_step = next(step for step in (1.5, 2, 3, 5, 7.5, 10) if step * decade >= peak)
     return {"type": "linear", "range": [0, top_step * decade]}

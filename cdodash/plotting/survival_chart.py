@@ -33,9 +33,11 @@ def survival_figure(
     for place, (label, lines) in enumerate(tranches.items()):
         number = str(place + 1) if place else ""
         traces += [_curve(line, label, number) for line in lines]
-        maturity = max(line.times[-1] for line in lines)
+        maturity = max((line.times[-1] for line in lines), default=0)
         axes[f"xaxis{number}"] = _time_axis(maturity, labelled=place + columns >= count)
-        axes[f"yaxis{number}"] = _survival_axis(min(line.percent[-1] for line in lines))
+        axes[f"yaxis{number}"] = _survival_axis(
+            min((line.percent[-1] for line in lines), default=100)
+        )
         titles.append(_title(label, number))
     grid = {"rows": math.ceil(count / columns), "columns": columns, "xgap": 0.28, "ygap": 0.26}
     figure = base.figure(

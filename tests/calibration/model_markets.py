@@ -14,7 +14,7 @@ CRISIS = itraxx("2008-07-31")
 
 
 def valuations(market, model, rho, lgd=None):
-    tranches = [market.tranche(quote) for quote in market.quotes]
+    tranches = [market.current(quote) for quote in market.quotes]
     return cdo.price_tranches(tranches, market.pool(lgd), model, rho, market.rate, hold_loss=True)
 
 
@@ -41,3 +41,24 @@ def with_quote(market, position, **changes):
 def all_upfront(market, coupon):
     """A pattern for `priced_by`, in which senior tranches come out with negative upfronts."""
     return replace(market, quotes=[replace(q, running=coupon, upfront=0.1) for q in market.quotes])
+
+
+def traded(model, rho, lgd=None, constituents=None):
+    """A made-up standard market with defaults, two tenors and a rate curve, priced by a model."""
+    strikes = [(0, 0.15), (0.15, 0.25), (0.25, 0.35)]
+    like = cdo.Market(
+        "2025-11-19",
+        "CDX.NA.HY",
+        5,
+        0.0315,
+        [cdo.Quote(*pair, 0.05, upfront=0.1) for pair in strikes],
+        contract="standard",
+        series=43,
+        recovery=0.3,
+        names=100,
+        defaults=[0.1, 0.35],
+        index_curve={3: 0.024},
+        rate=cdo.DiscountCurve([1, 5], [0.04, 0.035]),
+        constituents=constituents,
+    )
+    return priced_by(model, rho, lgd, like)

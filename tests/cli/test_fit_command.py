@@ -7,6 +7,7 @@ import pytest
 import cdodash as cdo
 from cdodash.calibration.fitting.fit import fit
 from cdodash.cli.main import main
+from cdodash.models.lgd import DiscreteLGD
 from tests.calibration.model_markets import CRISIS
 
 HEADER = "date,index,tenor,attach_pct,detach_pct,upfront_pct,running_bp,index_bp,rate_pct\n"
@@ -45,7 +46,8 @@ def test_csv_holds_the_librarys_figures_in_the_markets_units(run):
     _, out, _ = run("--model", "gamma", "--format", "csv")
     assert out.splitlines()[0] == (
         "date,index,tenor,model,rho_pct,a,alpha,beta,nu,rms_error_pct,flatness_pct,"
-        "attach_pct,detach_pct,unit,market,fitted,error_pct,note"
+        "attach_pct,detach_pct,unit,market,fitted,error_pct,note,"
+        "absolute_error_bp,contract,series,basis"
     )
     equity, mezzanine, *_ = csv.DictReader(io.StringIO(out))
     best = fit(CRISIS, cdo.ShiftedGamma)
@@ -84,3 +86,25 @@ def test_bad_input_exits_with_2_and_prints_no_result(run, flags, message):
     code, out, errors = run(*flags.split(), counts=(2,))
     assert (code, out) == (2, "")
     assert message in errors
+
+
+def test_the_absolute_fit_and_a_discrete_grid_reach_the_library(run):
+    grid = [
+        "--lgd",
+        "discrete",
+        "--lgd-recoveries-pct",
+        "60 20",
+        "--lgd-probabilities-pct",
+        "50,50",
+    ]
+    _, out, _ = run("--model", "gaussian", "--objective", "absolute", *grid, "--format", "csv")
+    row = next(csv.DictReader(io.StringIO(out)))
+    best = fit(CRISIS, cdo.Gaussian, DiscreteLGD((0.6, 0.2), (0.5, 0.5)), objective="absolute")
+    assert float(row["absolute_error_bp"]) == pytest.approx(1e4 * best.score, rel=1e-5)
+    assert (row["contract"], row["basis"]) == ("textbook", "textbook contract")
+
+
+@pytest.mark.parametrize("grid", ["70 x 10", "10 40 70", "170 40 10", "70 10", ""])
+def test_a_bad_discrete_grid_is_refused_by_its_flag(run, grid):
+    code, _, err = run("--lgd", "discrete", "--lgd-recoveries-pct", grid)
+    assert code == 2 and "--lgd-recoveries-pct" in err

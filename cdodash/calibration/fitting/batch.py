@@ -9,9 +9,11 @@ from cdodash.calibration.batch import executor_for
 from cdodash.calibration.fitting.fit import Fit, fit
 from cdodash.calibration.market import Market
 from cdodash.models.catalog import MODELS
-from cdodash.models.lgd import LGD
+from cdodash.models.lgd import LGD, BetaLGD
 
 _CALIBRATIONS_PER_FIT = 20
+_QUICK_NAMES = 250
+_QUICK_YEARS = 11
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class Recipe:
             )
         except ValueError as error:
             return str(error)
+
+
+def is_slow(market: Market, lgd: LGD | None) -> bool:
+    """Whether a fit takes too long to keep a server's thread for."""
+    return (
+        not (lgd is None or isinstance(lgd, BetaLGD))
+        or market.constituents is not None
+        or not (market.names and market.names <= _QUICK_NAMES)
+        or market.schedule.maturity > _QUICK_YEARS
+    )
 
 
 def attempts(markets: Sequence[Market], recipes: Sequence[Recipe]) -> Iterator[list[Fit | str]]:

@@ -1,4 +1,8 @@
-"""What a fit says about the economy: its common factor, and how the LGD follows that."""
+"""What a fit says about the economy: its common factor W, and how the LGD follows that.
+
+The density of W is the difference of its distribution function over each bin. The correlation
+E[(W − E[W])(LGD − mean)] / (√ρ · vol) is a Gauss-Legendre quadrature over W's normal score.
+"""
 
 import math
 from dataclasses import replace
@@ -9,10 +13,10 @@ from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.models.base import Model
-from cdodash.models.lgd import FactorBetaLGD
-from cdodash.models.quadrature import STATE_EDGES, normal_nodes
+from cdodash.models.lgd import Beta, FactorBetaLGD
+from cdodash.models.quadrature import FACTOR_EDGES, normal_nodes
 
-_FINE_EDGES = np.linspace(STATE_EDGES[0], STATE_EDGES[-1], 301)[None]
+_FINE_EDGES = np.linspace(FACTOR_EDGES[0], FACTOR_EDGES[-1], 301)[None]
 
 
 def factor_density(model: Model, rho: float, edges: Array) -> Array:
@@ -31,8 +35,8 @@ def lgd_factor_correlation(model: Model, rho: float, lgd: FactorBetaLGD) -> floa
     if rho == 0 or lgd.vol == 0:
         return math.nan
     law = model.factors(rho).common
-    [states], [weights] = normal_nodes(STATE_EDGES, _FINE_EDGES)
-    covariance = weights @ ((law.quantile(states) - law.mean) * (lgd.in_state(states) - lgd.mean))
+    [scores], [weights] = normal_nodes(FACTOR_EDGES, _FINE_EDGES)
+    covariance = weights @ ((law.quantile(scores) - law.mean) * (lgd.at_score(scores) - lgd.mean))
     return float(covariance / (math.sqrt(rho) * lgd.vol))
 
 
@@ -41,6 +45,9 @@ def pool_as_calibrated(pool: Pool, model: Model, rho: float, horizon: float) -> 
 
     Under a beta LGD that is not the index's own rate: it is solved again to keep the expected loss.
     """
-    states = ConditionalPool(pool, model, floats([horizon]), hold_loss=True).states(rho)
-    survival = max(1 - float(states.weight[0] @ states.default[0, 0]), 1e-300)
-    return replace(pool, hazard=-math.log(survival) / horizon)
+    if not isinstance(pool.lgd, Beta):
+        return pool
+    nodes = ConditionalPool(pool, model, floats([horizon]), hold_loss=True).nodes(rho)
+    survivals = np.maximum(1 - nodes.default[:, 0] @ nodes.weight[0], 1e-300)
+    hazards = (-np.log(survivals) / horizon).tolist()
+    return replace(pool, hazard=hazards[0] if pool.is_homogeneous else tuple(hazards))

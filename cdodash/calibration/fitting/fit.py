@@ -24,6 +24,7 @@ from cdodash.calibration.fitting.space import Space, shape_of
 from cdodash.calibration.fitting.verdict import score_in_words
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing
+from cdodash.frames import Tabular
 from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.models.base import Model
 from cdodash.models.lgd import LGD
@@ -50,7 +51,7 @@ _ONE_SIDED = 0.9
 
 
 @dataclass(frozen=True, eq=False)
-class Fit(Repricing):
+class Fit(Repricing, Tabular):
     """The best model and correlation, with a price and an error for each of the market's quotes.
 
     Attributes:
@@ -186,7 +187,7 @@ def _best_in(space: Space, tranches: QuotedTranches, lgd: LGD | None, objective:
     found = Fit(market, prices.levels, prices.errors, model, rho, lgd, objective, at_bound, ())
     _check_determined(tranches, space, found)
     notes = [*tranches.left_out.values(), *bound_notes(found.parameters, at_bound)]
-    if space.shape_axes and has_become_gamma(model):
+    if has_become_gamma(model):
         notes.append(_gamma_note(model))
     if len(space.axes) == independent_quotes(tranches):
         notes.append("There are as many parameters as quotes, so a close fit says little.")
@@ -219,6 +220,18 @@ def bound_notes(parameters: Mapping[str, float], at_bound: Sequence[str]) -> lis
 def in_words(name: str, value: float) -> str:
     shown = f"{value:.1%}" if name == "rho" else f"{value:.2f}".replace("-", "−")
     return f"{SYMBOLS.get(name, name)} = {shown}"
+
+
+def interior_notes(best: Fit) -> tuple[str, ...]:
+    """The notes to show with `best.interior or best`."""
+    if best.interior is None:
+        return best.notes
+    error = score_in_words(best.score, best.objective)
+    reason = (
+        f"This is the best fit inside the range. The very best, {error}, is at ρ = 100%, where "
+        "all names default together and there is no curve to draw."
+    )
+    return (reason, *best.interior.notes)
 
 
 def has_become_gamma(model: Model) -> TypeGuard[NIG]:

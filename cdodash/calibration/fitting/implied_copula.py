@@ -4,6 +4,9 @@ The models are Hull and White's (2006, 2008), as Ding and Sherris (2009) give th
 3.1.5 and 3.1.6 and Appendix B. In each scenario names default independently at one flat hazard
 rate, and recovery falls as that rate rises (Hamilton et al. 2005). That rule does not suit every
 market, so `fixed_recovery` puts the market's own recovery in its place.
+
+A leg is Σ Pᵢ × its value at the hazard rate λᵢ. The free probabilities Pᵢ are found by
+non-negative least squares, with a penalty on their second differences.
 """
 
 import math
@@ -21,6 +24,7 @@ from cdodash.calibration.fitting.search import FitError, Point, smallest_errors
 from cdodash.calibration.fitting.space import on_bounds
 from cdodash.calibration.market import Market
 from cdodash.calibration.repricing import QuotedTranches, Repricing, TrancheLegs
+from cdodash.frames import Tabular
 from cdodash.loss import binomial
 from cdodash.loss.base_tranches import ExpectedTrancheLoss
 from cdodash.models.parameters import log_axis
@@ -38,6 +42,10 @@ _LOG_T_AXES = (
     log_axis("nu", 0.5, 100, (0.8, 1.5, 2.5, 5, 20)),
 )
 _WIDEST_SHIFT = 30.0
+_FLAT_AND_IDENTICAL = (
+    "An implied copula has identical names and flat hazard rates, so it does not use the "
+    "constituents or the index's other tenors."
+)
 
 
 class _Scenarios(QuotedTranches):
@@ -51,10 +59,10 @@ class _Scenarios(QuotedTranches):
         """What a buyer of protection on the index gains, at its quoted spread."""
         default = self._defaults(hazards)
         protection = self._lgds(hazards) * self.legs.protection(default)
-        return protection - self.market.index_spread * self.legs.annuity(1 - default)
+        return self.market.index_gain(protection, self.legs.annuity(1 - default))
 
     def legs_given(self, hazards: Array) -> TrancheLegs:
-        size, strikes = self.market.names, floats(self.strikes)
+        size, strikes = self.market.survivors, floats(self.strikes)
         default, lgd = self._defaults(hazards), self._lgds(hazards)[:, None]
 
         def beyond(severity: Array, strike: float) -> Array:
@@ -77,10 +85,28 @@ class _Scenarios(QuotedTranches):
 
 
 @dataclass(frozen=True, eq=False)
-class ImpliedCopula(Repricing):
-    """The `probabilities` of rising `hazards`, with a price and an error for each quote.
+class ImpliedCopula(Repricing, Tabular):
+    """A distribution of the pool's hazard rate, with a price and an error for each quote.
 
-    The log-t version has `parameters`: (ln λ − mu) / sigma is Student t with nu degrees of freedom.
+    Attributes:
+        market: The market that was fitted.
+        levels: The price of each quote, as it is quoted: an upfront or a spread, as a fraction.
+        errors: Each quote's relative error, as a fraction; NaN for one that was left out.
+        hazards: The scenarios' flat hazard rates, rising, as fractions a year.
+        probabilities: The probability of each.
+        fixed_recovery: Whether every scenario has the market's recovery.
+        parameters: For the log-t version, where (ln λ − mu) / sigma is Student t with nu degrees
+            of freedom. Otherwise it is empty.
+        at_bound: The names of the parameters that ended on the edge of the search.
+        notes: Anything to be wary of, in words.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
+        >>> market = cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes)
+        >>> copula = cdo.implied_copula(market, fixed_recovery=True)
+        >>> print(len(copula.hazards), f"{copula.levels[0]:.3f}")
+        100 0.315
     """
 
     hazards: Array
@@ -91,7 +117,14 @@ class ImpliedCopula(Repricing):
     notes: tuple[str, ...]
 
     def reprice(self, market: Market) -> Repricing:
-        """Another market's tranches, with every hazard rate scaled alike to match its index."""
+        """Another market's tranches, with every hazard rate scaled alike to match its index.
+
+        Args:
+            market: The other market, usually a later date.
+
+        Returns:
+            Its `levels`, `errors` and `rms_error`.
+        """
         tranches = _Scenarios(market, self.fixed_recovery)
 
         def index_error(shift: float) -> float:
@@ -103,7 +136,26 @@ class ImpliedCopula(Repricing):
 
 
 def implied_copula(market: Market, *, fixed_recovery: bool = False) -> ImpliedCopula:
-    """The smoothest distribution that reprices the index and, if any can, every quote."""
+    """The smoothest distribution that reprices the index and, if any can, every quote.
+
+    Args:
+        market: The quotes to fit. Its names count as identical, and its hazard rate as flat.
+        fixed_recovery: Use the market's recovery, in place of one that falls as defaults rise.
+
+    Returns:
+        The distribution of the hazard rate, with its prices and errors.
+
+    Raises:
+        FitError: There are too few quotes, or the search did not converge. It is a ValueError.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
+        >>> market = cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes)
+        >>> copula = cdo.implied_copula(market)
+        >>> print(f"{copula.rms_error:.3f} {copula.probabilities.sum():.3f}")
+        0.000 1.000
+    """
     tranches = _Scenarios(market, fixed_recovery)
     check_enough_quotes(tranches, (), "the implied copula")
     highest = max(_ALL_DEFAULT / market.schedule.maturity, 10 * market.hazard)
@@ -128,7 +180,25 @@ def implied_copula(market: Market, *, fixed_recovery: bool = False) -> ImpliedCo
 
 
 def log_t_copula(market: Market, *, fixed_recovery: bool = False) -> ImpliedCopula:
-    """The hazard rate's logarithm is Student t: its centre matches the index, and the rest fit."""
+    """The hazard rate's logarithm is Student t: its centre matches the index, and the rest fit.
+
+    Args:
+        market: The quotes to fit. Its names count as identical, and its hazard rate as flat.
+        fixed_recovery: Use the market's recovery, in place of one that falls as defaults rise.
+
+    Returns:
+        The distribution of the hazard rate, with its prices and errors.
+
+    Raises:
+        FitError: There are too few quotes, or the search did not converge. It is a ValueError.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
+        >>> market = cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes)
+        >>> print({name: round(x, 1) for name, x in cdo.log_t_copula(market).parameters.items()})
+        {'mu': -5.2, 'sigma': 0.8, 'nu': 2.5}
+    """
     tranches = _Scenarios(market, fixed_recovery)
     check_enough_quotes(tranches, [axis.name for axis in _LOG_T_AXES], "the log-t copula")
     hazards = np.exp(_LOG_HAZARDS)
@@ -166,6 +236,8 @@ def _copula(
     if not math.isfinite(prices.rms_error):
         raise FitError("There is no fit: a negative upfront outweighs its coupons.")
     notes = (*tranches.left_out.values(), *bound_notes(parameters, at_bound))
+    if tranches.market.constituents or tranches.market.index_curve:
+        notes += (_FLAT_AND_IDENTICAL,)
     return ImpliedCopula(
         market=tranches.market,
         levels=prices.levels,

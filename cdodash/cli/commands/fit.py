@@ -24,6 +24,7 @@ from cdodash.storage.export import Table, Value
 COLUMNS = (
     *("date", "index", "tenor", "model", "rho_pct", *PARAMETERS, "rms_error_pct", "flatness_pct"),
     *("attach_pct", "detach_pct", "unit", "market", "fitted", "error_pct", "note"),
+    *("absolute_error_bp", "contract", "series", "basis"),
 )
 
 _Attempts = Mapping[str, Fit | str]
@@ -89,10 +90,11 @@ def _report_failures(results: list[tuple[Market, _Attempts]]) -> None:
 
 def _rows(market: Market, found: _Attempts) -> Iterator[list[Value]]:
     """A row for each tranche of a fit; or one that holds only the reason."""
+    basis: list[Value] = [market.contract, market.series, market.contract_summary]
     for key, best in found.items():
         where: list[Value] = [market.date, market.index, market.tenor, key]
         if isinstance(best, str):
-            yield [*where, *[None] * (len(COLUMNS) - len(where) - 1), best]
+            yield [*where, *[None] * (COLUMNS.index("note") - len(where)), best, None, *basis]
             continue
         shape = [best.parameters.get(name) for name in PARAMETERS]
         whole = [*where, 100 * best.rho, *shape, 100 * best.rms_error, 100 * best.flatness]
@@ -100,7 +102,9 @@ def _rows(market: Market, found: _Attempts) -> Iterator[list[Value]]:
             strikes = [round(100 * strike, 10) for strike in (quote.attach, quote.detach)]
             unit = "upfront_pct" if quote.is_upfront else "running_bp"
             prices = [_as_quoted(quote, quote.level), _as_quoted(quote, level)]
-            yield [*whole, *strikes, unit, *prices, 100 * float(error), " ".join(best.notes)]
+            own: list[Value] = [*strikes, unit, *prices, 100 * float(error)]
+            note = " ".join([*best.notes, *market.notes])
+            yield [*whole, *own, note, 1e4 * best.absolute_error, *basis]
 
 
 def _readable(market: Market, found: _Attempts, objective: str) -> str:
@@ -110,9 +114,8 @@ def _readable(market: Market, found: _Attempts, objective: str) -> str:
     rows = [_tranche_row(at, quote, fits) for at, quote in enumerate(market.quotes)]
     table = aligned(Table(["tranche", "unit", *figures], rows), dict.fromkeys(figures, 2))
     summaries = "\n".join(f"{key}: {_summary(best)}" for key, best in found.items())
-    return "\n\n".join(
-        [f"{printable(market.label)}\n{verdict(scores, objective)}", table, summaries]
-    )
+    heading = [f"{printable(market.label)}: {market.contract_summary}", *market.notes]
+    return "\n\n".join(["\n".join([*heading, verdict(scores, objective)]), table, summaries])
 
 
 def _tranche_row(at: int, quote: Quote, fits: Mapping[str, Fit]) -> list[Value]:

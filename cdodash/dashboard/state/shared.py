@@ -14,7 +14,7 @@ from cdodash.dashboard.ui.widgets import Widget
 from cdodash.models.base import Model
 from cdodash.models.catalog import MODELS, PARAMETERS
 from cdodash.models.catalog import SHAPES as SHAPES
-from cdodash.models.lgd import LGD, BetaLGD, FactorBetaLGD, MarkdownLGD
+from cdodash.models.lgd import LGD, BetaLGD, DiscreteLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.plotting.base import model_line
 from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.storage import catalog
@@ -25,6 +25,7 @@ LGD_LABELS = {
     "factor_beta": "Beta, driven by the factor",
     "beta": "Beta, independent",
     "markdown": "Markdown (Amraoui-Hitier)",
+    "discrete": "Discrete (Krekel)",
     "fixed": "Fixed at 1 − recovery",
 }
 
@@ -82,7 +83,7 @@ class Shared(State):
             LGD_LABELS,
             term="lgd",
             help="How the loss given default varies. A beta law at zero volatility is fixed, "
-            "the market standard.",
+            "the market standard. The discrete law recovers 70, 40 or 10% at a recovery of 40%.",
         )
     )
     lgd_mean: float | None = field(
@@ -143,6 +144,8 @@ class Shared(State):
         values = vars(self) | self.limited()
         if self.lgd == "markdown":
             return MarkdownLGD(values["lgd_floor"])
+        if self.lgd == "discrete":
+            return DiscreteLGD()
         standard = values["lgd_vol"] == 0 and self.lgd_mean is None
         if self.lgd == "fixed" or standard:
             return None
@@ -174,7 +177,7 @@ class Shared(State):
             "lgd_floor": f"Recovery floor (lgd_floor) must be from 0 to the recovery, "
             f"{100 * self.chosen_recovery():g}%, not {100 * self.lgd_floor:g}",
         }
-        return {name: messages[name] for name in self.limited()}
+        return {name: text for name, text in messages.items() if name in self.limited()}
 
     def hints(self) -> dict[str, Hint]:
         """Limits, linked values and reasons for dimming. A page's table may add to these."""
@@ -185,8 +188,10 @@ class Shared(State):
             for name in names
         }
         not_beta = "" if "beta" in self.lgd else f"The {self.lgd} law ignores this"
+        contract = self.chosen_market().contract_summary
         not_markdown = "" if self.lgd == "markdown" else "Only the markdown law uses this"
         return {name: Hint(dim=reason) for name, reason in off.items()} | {
+            "market": Hint(note=contract[0].upper() + contract[1:]),
             "beta": Hint(reach=reach["beta"], dim=off["beta"]),
             "lgd_mean": Hint(value=self.mean_lgd(), dim=not_beta),
             "lgd_vol": Hint(reach=reach["lgd_vol"], dim=not_beta),

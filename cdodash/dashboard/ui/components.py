@@ -68,20 +68,37 @@ def chart_panel(
     return panel(title, chart(id, title, figure, height), help=help, term=term, tools=tools)
 
 
+def layered_panel(
+    id: str, title: str, *, help: str, term: str = "", tools: Sequence[Any] = ()
+) -> Component:
+    """A chart that also takes an `overlay` and a `ghost`, and clicks: see assets/js/layers.js."""
+    layered = Widget("LayeredChart", id=id, label=title)
+    return panel(title, layered, help=help, term=term, tools=tools)
+
+
 def table(
     header: Sequence[Any],
     rows: Iterable[Sequence[Any]],
     *,
     label: str,
     text_columns: Collection[int] = (0,),
+    minor_rows: Collection[int] = (),
 ) -> Component:
-    """Formatted cells, aligned as numbers except in `text_columns`. It can be copied or saved."""
+    """Formatted cells, aligned as numbers except in `text_columns`. It can be copied or saved.
 
-    def cells(tag: str, values: Sequence[Any]) -> dict[str, Any]:
+    Each of `minor_rows` is set small, as a remark on the row above it.
+    """
+
+    def cells(tag: str, values: Sequence[Any], **props: str) -> dict[str, Any]:
         kinds = ["text" if i in text_columns else None for i in range(len(values))]
-        return _tag("Tr", [_tag(tag, v, className=k) for v, k in zip(values, kinds, strict=True)])
+        made = [_tag(tag, v, className=k) for v, k in zip(values, kinds, strict=True)]
+        return _tag("Tr", made, **props)
 
-    parts = [_tag("Thead", cells("Th", header)), _tag("Tbody", [cells("Td", r) for r in rows])]
+    body = [
+        cells("Td", row, className="minor") if at in minor_rows else cells("Td", row)
+        for at, row in enumerate(rows)
+    ]
+    parts = [_tag("Thead", cells("Th", header)), _tag("Tbody", body)]
     return Widget("TableFrame", label=label, children=_tag("Table", parts))
 
 
@@ -103,9 +120,9 @@ def link_button(
     return html.A(label, href=href, className=f"button {kind}", **props)
 
 
-def reset_button() -> Widget:
-    """Puts every field back to its default, except the market."""
-    return Widget("Reset")
+def reset_button(keeps: Sequence[str] = ()) -> Widget:
+    """Puts every field back to its default, except the market and those that it `keeps`."""
+    return Widget("Reset", keeps=list(keeps))
 
 
 def more(summary: str, *children: Any, open: bool = False) -> Component:

@@ -40,18 +40,27 @@ class Hint:
         }
 
 
-def slider(name: str, *, compact: bool = False) -> Widget:
-    """A slider with a box to type in. `compact` puts it on one line, for a panel's toolbar."""
-    return Widget("Slider", name=name, compact=compact)
+def slider(name: str, *, compact: bool = False, id: str | None = None) -> Widget:
+    """A slider with a box to type in. `compact` puts it on one line, for a panel's toolbar.
+
+    A control with an `id` has a `live` property, in which a callback can send parts of its hint.
+    """
+    return Widget("Slider", name=name, compact=compact, id=id)
 
 
 def number_box(name: str) -> Widget:
     return Widget("Slider", name=name, boxOnly=True)
 
 
-def select(name: str, options: Iterable[Option] | None = None, *, compact: bool = False) -> Widget:
+def select(
+    name: str,
+    options: Iterable[Option] | None = None,
+    *,
+    compact: bool = False,
+    id: str | None = None,
+) -> Widget:
     """A drop-down list. A hint's options come first, then these, then the field's own."""
-    return Widget("Select", name=name, options=_listed(options), compact=compact)
+    return Widget("Select", name=name, options=_listed(options), compact=compact, id=id)
 
 
 def segmented(

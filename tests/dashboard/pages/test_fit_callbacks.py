@@ -11,7 +11,7 @@ from cdodash.dashboard.pages.fit import results
 from cdodash.dashboard.pages.fit.state import FitState
 from cdodash.dashboard.state.codec import from_query
 from cdodash.storage import catalog, store
-from tests.calibration.model_markets import CRISIS, errors, with_quote
+from tests.calibration.model_markets import CRISIS, errors, traded, with_quote
 from tests.dashboard.live_callbacks import CALLBACK, error_in
 
 
@@ -105,3 +105,18 @@ def test_each_date_is_priced_by_the_fit_of_the_date_before():
     carried = errors(second, cdo.Gaussian(), fit(first, cdo.Gaussian).rho)
     assert rows[0][0]["carried"] is None
     assert rows[1][0]["carried"] == pytest.approx((sum(e**2 for e in carried) / 5) ** 0.5)
+
+
+def test_a_degenerate_fit_is_drawn_inside_the_range_and_says_so(draw):
+    state = {"models": ["gaussian"]}
+    shown = draw(state, answers(state, "gaussian"))["response"]
+    assert shown["fit-verdict"]["text"].endswith("inside the range, not at ρ = 100%.")
+    assert "The very best, 73.1%" in json.dumps(shown["fit-notes"])
+    assert shown["fit-losses"]["figure"]["notes"] == []
+
+
+def test_a_seasoned_markets_losses_start_from_what_is_already_lost(draw):
+    state = {"market": saved(traded(cdo.Gaussian(), 0.35)), "models": ["gaussian"]}
+    shown = draw(state, answers(state, "gaussian"))["response"]
+    assert shown["fit-losses"]["figure"]["data"][-1]["x"] == pytest.approx([1.55, 1.55 + 68.6])
+    assert "standard contract, series 43" in json.dumps(shown["fit-notes"])

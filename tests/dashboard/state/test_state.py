@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cdodash import NIG, BetaLGD, FactorBetaLGD, MarkdownLGD
+from cdodash.dashboard.pages.explore.answers import priced
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.state import codec
@@ -84,7 +85,7 @@ def test_the_lgd_law_follows_the_sliders_within_their_limits(settings, law):
 
 def test_recovery_moves_the_spread_and_leaves_the_hazard_rate():
     assert Explore(recovery=0.7).chosen_hazard() == pytest.approx(0.0154227, abs=1e-7)
-    assert Explore(recovery=0.7).spread() == pytest.approx(93e-4 / 2)
+    assert priced(Explore(recovery=0.7))["gaussian"].spread == pytest.approx(93e-4 / 2)
 
 
 def test_users_text_stays_text_in_a_chart():

@@ -1,59 +1,94 @@
-"""Explore's callbacks. Each has its own live callback, so a slow panel holds up no other."""
+"""Explore's callbacks. Each follows only the fields that it needs, so that a move computes little.
 
-from dash import Output
+A drag of correlation or the hazard rate is one request, `pool`. The market's own base correlations
+are another, which is slower under a random LGD. The rest wait until the controls are still.
+"""
+
+from typing import Any
+
+import dash
+from dash import Input, Output
 from dash.development.base_component import Component
 
-from cdodash.calibration.market import Market
+from cdodash import checks
+from cdodash.calibration.fitting.batch import is_slow
 from cdodash.dashboard.pages.base import Page
-from cdodash.dashboard.pages.explore import answers, tables
-from cdodash.dashboard.pages.explore.layout import layout
-from cdodash.dashboard.pages.explore.skew_chart import skew_chart
+from cdodash.dashboard.pages.explore import answers, charts, match, skew_chart, surface, tables
+from cdodash.dashboard.pages.explore.layout import MATCH_JOB, layout
 from cdodash.dashboard.pages.explore.state import Explore
-from cdodash.models.gaussian import Gaussian
-from cdodash.plotting import base, chart_data
-from cdodash.plotting.loss_chart import loss_chart
-from cdodash.plotting.parts import by_model
-from cdodash.plotting.surface_chart import surface_chart
-from cdodash.plotting.survival_chart import Survival, survival_figure
+from cdodash.dashboard.state import codec
+from cdodash.dashboard.ui import components
+from cdodash.models.catalog import MODELS
+from cdodash.plotting import base
 
-_SURFACE = ("history", "surface")
+_SURFACE = ("history", "dates", "surface")
 _LOSS_VIEW = ("show", "log", "horizon")
+# These change what the sliders price, but not how the market's quotes are read.
+_PRICED = ("rho", "hazard", "maturity", "defaults", "hold_spread")
+_REST_MS = 350
 
 page = Page("explore", Explore, layout)
-page.live_hints(ignore=("rho", "a", "nu", "show", "log"))
+# A shape's slider narrows another's only in a model that has several.
+_LONE_SHAPES = [
+    name for kind in MODELS.values() if len(kind.sliders()) == 1 for name in kind.sliders()
+]
+page.live_hints(ignore=("rho", "hazard", "lgd_vol", "log", "pin", "hold_spread", *_LONE_SHAPES))
 
 
 @page.live(
     Output("explore-loss", "figure"),
     Output("explore-survival", "figure"),
+    Output("explore-skew", "overlay"),
     Output("explore-sentence", "text"),
-    ignore=_SURFACE,
+    Output("explore-hazard", "live"),
+    ignore=(*_SURFACE, "pin"),
 )
-def pool(state: Explore) -> tuple[base.Figure, base.Figure, str]:
-    market, prices = state.priced_market(), _prices(state)
-    outcomes = _outcomes(state, state.show)
+def pool(state: Explore) -> tuple[base.Figure, base.Figure, base.Figure, str, dict[str, str]]:
+    found = answers.priced(state)
     return (
-        loss_chart(outcomes, market.quotes, state.show, state.chosen_horizon(), state.log),
-        _survival(prices, market),
-        tables.sentence(state, prices),
+        charts.losses(state, found),
+        charts.survival(state, found),
+        skew_chart.sliders_view(state, found),
+        tables.sentence(state, found),
+        {"note": charts.spread_note(state, found)},
     )
 
 
-@page.live(Output("explore-skew", "figure"), ignore=_SURFACE + _LOSS_VIEW)
+@page.live(Output("explore-skew", "figure"), ignore=(*_SURFACE, *_LOSS_VIEW, *_PRICED, "pin"))
 def skew(state: Explore) -> base.Figure:
-    quoted, priced, names = state.quoted_market(), state.priced_market(), state.pool()
-    models = state.chosen_models()
-    return skew_chart(
-        {model.key: answers.market_curve(quoted, model, names.lgd) for model in models},
-        answers.implied_curves(priced, names, models, state.rho),
-        answers.market_curve(quoted, Gaussian(), None),
-        state.rho,
-    )
+    return skew_chart.market_view(state)
 
 
-@page.live(Output("explore-surface", "figure"), only=("market", *_SURFACE))
-def surface(state: Explore) -> base.Figure:
-    return surface_chart(state.chosen_surface(), state.chosen_market().date)
+@page.live(
+    *(Output(f"explore-{chart}", "ghost") for chart in ("loss", "survival", "skew")),
+    only=("pin", "market", "models", "show", "log"),
+)
+def ghosts(state: Explore) -> list[dict[str, Any] | None]:
+    """They are sent once, and the browser adds them to each new figure."""
+    if not (pinned := state.pinned()):
+        return [None] * 3
+    found = answers.priced(pinned)
+    return [
+        charts.ghost(charts.losses(pinned, found)),
+        charts.ghost(charts.survival(pinned, found, like=state)),
+        charts.ghost(skew_chart.market_view(pinned), skew_chart.sliders_view(pinned, found)),
+    ]
+
+
+@page.live(
+    Output("explore-surface", "figure"),
+    Output("explore-surface-model", "live"),
+    Output("explore-surface-progress", "children"),
+    ignore=(*_LOSS_VIEW, *_PRICED, "index"),
+    pause_ms=_REST_MS,
+    name="surface",
+)
+def skew_over_time(state: Explore) -> tuple[base.Figure, dict[str, str], str]:
+    def progress(done: int, total: int) -> None:
+        text = f"Calibrating: {done:,} of {total:,} dates"
+        dash.set_props("explore-surface-progress", {"children": text})
+
+    return surface.figure(state, progress), {"value": surface.chosen_key(state)}, ""
 
 
 @page.live(
@@ -63,30 +98,35 @@ def surface(state: Explore) -> base.Figure:
     pause_ms=250,
 )
 def figures(state: Explore) -> tuple[list[Component], list[Component]]:
-    return (
-        tables.price_table(state, _prices(state)),
-        tables.risk_table(state),
-    )
+    return tables.price_table(state), tables.risk_table(state)
 
 
-def _survival(found: dict[str, chart_data.Prices], market: Market) -> base.Figure:
-    labels = [*(quote.label for quote in market.quotes), "Whole pool"]
-    times = base.values([0, *market.schedule.times])
-    named = by_model(found).items()
-    return survival_figure(
-        {
-            label: [
-                Survival(name, style, times, each["survival"][at]) for name, (each, style) in named
-            ]
-            for at, label in enumerate(labels)
-        }
-    )
+@page.callback(
+    Input("explore-match", "chosen"),
+    page.state,
+    running=[(Output("explore-match", "busy"), True, False)],
+    prevent_initial_call=True,
+)
+def match_the_market(chosen: object, sent: dict[str, object]) -> None:
+    state = page.read(sent)
+    key = checks.one_of("model", checks.instance("chosen", chosen, dict).get("value"), MODELS)
+    if is_slow(state.quoted_market(), state.chosen_lgd()):
+        MATCH_JOB.start(sent=sent, key=key)
+    else:
+        _move_to(state, match.best_fit(state, key))
 
 
-def _prices(state: Explore) -> dict[str, chart_data.Prices]:
-    return answers.prices(state.priced_market(), state.pool(), state.chosen_models(), state.rho)
+@page.callback(MATCH_JOB.result, page.state, prevent_initial_call=True)
+def matched(result: object, sent: object) -> None:
+    state, found = page.read(sent), checks.instance("result", result, dict)
+    if found.get("of") != match.fitted_to(state):
+        raise ValueError("The market or the LGD changed during the fit, so it was not used.")
+    # The job left its result in the cache, so the browser's copy need not be trusted.
+    _move_to(state, match.best_fit(state, checks.one_of("model", found.get("model"), MODELS)))
 
 
-def _outcomes(state: Explore, show: str) -> dict[str, chart_data.Outcomes]:
-    models, horizon = state.chosen_models(), state.chosen_horizon()
-    return answers.outcomes(state.pool(), models, state.rho, horizon, show)
+def _move_to(state: Explore, found: dict[str, Any]) -> None:
+    changes = match.changes(state, found)
+    page.read(codec.write(Explore, changes))  # A value that no slider can take is refused here.
+    page.change(**changes)
+    components.notify(found["summary"])

@@ -1,9 +1,15 @@
-"""Base correlation two ways: the market in each model, and each model as a Gaussian skew."""
+"""Base correlation two ways: the market in each model, and each model as a Gaussian skew.
+
+The two halves follow different sliders, so they are sent apart and joined in the browser.
+"""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
+from cdodash.dashboard.pages.explore.answers import Priced, market_curve
+from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.models.gaussian import Gaussian
 from cdodash.plotting import base, formats, skew_curves
 from cdodash.plotting.chart_data import Curve
 from cdodash.plotting.labels import MODEL_LABELS
@@ -12,23 +18,13 @@ _VIEWS = {"x": "Market, in each model", "x2": "Sliders, as a Gaussian skew"}
 _HOVER = "%{meta.series}<br>0-%{x}%: %{y:.2f}%<extra></extra>"
 
 
-def skew_chart(
-    market: Mapping[str, Curve], implied: Mapping[str, Curve], standard: Curve, rho: float
-) -> base.Figure:
-    """`standard` is the market's Gaussian curve, which the implied ones are drawn over."""
-    strikes = standard["strikes"]
-    if not strikes:
+def market_view(state: Explore) -> base.Figure:
+    """The axes, the market's curves on the left, and its Gaussian curve as dots on the right."""
+    market, lgd = state.quoted_market(), state.chosen_lgd()
+    standard = market_curve(market, Gaussian(), None)
+    if not (strikes := standard["strikes"]):
         return skew_curves.no_strikes()
-    x = skew_curves.strike_axis(strikes)
-    x["fixedrange"] = True
-    level = base.line(
-        "Slider",
-        x["range"],
-        [100 * rho] * 2,
-        line={"color": base.MUTED, "width": 1},
-        meta={"csv": False},
-        hoverinfo="skip",
-    )
+    curves = {key: market_curve(market, state.model(key), lgd) for key in state.models}
     dots = base.market_trace(
         strikes,
         standard["correlations"],
@@ -36,11 +32,12 @@ def skew_chart(
         meta={"series": "Market, Gaussian"},
         hovertemplate=_HOVER,
     )
-    missing = skew_curves.crosses("Market", standard, base.TEXT, len(implied), xaxis="x2")
-    reasons = skew_curves.reasons(market, "Market, ") + skew_curves.reasons(implied, "Sliders, ")
-    reasons += skew_curves.reasons({"gaussian": standard}, "Market at a fixed LGD, ")
+    missing = skew_curves.crosses("Market", standard, base.TEXT, len(curves), xaxis="x2")
+    reasons = skew_curves.reasons(curves, "Market, ")
+    reasons += skew_curves.reasons({Gaussian.key: standard}, "Market at a fixed LGD, ")
+    x = skew_curves.strike_axis(strikes) | {"fixedrange": True}
     figure = base.figure(
-        [*_view(market, "x"), dots, *_view(implied, "x2"), *missing, level],
+        [*_view(curves, "x"), dots, *missing],
         x | {"domain": [0, 0.485]},
         skew_curves.correlation_axis(),
         xaxis2=x | {"domain": [0.515, 1], "anchor": "y"},
@@ -49,12 +46,25 @@ def skew_chart(
         notes=reasons[:1],
     )
     short = [_heading("x", "Market, by model"), _heading("x2", "Sliders, as a skew")]
-    return figure | {
-        "narrow": {"annotations": short},
-        "readout": [
-            ["Flatness, market", _flatness(market)],
-            ["Flatness, sliders", _flatness(implied)],
-        ],
+    readout = [["Flatness, market", _flatness(curves)]]
+    return figure | {"narrow": {"annotations": short}, "readout": readout}
+
+
+def sliders_view(state: Explore, found: Mapping[str, Priced]) -> base.Figure:
+    """The models' skews on the right, and the correlation slider as a level line on the left."""
+    curves = {key: each.skew for key, each in found.items()}
+    level = base.line(
+        "Slider",
+        [0, 100],
+        [100 * state.rho] * 2,
+        line={"color": base.MUTED, "width": 1},
+        meta={"csv": False},
+        hoverinfo="skip",
+    )
+    return {
+        "data": [*_view(curves, "x2"), level],
+        "notes": skew_curves.reasons(curves, "Sliders, ")[:1],
+        "readout": [["Flatness, sliders", _flatness(curves)]],
     }
 
 

@@ -1,141 +1,76 @@
-"""Explore's table of state, and the pool and market that it describes."""
+"""Explore's state: the markets and the pool that its settings describe, and its pin."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, Self
+from urllib.parse import urlencode
 
 from cdodash import checks
 from cdodash.calibration.market import Market
-from cdodash.dashboard.state.common_fields import (
-    CORRELATION,
-    HISTORY,
-    INDEX_SPREAD,
-    RECOVERY,
-    SURFACE,
-)
-from cdodash.dashboard.state.fields import Choice, Flag, Number, field
-from cdodash.dashboard.state.shared import Shared
+from cdodash.dashboard.pages.explore.settings import ExploreSettings
+from cdodash.dashboard.state import codec
+from cdodash.dashboard.state.fields import Field, field
 from cdodash.dashboard.ui.controls import Hint, Option
 from cdodash.instruments.curves import DiscountCurve
 from cdodash.instruments.pool import Pool
+from cdodash.instruments.seasoning import Seasoning
 from cdodash.plotting import formats
-from cdodash.plotting.labels import surface_label
-from cdodash.pricing.cds import index_spread
+from cdodash.plotting.labels import MODEL_LABELS, surface_label
+from cdodash.pricing.held_spread import with_hazards_scaled
 from cdodash.storage import catalog
-from cdodash.storage.entries import SurfaceEntry
+
+# These choose what is drawn rather than what is priced, so a pin leaves them out.
+VIEW = ("models", "show", "log", "history", "dates", "surface", "pin")
 
 _STANDARD_NAMES = 125
+_REMEMBERED = 64
 
 
 @dataclass(frozen=True)
-class Explore(Shared):
-    rho: float = field(CORRELATION, reach=(0, 0.99))
-    hazard: float | None = field(
-        Number(
-            "Hazard rate",
-            None,
-            0.0005,
-            0.15,
-            unit="%",
-            log=True,
-            digits=2,
-            auto="market",
-            resets=("market",),
-            term="hazard-rate",
-            help="Each name's rate of default a year. Choosing a market sets it from the index.",
-        )
-    )
-    recovery: float | None = field(
-        RECOVERY,
-        auto="market",
-        resets=("market",),
-        help="The market's convention. It ties the hazard rate to the index spread, and sets the "
-        "LGD that base correlations are quoted at.",
-    )
-    index: float | None = field(
-        INDEX_SPREAD, label="Quoted index", log=True, auto="market", resets=("market",)
-    )
-    names: int | None = field(
-        Number(
-            "Names",
-            None,
-            1,
-            checks.MAX_NAMES,
-            whole=True,
-            log=True,
-            auto="market",
-            resets=("market",),
-            help="The number of equal names in the pool.",
-        )
-    )
-    large: bool | None = field(
-        Flag(
-            "Large-pool limit",
-            None,
-            resets=("market",),
-            term="large-pool",
-            help="Infinitely many names, so that the common factor alone decides the loss.",
-        )
-    )
-    maturity: float | None = field(
-        Number(
-            "Maturity",
-            None,
-            0.25,
-            checks.MAX_YEARS,
-            unit="Y",
-            step=0.25,
-            digits=2,
-            auto="market",
-            resets=("market",),
-            help="The life of the tranches that the sliders price. The quotes keep their own.",
-        )
-    )
-    rate: float | None = field(
-        Number(
-            "Interest rate",
-            None,
-            -0.05,
-            0.25,
-            reach=(-0.02, 0.12),
-            unit="%",
-            step=0.001,
-            digits=2,
-            auto="market",
-            resets=("market",),
-            help="The flat discount rate, continuously compounded.",
-        )
-    )
-    show: str = field(
-        Choice(
-            "Distribution of",
-            "loss",
-            {"loss": "Loss", "recovery": "Recovery"},
-            help="What the pool loses on its defaults, or what it recovers from them.",
-        )
-    )
-    log: bool = field(Flag("Log scale", True, help="A log scale shows the rare, large losses."))
-    horizon: float | None = field(
-        Number(
-            "Horizon",
-            None,
-            0.25,
-            checks.MAX_YEARS,
-            unit="Y",
-            step=0.25,
-            auto="maturity",
-            help="The date of the distribution and the risk figures. It follows the maturity "
-            "until you move it.",
-        )
-    )
-    history: str | None = field(HISTORY)
-    surface: str | None = field(
-        SURFACE,
-        label="Model",
-        help="The stored calibration to draw. The History page stores new ones.",
-    )
+class _Pin(Field):
+    @property
+    def allowed(self) -> str:
+        return "valid settings of this page, as in rho:45,a:2"
+
+    def read(self, name: str, sent: object) -> str:
+        if not isinstance(sent, str):
+            self.refuse(name, sent)
+        try:
+            _pinned(sent)
+        except ValueError:
+            self.refuse(name, sent)
+        return sent
+
+
+@lru_cache(_REMEMBERED)
+def _pinned(text: str) -> "Explore":
+    pairs = [pair.partition(":")[::2] for pair in text.split(",")]
+    if any(name in VIEW for name, _ in pairs):
+        raise ValueError(text)
+    state, notices = codec.from_query(Explore, urlencode(pairs))
+    if notices:
+        raise ValueError(notices[0])
+    return state
+
+
+@dataclass(frozen=True)
+class Explore(ExploreSettings):
+    pin: str | None = field(_Pin("Pin", None))
+
+    @classmethod
+    def at_bare_address(cls) -> Self:
+        """Links made before the quoted history was bundled still open on the crisis."""
+        return cls(dates="quoted")
+
+    def pinned(self) -> "Explore | None":
+        """The pinned settings, seen through the present choice of models and charts."""
+        view = {name: getattr(self, name) for name in VIEW} | {"pin": None}
+        return replace(_pinned(self.pin), **view) if self.pin else None
 
     def chosen_market(self) -> Market:
         market = super().chosen_market()
-        return market if self.index is None else replace(market, index_spread=self.index)
+        return market if self.index is None else _at_spread(market, self.index)
 
     def what_if(self) -> str:
         """Words that keep a moved index from being read as the market's."""
@@ -149,68 +84,138 @@ class Explore(Shared):
     def chosen_recovery(self) -> float:
         return self.chosen_market().recovery if self.recovery is None else self.recovery
 
+    def conventions(self) -> dict[str, Any]:
+        """What the controls put in place of the market's recovery, rate and number of names."""
+        market = self.chosen_market()
+        given = {"recovery": self.recovery, "rate": self.rate, "names": self.names}
+        changes: dict[str, Any] = {name: v for name, v in given.items() if v is not None}
+        if market.names is None if self.large is None else self.large and not market.defaults:
+            changes["names"] = None
+        elif market.names is None:
+            changes["names"] = self.names or _STANDARD_NAMES
+        return {name: v for name, v in changes.items() if v != getattr(market, name)}
+
     def quoted_market(self) -> Market:
         """The quotes, read by the conventions on the sliders."""
-        market = self.chosen_market()
-        large = market.names is None if self.large is None else self.large
-        return replace(
-            market,
-            recovery=self.chosen_recovery(),
-            names=None if large else self.names or market.names or _STANDARD_NAMES,
-            rate=market.rate if self.rate is None else self.rate,
-        )
+        return _with(self.chosen_market(), **self.conventions())
 
     def priced_market(self) -> Market:
-        """The market's tranches, at the maturity on the slider."""
+        """The market's tranches, at the maturity and after the defaults on the sliders."""
         market = self.quoted_market()
-        if self.maturity is None:
-            return market
-        return replace(market, tenor=self.maturity, maturity=None, payment_times=None)
+        count = len(market.defaults) if self.defaults is None else self.defaults
+        return _aged(market, self.maturity, count and min(count, _most_defaults(market)))
 
     def chosen_hazard(self) -> float:
         return self.chosen_market().hazard if self.hazard is None else self.hazard
 
     def pool(self) -> Pool:
-        market = self.quoted_market()
-        return Pool(self.chosen_hazard(), market.recovery, market.names, lgd=self.chosen_lgd())
-
-    def spread(self) -> float:
-        market = self.priced_market()
-        return index_spread(self.chosen_hazard(), market.recovery, market.schedule, market.rate)
+        """The index's own names and curve, moved to the hazard rate and recovery on the sliders."""
+        market, size = self.chosen_market(), self.priced_market().survivors
+        pool, hazard, lgd = market.pool(), self.chosen_hazard(), self.chosen_lgd()
+        if isinstance(pool.hazard, float):
+            return Pool(hazard, self.chosen_recovery(), size, lgd=lgd)
+        if market.constituents and size:
+            size = len(market.constituents.names)
+        recovery = pool.recovery if self.recovery is None else self.recovery
+        pool = replace(pool, recovery=recovery, size=size, lgd=lgd)
+        return pool if self.hazard is None else with_hazards_scaled(pool, hazard / market.hazard)
 
     def chosen_horizon(self) -> float:
         return self.horizon or min(self.priced_market().schedule.maturity, checks.MAX_YEARS)
 
     def chosen_history(self) -> str:
-        return self.history or catalog.history_of(self.market)
+        follow = catalog.quoted_history_of if self.dates == "quoted" else catalog.history_of
+        return self.history or follow(self.market)
 
-    def chosen_surface(self) -> SurfaceEntry | None:
-        """The history's surface by the chosen method, or its first if it has none by that one."""
-        entries = catalog.surface_entries(self.chosen_history())
-        return min(entries, key=lambda entry: entry.method != self.surface, default=None)
+    def data_ids(self) -> list[str]:
+        pinned = self.pinned()
+        return [self.market, self.chosen_history(), *([pinned.market] if pinned else [])]
+
+    def other_assumptions(self) -> list[tuple[str, str]]:
+        return [("Pinned settings", self.pin.replace(",", ", "))] if self.pin else []
+
+    def limited(self) -> dict[str, float]:
+        if self.defaults and self.defaults > (most := _most_defaults(self.quoted_market())):
+            return super().limited() | {"defaults": most}
+        return super().limited()
+
+    def conflicts(self) -> dict[str, str]:
+        try:
+            most = _most_defaults(self.quoted_market())
+        except ValueError as error:
+            return {"names": f"Names (names) does not suit this market: {error}"}
+        found = super().conflicts()
+        if (self.defaults or 0) > most:
+            found["defaults"] = (
+                f"Defaults so far (defaults) must be from 0 to {most}, not {self.defaults}"
+            )
+        return found
 
     def hints(self) -> dict[str, Hint]:
-        market, surface = self.priced_market(), self.chosen_surface()
+        hints, market, quoted = super().hints(), self.priced_market(), self.quoted_market()
         is_curve = isinstance(market.rate, DiscountCurve)
+        no_names = "" if market.names else "The large pool has no number of names"
         stored = catalog.surface_entries(self.chosen_history())
-        return super().hints() | {
-            "hazard": Hint(
-                value=self.chosen_hazard(),
-                note=f"Index spread {formats.basis_points(self.spread())}",
-            ),
+        surfaces = [Option(key, label) for key, label in MODEL_LABELS.items()] + [
+            Option(entry.method, surface_label(entry), "Stored")
+            for entry in stored
+            if entry.method not in MODEL_LABELS
+        ]
+        return hints | {
+            "hazard": Hint(value=self.chosen_market().hazard),
             "recovery": Hint(value=market.recovery),
             "index": Hint(value=market.index_spread),
             "names": Hint(
                 value=market.names or _STANDARD_NAMES,
-                dim="" if market.names else "The large pool has no number of names",
+                dim=no_names or ("The constituents are priced" if market.constituents else ""),
             ),
-            "large": Hint(value=market.names is None),
+            "large": Hint(
+                value=market.names is None,
+                dim="An index with defaults has a number of names" if quoted.defaults else "",
+            ),
+            "defaults": Hint(
+                value=len(quoted.defaults), reach=(0, _most_defaults(quoted)), dim=no_names
+            ),
+            "hold_spread": Hint(dim="This law keeps it" if hints["lgd_vol"].dim else ""),
             "maturity": Hint(value=market.schedule.maturity),
             "rate": Hint(note="The market's own curve") if is_curve else Hint(value=market.rate),
+            "log": Hint(dim="Recovery has no log scale." if self.show == "factor" else ""),
             "horizon": Hint(value=self.chosen_horizon()),
             "history": Hint(value=self.chosen_history()),
-            "surface": Hint(
-                value=surface and surface.method,
-                options=[Option(entry.method, surface_label(entry)) for entry in stored],
-            ),
+            "surface": Hint(options=surfaces),
         }
+
+
+# A market keeps what it has worked out, such as its hazard rate, so a drag reuses the same one.
+_at_spread = lru_cache(_REMEMBERED)(Market.at_spread)
+
+
+@lru_cache(_REMEMBERED)
+def _with(market: Market, **changes: Any) -> Market:
+    return replace(market, **changes) if changes else market
+
+
+@lru_cache(_REMEMBERED)
+def _aged(market: Market, maturity: float | None, defaults: int) -> Market:
+    if maturity is not None:
+        market = market.maturing_in(maturity)
+    if defaults == len(market.defaults):
+        return market
+    return market.with_defaults(_recoveries(market, defaults))
+
+
+@lru_cache(_REMEMBERED)
+def _most_defaults(market: Market) -> int:
+    """The most that leave a name alive, and some of a quoted tranche."""
+    names = market.names or 1
+
+    def all_gone(count: int) -> bool:
+        seasoning = Seasoning.after(_recoveries(market, count), names)
+        return all(seasoning.is_gone(quote.attach, quote.detach) for quote in market.quotes)
+
+    return bisect_left(range(names), True, len(market.defaults), key=all_gone) - 1
+
+
+def _recoveries(market: Market, count: int) -> list[float]:
+    """The market's own defaults first, then more at its recovery."""
+    return [*market.defaults, *[market.recovery] * count][:count]

@@ -27,7 +27,8 @@ def base_correlation_chart(market: Market, fits: Fits) -> base.Figure:
 
 def losses_chart(market: Market, fits: Fits) -> base.Figure:
     losses = {key: best["losses"] for key, best in fits.items()}
-    return loss_chart(losses, market.quotes, "loss", market.schedule.maturity, log=True)
+    horizon = market.schedule.maturity
+    return loss_chart(losses, market.quotes, "loss", horizon, True, bool(market.defaults))
 
 
 def factor_chart(market: Market, fits: Fits) -> base.Figure:

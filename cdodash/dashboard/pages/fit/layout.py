@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from cdodash.dashboard.jobs.bar import LongJob
-from cdodash.dashboard.pages.fit import results, through_time
+from cdodash.dashboard.pages.fit import error_maps, results, through_time
 from cdodash.dashboard.pages.fit.state import HOLDABLE, FitState
 from cdodash.dashboard.state import shared
 from cdodash.dashboard.ui import components, controls
@@ -20,7 +20,7 @@ _LGD = ("lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 def layout(state: FitState) -> Component:
     stores = [dcc.Store(f"fit-{name}") for name in ("wanted", *MODEL_LABELS)]
     again = components.button("Fit now", "fit-start", "primary", hidden=True)
-    fitted = [_first_screen(), _shapes(), _roots()]
+    fitted = [_first_screen(), error_maps.section(), _shapes(), _roots()]
     return components.workspace(
         _sidebar(state),
         [

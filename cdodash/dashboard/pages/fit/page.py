@@ -7,15 +7,13 @@ from dash import Input, Output, no_update
 from dash.development.base_component import Component
 from dash.exceptions import PreventUpdate
 
-from cdodash.dashboard.jobs.signatures import signature
 from cdodash.dashboard.pages.base import Page
-from cdodash.dashboard.pages.fit import answers, charts, results, tables, through_time
+from cdodash.dashboard.pages.fit import answers, charts, error_maps, results, tables, through_time
 from cdodash.dashboard.pages.fit.layout import JOB, layout
-from cdodash.dashboard.pages.fit.state import FitState
+from cdodash.dashboard.pages.fit.state import VIEW, FitState
 from cdodash.plotting import base, root_charts
 from cdodash.plotting.labels import MODEL_LABELS
 
-_VIEW = ("tranche", "history")
 _CHARTS = {
     "fit-errors": charts.errors_chart,
     "fit-base": charts.base_correlation_chart,
@@ -27,39 +25,35 @@ _CHARTS = {
 page = Page("fit", FitState, layout)
 page.live_hints()
 through_time.register(page)
-
-
-def _signatures(state: FitState) -> dict[str, str]:
-    market = state.chosen_market()
-    return {key: signature(market, state.recipe(key)) for key in state.models}
+error_maps.register(page, JOB)
 
 
 @page.live(Output("fit-wanted", "data"), ignore=("history",))
 def wanted(state: FitState) -> list[object]:
-    return [_signatures(state), state.chosen_tranche()]
+    return [state.signatures(), state.chosen_tranche()]
 
 
-def _add_lane(key: str) -> None:
-    @page.live(ignore=_VIEW, pause_ms=120, name=key)
+def _add_live_callback(key: str) -> None:
+    @page.live(ignore=VIEW, pause_ms=120, name=key)
     def fit_quickly(state: FitState) -> list[object]:
         if key not in state.models or state.is_slow():
             raise PreventUpdate
         found = results.fitted(state.chosen_market(), state.recipe(key))
         # As an output, the store would hold `draw` back until the slowest model had answered.
-        dash.set_props(f"fit-{key}", {"data": {_signatures(state)[key]: found}})
+        dash.set_props(f"fit-{key}", {"data": {state.signatures()[key]: found}})
         return []
 
 
 for _key in MODEL_LABELS:
-    _add_lane(_key)
+    _add_live_callback(_key)
 
 
 def _start_job(state: FitState) -> None:
-    orders = {name: results.order(state.recipe(key)) for key, name in _signatures(state).items()}
+    orders = {name: results.order(state.recipe(key)) for key, name in state.signatures().items()}
     JOB.start(market=state.market, orders=orders)
 
 
-@page.live(ignore=_VIEW, pause_ms=500)
+@page.live(ignore=VIEW, pause_ms=500)
 def fit_slowly(state: FitState) -> list[object]:
     """If a job is at work on earlier settings, `catch_up` follows it."""
     if state.is_slow() and not JOB.running():
@@ -70,7 +64,7 @@ def fit_slowly(state: FitState) -> list[object]:
 @page.callback(JOB.result, page.state, prevent_initial_call=True)
 def catch_up(result: object, sent: object) -> None:
     state = page.read(sent)
-    is_current = all(answers.find(name, [result]) for name in _signatures(state).values())
+    is_current = all(answers.find(name, [result]) for name in state.signatures().values())
     if state.is_slow() and not is_current and not JOB.running():
         _start_job(state)
 
@@ -96,7 +90,7 @@ def start_again(_: int, sent: object) -> None:
 def draw(*arguments: object) -> list[Any]:
     *stores, sent = arguments
     state = page.read(sent)
-    found = {key: answers.find(name, stores) for key, name in _signatures(state).items()}
+    found = {key: answers.find(name, stores) for key, name in state.signatures().items()}
     awaited = list(found.values()).count(None)
     with answers.from_browser():
         top = [tables.sentence(state, found), not (awaited and state.is_slow())]

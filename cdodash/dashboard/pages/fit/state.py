@@ -1,28 +1,32 @@
 """Fit's table of state, and the fits that it asks for."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
-from cdodash.calibration.fitting.batch import Recipe
-from cdodash.calibration.fitting.fit import OBJECTIVES
+from cdodash.calibration.fitting.batch import Recipe, is_slow
+from cdodash.calibration.fitting.fit import OBJECTIVES, SYMBOLS
+from cdodash.dashboard.jobs.signatures import signature
+from cdodash.dashboard.state import addresses
 from cdodash.dashboard.state.common_fields import CORRELATION, HISTORY, TRANCHE
 from cdodash.dashboard.state.fields import Choice, Flag, field
-from cdodash.dashboard.state.shared import SHAPES, Shared
+from cdodash.dashboard.state.shared import Shared, with_fields
 from cdodash.dashboard.ui.controls import Hint, Option
-from cdodash.models.lgd import FactorBetaLGD, MarkdownLGD
+from cdodash.models.catalog import PARAMETERS, SHAPES
+from cdodash.models.lgd import Beta
 from cdodash.storage import catalog
 
-HOLDABLE = ("rho", "a", "alpha", "beta", "nu")
-_QUICK_NAMES = 250
-_QUICK_YEARS = 11
+HOLDABLE = ("rho", *PARAMETERS)
+# These choose what is drawn, and leave the fits alone.
+VIEW = ("tranche", "history")
 
 
-def _hold(symbol: str) -> Any:
+def _hold(name: str) -> Flag:
+    symbol = SYMBOLS.get(name, name)
     text = f"Keep {symbol} at the value on its slider, and fit the other parameters around it."
-    return field(Flag(f"Hold {symbol}", False, help=text))
+    return Flag(f"Hold {symbol}", False, help=text)
 
 
 @dataclass(frozen=True)
+@with_fields({f"hold_{name}": _hold(name) for name in HOLDABLE})
 class FitState(Shared):
     objective: str = field(
         Choice(
@@ -30,16 +34,12 @@ class FitState(Shared):
             "rms",
             OBJECTIVES,
             term="fit-error",
-            help="The smallest relative errors over all tranches; the same with the equity "
-            "tranche matched exactly; or the shape whose base correlations differ least.",
+            help="The smallest relative errors over all tranches; the smallest sum of errors in "
+            "basis points; relative errors with the equity tranche matched exactly; or the shape "
+            "whose base correlations differ least.",
         )
     )
     rho: float = field(CORRELATION, help="The one correlation that every model is held to.")
-    hold_rho: bool = _hold("ρ")
-    hold_a: bool = _hold("a")
-    hold_alpha: bool = _hold("α")
-    hold_beta: bool = _hold("β")
-    hold_nu: bool = _hold("ν")
     tranche: str | None = field(
         TRANCHE, resets=("market",), help="The tranche whose price is drawn against correlation."
     )
@@ -51,15 +51,18 @@ class FitState(Shared):
         fixed = {name: values[name] for name in names if values[f"hold_{name}"]}
         return Recipe(key, self.chosen_lgd(), self.objective, fixed)
 
-    def is_slow(self) -> bool:
-        """Whether the fits take too long to keep a server's thread for."""
+    def signatures(self) -> dict[str, str]:
+        """A name for each chosen model's fit, by the model's key."""
         market = self.chosen_market()
-        return (
-            self.objective == "flatness"
-            or isinstance(self.chosen_lgd(), FactorBetaLGD | MarkdownLGD)
-            or not (market.names and market.names <= _QUICK_NAMES)
-            or market.schedule.maturity > _QUICK_YEARS
-        )
+        return {key: signature(market, self.recipe(key)) for key in self.models}
+
+    def is_slow(self) -> bool:
+        return self.objective == "flatness" or is_slow(self.chosen_market(), self.chosen_lgd())
+
+    def explore_link(self, key: str, **parameters: float) -> str:
+        """A fit keeps the index's expected loss under a beta LGD, so Explore holds its spread."""
+        holds = isinstance(self.chosen_lgd(), Beta)
+        return addresses.link("explore", self, models=(key,), hold_spread=holds, **parameters)
 
     def chosen_tranche(self) -> int:
         """Its position among the quotes. By default the third, which often has two roots."""
@@ -69,6 +72,9 @@ class FitState(Shared):
 
     def chosen_history(self) -> str:
         return self.history or catalog.history_of(self.market)
+
+    def data_ids(self) -> list[str]:
+        return [self.market, self.chosen_history()]
 
     def conflicts(self) -> dict[str, str]:
         count = len(self.chosen_market().quotes)

@@ -8,23 +8,20 @@ from typing import Any, TypeVar
 from dash import html
 from dash.development.base_component import Component
 
-from cdodash.calibration.fitting.verdict import verdict
+from cdodash.calibration.fitting.verdict import score_in_words, verdict
 from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard.pages.fit.results import Copula, Fitted, Priced
 from cdodash.dashboard.pages.fit.state import FitState
-from cdodash.dashboard.state import addresses
 from cdodash.dashboard.state.shared import model_label
 from cdodash.dashboard.ui import components
+from cdodash.models.catalog import PARAMETERS
 from cdodash.plotting import formats
 from cdodash.plotting.labels import MODEL_LABELS
 
 COPULA_LABELS = {"smooth": "Smoothed", "log_t": "Log-t"}
 _PARAMETERS = {
     "rho": "Correlation ρ",
-    "a": "Shape a",
-    "alpha": "Tails α",
-    "beta": "Skew β",
-    "nu": "Freedom ν",
+    **{name: each.heading or each.label for name, each in PARAMETERS.items()},
     "mu": "Centre μ",
     "sigma": "Width σ",
 }
@@ -43,13 +40,18 @@ def sentence(state: FitState, answers: Answers) -> str:
         MODEL_LABELS[key]: answer["score"] if isinstance(answer, dict) else None
         for key, answer in answers.items()
     }
-    return verdict(scores, state.objective, lambda text: f"*{text}*")
+    remarks = [best["remark"] for best in answers.values() if isinstance(best, dict)]
+    found = verdict(scores, state.objective, lambda text: f"*{text}*")
+    return " ".join(filter(None, [found, *remarks]))
 
 
 def model_table(state: FitState, answers: Answers) -> list[Component]:
     found = list(answers.values())
     fits = [best if isinstance(best, dict) else None for best in found]
     rows = _rows(state.chosen_market(), found)
+    if state.objective == "absolute":
+        total = partial(score_in_words, objective="absolute")
+        rows.append(_row("Sum of errors", fits, lambda best: (total(best["score"]), "")))
     rows.append(_row("Flatness", fits, lambda best: (_points(best["flatness"]), "")))
     if any(best and best["lgd_correlation"] is not None for best in fits):
         label = "LGD against factor"
@@ -63,19 +65,20 @@ def model_notes(state: FitState, answers: Answers) -> list[Component]:
     source = f" Source: {market.source.rstrip('.')}." if market.source else ""
     basis = (
         f"{market.label}, {market.origin}; index {formats.basis_points(market.index_spread)}; "
-        f"{market.schedule.kind} schedule.{source}"
+        f"{market.contract_summary}.{source}"
     )
     marked = dict.fromkeys(f"† {quote.note}" for quote in market.quotes if quote.note)
     named = {MODEL_LABELS[key]: answer for key, answer in answers.items()}
     links = [_explore_link(state, k, best) for k, best in answers.items() if isinstance(best, dict)]
     onward = [components.row(html.Span("Open in Explore"), *links)] if links else []
-    return [*onward, *_notes(named), *map(components.footnote, [*marked, basis])]
+    return [*onward, *_notes(named), *map(components.footnote, [*marked, basis, *market.notes])]
 
 
 def copula_table(market: Market, answers: Mapping[str, Copula | str]) -> list[Component]:
     named = {COPULA_LABELS[key]: answer for key, answer in answers.items()}
     rows = _rows(market, list(answers.values()))
-    return [components.table(_header(named), rows, label="Implied copulas"), *_notes(named)]
+    basis = components.footnote(f"On the {market.contract_summary}.")
+    return [components.table(_header(named), rows, label="Implied copulas"), *_notes(named), basis]
 
 
 def _header(names: Iterable[Any]) -> list[Any]:
@@ -135,7 +138,7 @@ def _explore_link(state: FitState, key: str, best: Fitted) -> Component:
     sliders = {name: float(f"{value:.8g}") for name, value in best["parameters"].items()}
     return components.link_button(
         model_label(key),
-        addresses.link("explore", state, models=(key,), **sliders),
+        state.explore_link(key, **sliders),
         id=f"fit-explore-{key}",
         **components.aria(label=f"Open in Explore: the {MODEL_LABELS[key]} fit"),
     )

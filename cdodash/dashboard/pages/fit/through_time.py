@@ -17,6 +17,7 @@ from cdodash.dashboard.ui import components, controls
 from cdodash.dashboard.ui.controls import Option
 from cdodash.plotting import fit_history, formats
 from cdodash.plotting.formats import counted
+from cdodash.plotting.history_notes import basis_note
 from cdodash.storage import catalog
 
 JOB = LongJob("fit-dates", results.fit_dates)
@@ -131,7 +132,7 @@ def _summary(series: fit_history.Series) -> list[Component]:
         basis += f" {rebuilt:,} are rebuilt from published correlations, not quoted."
     return [
         components.table(header, rows, label="Fits through time"),
-        components.footnote(f"{basis} An open mark is a parameter on a bound."),
+        components.footnote(f"{basis} {basis_note(done)} An open mark is a parameter on a bound."),
     ]
 
 

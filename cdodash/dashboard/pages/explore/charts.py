@@ -1,0 +1,139 @@
+"""Explore's loss and survival charts, and the ghost that a pin leaves of any flat chart."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cdodash.calibration.market import Quote
+from cdodash.dashboard.pages.explore.answers import Priced
+from cdodash.dashboard.pages.explore.state import Explore
+from cdodash.dashboard.state.shared import LGD_LABELS
+from cdodash.instruments.seasoning import Seasoning
+from cdodash.plotting import base, formats
+from cdodash.plotting.labels import MODEL_LABELS
+from cdodash.plotting.loss_chart import loss_chart, outcomes_of
+from cdodash.plotting.parts import by_model
+from cdodash.plotting.recovery_chart import recovery_curve, recovery_figure
+from cdodash.plotting.survival_chart import Survival, columns_for, survival_figure
+from cdodash.pricing.legs import Valuation
+
+Found = Mapping[str, Priced]
+
+_WHOLE_POOL = "Whole pool"
+_GHOST_OPACITY = 0.35
+
+
+def losses(state: Explore, found: Found) -> base.Figure:
+    if state.show == "factor":
+        return _recoveries(state, found)
+    market, horizon = state.priced_market(), state.chosen_horizon()
+    factor, lost = market.index_factor, market.seasoning.loss
+    recoveries = state.show == "recovery"
+    outcomes = {
+        key: outcomes_of(
+            each.distribution(horizon, recoveries=recoveries),
+            tail=state.show == "tail",
+            realised=1 - factor - lost if recoveries else lost,
+            factor=factor,
+        )
+        for key, each in found.items()
+    }
+    quotes = state.quoted_market().quotes
+    return loss_chart(outcomes, quotes, state.show, horizon, state.log, realised=factor < 1)
+
+
+def _recoveries(state: Explore, found: Found) -> base.Figure:
+    """The chosen law in each model, and for comparison every other law in the first."""
+    horizon, first = state.chosen_horizon(), state.models[0]
+    curves = by_model(
+        {key: recovery_curve(e.pool, e.model, state.rho, horizon) for key, e in found.items()}
+    )
+    for place, (law, label) in enumerate(LGD_LABELS.items()):
+        # A beta law refuses constituents whose recoveries differ.
+        with suppress(ValueError):
+            if law != state.lgd:
+                pool = replace(state, lgd=law).pool()
+                curve = recovery_curve(pool, found[first].model, state.rho, horizon)
+                curves[label] = curve, {"color": base.series_colour(place + 3), "width": 1.2}
+    note = f"Thick lines: {LGD_LABELS[state.lgd]}. Thin: the other laws, in {MODEL_LABELS[first]}."
+    return recovery_figure(curves) | {"notes": [note]}
+
+
+def survival(state: Explore, found: Found, like: Explore | None = None) -> base.Figure:
+    """With `like`, the small charts are laid out for that state's tranches instead."""
+    market = state.priced_market()
+    times, named = base.values([0, *market.schedule.times]), by_model(found)
+    quotes = {quote.label: quote for quote in state.quoted_market().quotes}
+    quotes[_WHOLE_POOL] = Quote(0, 1, None)
+    labels = [quote.label for quote in (like or state).quoted_market().quotes]
+    if len(labels) < 3 or len(labels) % columns_for(len(labels)):
+        labels.append(_WHOLE_POOL)
+
+    def lines(label: str) -> list[Survival]:
+        quote = quotes[label]
+        values = [
+            each.prices.whole if label == _WHOLE_POOL else each.value(quote)
+            for each in found.values()
+        ]
+        rows = _surviving(market.seasoning, quote, values, len(times))
+        return [
+            Survival(name, style, times, row)
+            for (name, (_, style)), row in zip(named.items(), rows, strict=True)
+        ]
+
+    tranches = {label: lines(label) if label in quotes else [] for label in labels}
+    return survival_figure(tranches, "original size" if market.defaults else "notional")
+
+
+def _surviving(
+    seasoning: Seasoning, quote: Quote, values: Sequence[Valuation | None], points: int
+) -> list[list[float]]:
+    """The percent of the original tranche that has escaped past losses and will escape new ones."""
+    eaten = min(max(seasoning.loss - quote.attach, 0) / (quote.detach - quote.attach), 1)
+    to_come = np.zeros((len(values), points))
+    for row, value in zip(to_come, values, strict=True):
+        row[1:] = 1 - value.survival if value else 0
+    left = seasoning.tranche_factor(quote.attach, quote.detach)
+    return base.values(1 - eaten - left * to_come, 100)
+
+
+def spread_note(state: Explore, found: Found) -> str:
+    """The index spread that the models really give, to go under the hazard rate."""
+    spreads = [each.spread for each in found.values()]
+    note = f"Index spread {formats.span(spreads, formats.basis_points)}"
+    if not any(each.holds_spread for each in found.values()):
+        return note
+    rates = [state.chosen_hazard() * each.hazard_scale for each in found.values()]
+    return f"{note}, held at {formats.span(rates, lambda rate: formats.percent(rate, 2))}"
+
+
+def ghost(*layers: base.Figure) -> dict[str, Any]:
+    """The faint traces that assets/js/layers.js adds to a chart, and the axes that they need."""
+    layout = layers[0].get("layout", {})
+    scales = {"x": ("type", "range"), "y": ("type", "range", "tickvals", "ticktext")}
+    return {
+        "data": [
+            _faint(trace)
+            for layer in layers
+            for trace in layer["data"]
+            if trace.get("meta", {}).get("csv", True)
+        ],
+        "axes": {
+            name: {key: axis[key] for key in scales[name[0]] if key in axis}
+            for name, axis in layout.items()
+            if name[1:5] == "axis"
+        },
+    }
+
+
+def _faint(trace: base.Trace) -> base.Trace:
+    series = trace.get("meta", {}).get("series", trace["name"])
+    return trace | {
+        "name": f"{trace['name']}, pinned",
+        "meta": {"series": f"{series}, pinned", "pinned": True},
+        "opacity": _GHOST_OPACITY,
+        "showlegend": False,
+    }
