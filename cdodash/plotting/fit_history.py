@@ -7,11 +7,11 @@ from typing import Any, TypedDict
 
 from cdodash.calibration.fitting.batch import next_date_error
 from cdodash.calibration.fitting.fit import SYMBOLS, Fit
+from cdodash.calibration.history_notes import events_in
 from cdodash.calibration.market import Market
 from cdodash.models.catalog import SHAPES
 from cdodash.models.nig import NIG
 from cdodash.plotting import base
-from cdodash.plotting.history_notes import events_in
 from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.plotting.timeline import date_axis, event_rules, timeline
 

@@ -7,6 +7,7 @@ from typing import Any
 from dash import Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 
+from cdodash.calibration.history_notes import basis_note
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.signatures import signature
 from cdodash.dashboard.pages.base import Page
@@ -17,7 +18,6 @@ from cdodash.dashboard.ui import components, controls
 from cdodash.dashboard.ui.controls import Option
 from cdodash.plotting import fit_history, formats
 from cdodash.plotting.formats import counted
-from cdodash.plotting.history_notes import basis_note
 from cdodash.storage import catalog
 
 JOB = LongJob("fit-dates", results.fit_dates)
