@@ -1,7 +1,7 @@
 """A data set's name in place of a quote file: `cdodash calibrate crisis`."""
 
 from collections import Counter
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 from cdodash.calibration.market import Market
@@ -10,6 +10,9 @@ from cdodash.readers import Assumption, Flag, Options, Reading
 from cdodash.readers.reporting import Spelling
 from cdodash.storage import bundled, catalog
 from cdodash.storage.entries import MarketEntry
+
+# A data set is already read, so these options choose among its markets.
+_CHOOSING = ("date", "index", "tenor", "series")
 
 
 def entries_named(file: Path) -> tuple[MarketEntry, ...]:
@@ -22,13 +25,18 @@ def reading_named(file: Path, options: Options, spell: Spelling) -> Reading | No
     entries = entries_named(file)
     if not entries:
         return None
-    unset, name = Options(), catalog.data_set(entries[0].data_set).name
-    for option in (each.name for each in fields(options) if each.name != "contract"):
-        if getattr(options, option) != getattr(unset, option):
-            raise ValueError(
-                f"{spell(option, None)} is for reading a file, but {file} is a data set. To change "
-                "its quotes, edit or export it on the Data page."
-            )
+    given = {key: value for key, value in vars(options).items() if value != getattr(Options(), key)}
+    if unused := [key for key in given if key not in (*_CHOOSING, "contract")]:
+        raise ValueError(
+            f"{spell(unused[0], None)} is for reading a file, but {file} is a data set. To change "
+            "its quotes, edit or export it on the Data page."
+        )
+    name = catalog.data_set(entries[0].data_set).name
+    wanted = {key: given[key] for key in _CHOOSING if key in given}
+    entries = tuple(e for e in entries if all(getattr(e, key) == wanted[key] for key in wanted))
+    if not entries:
+        choice = " ".join(spell(key, value) for key, value in wanted.items())
+        raise ValueError(f"{file} has no market with {choice}")
     markets = [_under(options.contract, catalog.market(entry.id)) for entry in entries]
     origins = Counter(entry.origin for entry in entries)
     counts = ", ".join(f"{count} {origin}" for origin, count in origins.items())

@@ -1,6 +1,7 @@
 """`plot`: the dashboard's charts, for a notebook or a script."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cdodash import checks
@@ -14,15 +15,23 @@ from cdodash.loss.distribution import Distribution
 from cdodash.plotting import base
 from cdodash.plotting import notebook_charts as charts
 from cdodash.plotting import notebook_skews as skews
+from cdodash.plotting.attribution_chart import attribution_figure
 from cdodash.plotting.notebook_series import Item
 from cdodash.plotting.notebook_theme import standalone
 from cdodash.pricing.legs import Valuation
 from cdodash.pricing.simulation import Simulation
+from cdodash.risk.attribution import Attribution
+from cdodash.risk.backtesting.backtest import Backtest
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 Chart = Callable[[Sequence[Item]], base.Figure]
+
+
+def _alone(draw: Callable[[Any], base.Figure], title: str) -> Chart:
+    return lambda items: draw(charts.only(items)) | {"title": title}
+
 
 # For each kind of result, its charts by the name that `show` takes. None is the default.
 _CHARTS: dict[tuple[type, ...], dict[str | None, Chart]] = {
@@ -49,6 +58,11 @@ _CHARTS: dict[tuple[type, ...], dict[str | None, Chart]] = {
     (Simulation,): {None: charts.convergence},
     (HazardCurve,): {None: charts.rate_curves},
     (DiscountCurve,): {None: charts.rate_curves},
+    (Backtest,): {None: charts.predictions},
+    (Attribution,): {
+        None: _alone(attribution_figure, "Change in value"),
+        "hedged": _alone(partial(attribution_figure, hedged=True), "Change in value, hedged"),
+    },
 }
 
 
@@ -57,13 +71,13 @@ def plot(*results: object, show: str | None = None) -> "go.Figure":
 
     Base-correlation curves are drawn over one another, and a history as a 3D surface. It also
     draws loss distributions, the survival of priced tranches, fits, compound correlations,
-    simulations, and hazard and discount curves.
+    simulations, backtests, and hazard and discount curves.
 
     Args:
         results: Results of one kind, singly or in lists. A dict names them in the legend.
         show: Another chart of the same results. For base correlations it is "skew", "surface" or
             "heatmap"; for distributions "density" or "tail"; for fits "errors", "correlation" or
-            "factor"; and for implied copulas "hazard" or "errors".
+            "factor"; for implied copulas "hazard" or "errors"; for a backtest a tranche, as "3-6%".
 
     Returns:
         A Plotly figure. Jupyter shows it, and in a script `show()` or `write_html(path)` does.
@@ -80,7 +94,12 @@ def plot(*results: object, show: str | None = None) -> "go.Figure":
     if not items:
         raise ValueError("plot needs at least one result to draw")
     charts_by_name = _charts_for([item.result for item in items])
-    if show not in charts_by_name:
+    if isinstance(backtest := items[0].result, Backtest):
+        by_tranche = {
+            quote.label: partial(charts.predictions, at=quote) for quote in backtest.tranches
+        }
+        charts_by_name = {**charts_by_name, **by_tranche}
+    if not isinstance(show, str | None) or show not in charts_by_name:
         choices = " or ".join(map(repr, charts_by_name))
         checks.refuse("show", show, f"{choices} for a {type(items[0].result).__name__}")
     figure = charts_by_name[show](items)

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from cdodash.calibration.fitting.fit import Fit
 from cdodash.calibration.fitting.implied_copula import ImpliedCopula
-from cdodash.calibration.market import Market
+from cdodash.calibration.market import Market, Quote
 from cdodash.instruments.curves import HazardCurve
 from cdodash.plotting import base, fit_charts, fit_history, parts
+from cdodash.plotting.backtest_chart import prediction_figure
 from cdodash.plotting.loss_chart import distribution_figure, outcomes_of
 from cdodash.plotting.notebook_series import Item, basis_of, styled, title_of
 from cdodash.plotting.survival_chart import Survival, survival_figure
@@ -134,6 +136,21 @@ def rate_curves(items: Sequence[Item]) -> base.Figure:
     subject = "Hazard rate" if isinstance(items[0].result, HazardCurve) else "Zero rate"
     x, y = base.axis("Time (years)"), base.axis(f"{subject} (% a year)", rangemode="tozero")
     return base.figure(traces, x, y) | {"title": subject}
+
+
+def predictions(items: Sequence[Item], at: Quote | None = None) -> base.Figure:
+    """A backtest's predictions for one tranche, by default its most junior."""
+    backtest = only(items)
+    if not backtest.tranches:
+        return base.message("This backtest has no tranche that could be predicted.")
+    quote = at or backtest.tranches[0]
+    return prediction_figure(backtest, quote) | {"title": f"Predicted and quoted: {quote.label}"}
+
+
+def only(items: Sequence[Item]) -> Any:
+    if len(items) > 1:
+        raise ValueError(f"plot draws one {type(items[0].result).__name__} at a time")
+    return items[0].result
 
 
 def _fits(items: Sequence[Item]) -> dict[str, tuple[Fit, parts.Style]]:

@@ -16,7 +16,7 @@ from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
 from cdodash.instruments.curves import DiscountCurve
 from cdodash.readers import reporting
-from cdodash.readers.findings import Assumption, Findings, Flag, Log
+from cdodash.readers.findings import Assumption, Findings, Flag, Log, Progress
 from cdodash.readers.names.lists import NameList, NameReading, examine_names
 from cdodash.readers.options import Options
 from cdodash.readers.quotes import Reading
@@ -104,7 +104,8 @@ class Attachments:
         if isinstance(constituents, Constituents):
             lists = [NameList(None, constituents)]
         elif constituents is not None:
-            names = _names_in(_checked("constituents", constituents), shared, given, markets)
+            for_names = replace(shared, recovery=given.recovery)
+            names = names_in(_checked("constituents", constituents), for_names, markets)
             lists = names.lists
             findings.append(_labelled("Constituents", names, bool(lists), spell))
         sources = {RATE_CURVE.key: _name_of(rate_curve), CONSTITUENTS.key: _name_of(constituents)}
@@ -166,16 +167,17 @@ def _name_of(source: object) -> str:
     return Path(source).name if isinstance(source, str | Path) else ""
 
 
-def _names_in(
-    source: Source, shared: Options, given: Options, markets: Sequence[Market]
+def names_in(
+    source: Source, options: Options, markets: Sequence[Market], progress: Progress | None = None
 ) -> NameReading:
-    names = examine_names(source, replace(shared, recovery=given.recovery))
+    """Lists of constituents, in which a name that has no recovery takes that of the `markets`."""
+    names = examine_names(source, options, progress)
     recoveries = {market.recovery for market in markets}
     assumed = any(each.option == "recovery" for each in (*names.assumptions, *names.questions))
-    if given.recovery is not None or not assumed or len(recoveries) != 1 or 0.4 in recoveries:
+    if options.recovery is not None or not assumed or len(recoveries) != 1 or 0.4 in recoveries:
         return names
     [recovery] = recoveries
-    names = examine_names(source, replace(shared, recovery=recovery))
+    names = examine_names(source, replace(options, recovery=recovery), progress)
     said = Assumption(f"Names that lack a recovery take the index's {recovery:.0%}.", "recovery")
     return replace(names, assumptions=(*names.assumptions, said))
 

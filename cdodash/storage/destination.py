@@ -126,8 +126,8 @@ def _home_for(
     with_attachments = {key.data_set for key in contents.attachments}
     for each in () if has_attachments else contents.data_sets:
         imported = (stored.imported for stored in contents.markets_in(each.id).values())
-        held = {(record.fingerprint, record.series) for record in imported}
-        if held == wanted and each.id not in with_attachments:
+        its_own = {(record.fingerprint, record.series) for record in imported}
+        if its_own == wanted and each.id not in with_attachments:
             return each
     return DataSet(new_id("u"), name)
 

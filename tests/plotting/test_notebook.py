@@ -113,6 +113,14 @@ def test_other_results():
     assert plot(cdo.DiscountCurve([1, 5], [0.01, 0.02])).data[0].y[-1] == pytest.approx(2)
 
 
+def test_a_backtest_is_drawn_a_tranche_at_a_time():
+    result = cdo.backtest(HISTORY[4:10])
+    quoted = [1e4 * market.quotes[1].running for market in result.later]
+    [dots] = [trace for trace in plot(result, show="3-6%").data if trace.mode == "markers"]
+    assert dots.y == pytest.approx(quoted)
+    assert "0-3%" in plot(result).layout.title.text
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
