@@ -16,7 +16,7 @@ from scipy.optimize import brentq, minimize_scalar
 from cdodash.arrays import Array, floats, frozen
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.repricing import QuotedTranches, TrancheLegs
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.loss.conditional_pool import LGDTooLowError
 from cdodash.models.base import Model, checked_model
 from cdodash.models.lgd import LGD
@@ -36,11 +36,12 @@ _Pricer = Callable[[float], TrancheLegs]
 _Roots = tuple[tuple[float, ...], str]  # With a note, if there are none.
 
 
-class CompoundCorrelations(tuple[tuple[float, ...], ...]):
+class CompoundCorrelations(tuple[tuple[float, ...], ...], Tabular):
     """For each quote, a tuple of the correlations that reprice it, in rising order.
 
     Attributes:
         market: The market whose quotes they are.
+        model: The model that they are in.
         notes: For each quote, why it has no root, or else nothing.
 
     Example:
@@ -53,6 +54,7 @@ class CompoundCorrelations(tuple[tuple[float, ...], ...]):
     """
 
     market: Market
+    model: Model
     notes: tuple[str, ...]
 
     def to_frame(self) -> "pd.DataFrame":
@@ -100,7 +102,7 @@ def compound_correlation(
     try:
         return roots_and_prices(market, model, lgd)[0]
     except LGDTooLowError as error:
-        return _collected(market, [((), str(error))] * len(market.quotes))
+        return _collected(market, model, [((), str(error))] * len(market.quotes))
 
 
 def roots_and_prices(
@@ -112,12 +114,12 @@ def roots_and_prices(
     legs_at = cache(lambda rho: tranches.legs_at(bases, float(rho)))
     found = [_solved(tranches, legs_at, at) for at in range(len(market.quotes))]
     prices = floats([tranches.levels(legs_at(rho)) for rho in _RHOS.tolist()])
-    return _collected(market, found), _RHOS, prices
+    return _collected(market, model, found), _RHOS, prices
 
 
-def _collected(market: Market, found: list[_Roots]) -> CompoundCorrelations:
+def _collected(market: Market, model: Model, found: list[_Roots]) -> CompoundCorrelations:
     result = CompoundCorrelations(roots for roots, _ in found)
-    result.market, result.notes = market, tuple(note for _, note in found)
+    result.market, result.model, result.notes = market, model, tuple(note for _, note in found)
     return result
 
 

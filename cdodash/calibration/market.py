@@ -12,7 +12,7 @@ from cdodash.arrays import Array
 from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.index_curve import IndexCurve, IndexQuote, fitted_to_index
 from cdodash.calibration.quote import Quote, at_current_strikes
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.contracts import SAME_STRIKE, Tranche
 from cdodash.instruments.curves import DiscountCurve, HazardCurve, Rate, checked_rate
 from cdodash.instruments.families import CONTRACTS, MAX_SERIES, Family, family_of
@@ -32,7 +32,7 @@ ORIGINS = ("quoted", "rebuilt", "as published", "yours")
 
 
 @dataclass(frozen=True)
-class Market:
+class Market(Tabular):
     """Tranche quotes, with the index spread and the conventions that they are read by.
 
     Args:
@@ -202,9 +202,21 @@ class Market:
         }
 
     @cached_property
+    def index_quotes(self) -> tuple[IndexQuote, ...]:
+        """The index at each of those tenors, as an upfront at a coupon."""
+        return tuple(
+            self.index_quote
+            if tenor == self.tenor
+            else self._index_quote(tenor, spread, self._schedule_to(self._end_of(tenor)))
+            for tenor, spread in self.index_spreads.items()
+        )
+
+    @cached_property
     def broken_tenors(self) -> dict[float, str]:
         """The tenors of `index_curve` that no hazard curve can reprice, each with the reason."""
-        return self._fitted(self._identical_names())[1] if self.index_curve else {}
+        if not self.index_curve:
+            return {}
+        return fitted_to_index(self._identical_names(), self.index_quotes, self.rate)[1]
 
     @cached_property
     def index_quote(self) -> IndexQuote:
@@ -272,7 +284,9 @@ class Market:
             >>> [round(hazard, 4) for hazard in market.scaled(cdo.Pool([0.01, 0.03])).hazard]
             [0.0078, 0.0234]
         """
-        fitted, left_out = self._fitted(pool)
+        fitted, left_out = fitted_to_index(
+            checks.instance("pool", pool, Pool), self.index_quotes, self.rate
+        )
         if self.tenor in left_out:
             raise ValueError(left_out[self.tenor])
         return fitted
@@ -451,15 +465,6 @@ class Market:
 
     def _identical_names(self) -> Pool:
         return Pool(self.hazard_curve or self.hazard, self.recovery, self.survivors)
-
-    def _fitted(self, pool: Pool) -> tuple[Pool, dict[float, str]]:
-        quotes = [
-            self.index_quote
-            if tenor == self.tenor
-            else self._index_quote(tenor, spread, self._schedule_to(self._end_of(tenor)))
-            for tenor, spread in self.index_spreads.items()
-        ]
-        return fitted_to_index(pool, quotes, self.rate)
 
     def _check_pool(self) -> None:
         if self.names is not None:

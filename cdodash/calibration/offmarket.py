@@ -42,6 +42,8 @@ class SkewValuation(Valuation):
         survival: One less the expected loss, at each of the schedule's `times`.
         schedule: The coupon periods. Its `kind` says which contract they follow.
         warnings: Any extrapolation or arbitrage in the price, in words.
+        tranche_label: The tranche's strikes in words, such as "3-6%", if it is a tranche.
+        model: The model that priced it, if one did.
         index_strikes: The index's original strikes that stand for the tranche's two ends.
         correlations: The base correlations there. The ends of the pool need none, and have NaN.
 
@@ -103,9 +105,13 @@ class SkewPricer:
             for k in self.seasoning.strikes(attach, detach)
         )
         strikes = self._quoted_strike(attach), self._quoted_strike(detach)
-        return SkewValuation(
-            **{**vars(value), "warnings": warnings}, index_strikes=strikes, correlations=(low, high)
+        value = replace(
+            value,
+            warnings=warnings,
+            tranche_label=strikes_label(attach, detach),
+            model=self.curve.model,
         )
+        return SkewValuation(**vars(value), index_strikes=strikes, correlations=(low, high))
 
     def value(self, attach: float, detach: float) -> Valuation:
         """The price alone, without the search for warnings."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from cdodash.arrays import Array, frozen
 from cdodash.calibration.market import Market
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.contracts import SAME_STRIKE
 from cdodash.instruments.pool import Pool
 from cdodash.models.base import Model
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Skew:
+class Skew(Tabular):
     """A base correlation for each detachment point.
 
     Attributes:

@@ -52,7 +52,7 @@ def base_correlation_at(
         ... ]
         >>> curve = cdo.base_correlation_at(markets, 4, cdo.Gaussian())
         >>> curve.tenors, round(curve.price(cdo.Tranche(0, 0.03, 4)).upfront(0.01), 2)
-        ((3.0, 5.0), 0.24)
+        ((3.0, 5.0), 0.25)
     """
     given = [checked_market(market) for market in checks.items("markets", markets)]
     if len({series_key(m) for m in given}) > 1 or len({m.tenor for m in given}) < len(given):

@@ -44,27 +44,34 @@ def given_flags(group: object, *names: str) -> list[str]:
     return [flag_name(name) for name in names if getattr(group, name) != getattr(type(group), name)]
 
 
-def _deal(text: str, metavar: str | None = None) -> Any:
-    return option("The deal", text, metavar)
+def _trade(text: str, metavar: str | None = None) -> Any:
+    return option("The trade", text, metavar)
 
 
 @dataclass(frozen=True)
-class DealFlags:
+class TradeFlags:
     tranche: Annotated[
-        list[str] | None, _deal("Strikes in percent; repeat it. If none, the quoted ones.", "4-8")
+        list[str] | None, _trade("Strikes in percent; repeat it. If none, the quoted ones.", "4-8")
     ] = None
     market: Annotated[
-        str | None, _deal("Only markets with these words: an index, tenor or date.", "WORDS")
+        str | None,
+        _trade("Only markets with these words: an index, series, tenor or date.", "WORDS"),
     ] = None
-    maturity: Annotated[str | None, _deal("Years or a date, if not the index's.", "WHEN")] = None
-    mapping: Annotated[list[Mapping] | None, _deal("For --pool, if not tlp; repeat it.")] = None
+    maturity: Annotated[
+        str | None,
+        _trade(
+            "A date or years, if not the index's. On a standard contract, years are a tenor.",
+            "WHEN",
+        ),
+    ] = None
+    mapping: Annotated[list[Mapping] | None, _trade("For --pool, if not tlp; repeat it.")] = None
     interpolation: Annotated[
-        list[Interpolation] | None, _deal("Between quotes, if not linear; repeat it.")
+        list[Interpolation] | None, _trade("Between quotes, if not linear; repeat it.")
     ] = None
-    side: Annotated[Side, _deal("Buy protection, the default, or sell it.")] = Side.BUY
-    notional: Annotated[float, _deal("In any currency, if not 10,000,000.")] = 10_000_000
+    side: Annotated[Side, _trade("Buy protection, the default, or sell it.")] = Side.BUY
+    notional: Annotated[float, _trade("The original notional, if not 10,000,000.")] = 10_000_000
     running_bp: Annotated[
-        float | None, _deal("The coupon, if not the quoted one or the fair spread.")
+        float | None, _trade("The coupon, if not the quoted one or the fair spread.")
     ] = None
 
     def chosen(self, markets: Sequence[Market]) -> list[Market]:

@@ -11,14 +11,15 @@ that defaults. Its legs are valued at cash settlement, and its annuity is clean:
 coupon that the seller hands back.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen, increments
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.curves import Rate, checked_rate, discount
 from cdodash.instruments.schedule import Schedule, Settlement
+from cdodash.models.base import Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,7 @@ def buyer_gain(protection: _Amount, annuity: _Amount, coupon: float | _Amount) -
 
 
 @dataclass(frozen=True, eq=False)
-class Valuation:
+class Valuation(Tabular):
     """The value of both legs of a contract, per unit of notional.
 
     Attributes:
@@ -50,6 +51,8 @@ class Valuation:
         survival: One less the expected loss, at each of `times`.
         schedule: The coupon periods. Its `kind` says which contract they follow.
         warnings: Any extrapolation or arbitrage in the price, in words.
+        tranche_label: The tranche's strikes in words, such as "3-6%", if it is a tranche.
+        model: The model that priced it, if one did.
         times: Each period's end, in years.
         fair_spread: The coupon at which there is no upfront, as a fraction a year.
 
@@ -57,7 +60,7 @@ class Valuation:
         >>> import cdodash as cdo
         >>> value = cdo.price(cdo.Tranche(0, 1), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
         >>> round(1e4 * value.fair_spread, 1), round(value.annuity, 2)
-        (60.2, 4.52)
+        (60.2, 4.51)
     """
 
     protection: float
@@ -65,6 +68,8 @@ class Valuation:
     survival: Array
     schedule: Schedule
     warnings: tuple[str, ...] = ()
+    tranche_label: str = field(default="", kw_only=True)
+    model: Model | None = field(default=None, kw_only=True, repr=False)
 
     @property
     def times(self) -> Array:

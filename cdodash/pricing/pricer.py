@@ -5,6 +5,7 @@ from the one-factor loss engine. It goes through the same legs as a default swap
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +48,7 @@ def price(
         >>> import cdodash as cdo
         >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.Gaussian(), 0.3)
         >>> round(1e4 * value.fair_spread, 1)
-        520.0
+        474.2
     """
     if isinstance(contract, NthToDefault):
         checks.instance("pool", pool, Pool)
@@ -85,7 +86,7 @@ def price_tranches(
         >>> tranches = [cdo.Tranche(0, 0.03), cdo.Tranche(0.03, 1)]
         >>> values = cdo.price_tranches(tranches, cdo.Pool(0.01), cdo.Gaussian(), 0.3)
         >>> [round(1e4 * value.fair_spread) for value in values]
-        [1, 2]
+        [1495, 29]
     """
     tranches = [checks.instance("tranches", t, Tranche) for t in checks.items("tranches", tranches)]
     checks.instance("pool", pool, Pool)
@@ -105,7 +106,7 @@ def price_tranches(
             widths,
         )
         values.update(zip(group, map(legs.value, loss, outstanding), strict=True))
-    return [values[tranche] for tranche in tranches]
+    return [replace(values[each], tranche_label=each.label, model=model) for each in tranches]
 
 
 def value_between(legs: Legs, loss: Array, outstanding: Array, width: float) -> Valuation:

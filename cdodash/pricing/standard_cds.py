@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cdodash import checks
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.curves import Rate
 from cdodash.instruments.schedule import Schedule, standard_schedule
 from cdodash.pricing.cds import hazard_from_spread, hazard_from_upfront, swap_value
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class StandardCDS:
+class StandardCDS(Tabular):
     """A standard default swap's quote in each of its forms, and the cash that settles it.
 
     Attributes:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from cdodash.arrays import Array
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 @dataclass(frozen=True)
-class Risk:
+class Risk(Tabular):
     """A position's value and sensitivities, at fixed base correlations unless those move.
 
     Money is in the notional's currency, on the current notional, and positive is a gain to the
@@ -90,7 +90,7 @@ class Risk:
 
 
 @dataclass(frozen=True, eq=False)
-class NameRisk:
+class NameRisk(Tabular):
     """A position's risk to each name, in the pool's order.
 
     Attributes:

@@ -31,11 +31,14 @@ from cdodash.pricing.standard_cds import accrued_and_cash
 from cdodash.risk.by_name import jumps_to_default, name_dv01s
 from cdodash.risk.figures import NameRisk, Risk
 
-__all__ = ["BASIS_POINT", "POINT", "SIDES", "NameRisk", "Position", "Risk"]
+__all__ = ["BASIS_POINT", "POINT", "SIDES", "NameRisk", "Position", "Progress", "Risk"]
 
 SIDES = {"buy": 1.0, "sell": -1.0}
 BASIS_POINT = 1e-4
 POINT = 0.01
+
+# Told the steps done so far, and their total.
+Progress = Callable[[int, int], None]
 
 
 class Position:
@@ -68,7 +71,7 @@ class Position:
         >>> curve = cdo.base_correlation(market, cdo.Gaussian())
         >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
         >>> round(position.value), round(position.cash), round(position.delta, 1)
-        (453100, 450600, 3.9)
+        (453100, 450600, 3.7)
     """
 
     def __init__(
@@ -102,8 +105,12 @@ class Position:
             schedule, self.current_notional, self.coupon, self.upfront
         )
 
-    def risk(self) -> Risk:
+    def risk(self, progress: Progress | None = None) -> Risk:
         """Work out every sensitivity.
+
+        Args:
+            progress: Called with the steps done and their total, as each name is defaulted in
+                turn. An exception that it raises stops the work.
 
         Returns:
             The position's value, settlement and risk.
@@ -131,7 +138,7 @@ class Position:
             correlation_01=self._either_way(self._correlation_moved, POINT),
             recovery_01=self._either_way(self._recovery_moved, POINT),
             rate_01=self._either_way(self._rate_moved, BASIS_POINT),
-            jump_to_default=self._largest_jump(),
+            jump_to_default=self._largest_jump(progress),
             warnings=self.valuation.warnings,
             correlation_gamma=self._correlation_gamma(),
             tranche_factor=self.tranche_factor,
@@ -156,7 +163,7 @@ class Position:
         """The current notional of index protection to buy, or if negative to sell."""
         return -self.delta * self._bought
 
-    def risk_by_name(self, progress: Callable[[int, int], None] | None = None) -> NameRisk:
+    def risk_by_name(self, progress: Progress | None = None) -> NameRisk:
         """Move and default each name alone, with correlations interpolated linearly.
 
         Args:
@@ -173,7 +180,7 @@ class Position:
             >>> curve = cdo.base_correlation(market, cdo.Gaussian())
             >>> position = cdo.Position(curve, market.tranche(quotes[1]), 10e6)
             >>> round(float(position.risk_by_name().delta.sum()), 1)
-            3.9
+            3.8
         """
         if self._pool.size is None:
             checks.refuse("size", None, "a number of names to give the risk of each")
@@ -260,10 +267,10 @@ class Position:
         except ValueError:
             return math.nan
 
-    def _largest_jump(self) -> float:
+    def _largest_jump(self, progress: Progress | None) -> float:
         if not self._pool.size:
             return 0.0
-        jumps = jumps_to_default(self._pricer, self._current, self.coupon)
+        jumps = jumps_to_default(self._pricer, self._current, self.coupon, progress)
         return self._bought * float(max(jumps, key=abs))
 
     def _convexity(self) -> float:

@@ -28,12 +28,14 @@ class Slice:
 
 
 def thin_tranches(pricer: SkewPricer, width: float = 0.01) -> list[Slice]:
-    """From the first loss to a little past the last quoted strike."""
+    """From the first loss that is still to come, to a little past the last quoted strike."""
     width = checks.number("width", width, THINNEST, WIDEST)
-    top = min(pricer.curve.detachments.max(initial=0.0) + _PAST_THE_QUOTES, 1.0)
+    top = min(pricer.curve.detachments.max(initial=pricer.seasoning.loss) + _PAST_THE_QUOTES, 1.0)
     slices: list[Slice] = []
     for step in range(math.ceil(top / width - SAME_STRIKE)):
         attach, detach = (min(round(i * width, 12), 1.0) for i in (step, step + 1))
+        if pricer.seasoning.is_gone(attach, detach):
+            continue
         try:
             spread = pricer.value(attach, detach).fair_spread
         except ValueError as error:

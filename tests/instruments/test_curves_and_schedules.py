@@ -51,3 +51,22 @@ def test_distressed_spreads_have_no_cap_on_the_hazard_rate():
 def test_where_no_hazard_curve_exists_the_tenor_is_named(spreads):
     with pytest.raises(ValueError, match="the 5Y spread must be from"):
         cdo.bootstrap_hazard_curve([1, 3, 5, 7], spreads, recovery=0.6)
+
+
+def test_curves_hold_the_forward_rate_flat_between_and_beyond_their_points():
+    """Zero rates of 2% and 5% at one and two years leave a forward rate of 8%."""
+    times, integrals = [0.5, 1.5, 2, 10], np.array([0.01, 0.06, 0.10, 0.74])
+    assert cdo.DiscountCurve([1, 2], [0.02, 0.05]).discount(times) == pytest.approx(
+        np.exp(-integrals)
+    )
+    hazard = cdo.HazardCurve([1, 2], [0.02, 0.08])
+    assert hazard.survival(times) == pytest.approx(np.exp(-integrals))
+    assert hazard.default_probability(times) == pytest.approx(1 - np.exp(-integrals))
+
+
+def test_a_spread_converts_at_a_maturity_date():
+    dates = {"maturity": "2013-06-20", "trade_date": "2008-07-31"}
+    hazard = cdo.hazard_from_spread(0.0093, **dates)
+    assert cdo.index_spread(hazard, **dates) == pytest.approx(0.0093)
+    # The credit triangle, with the coupon accrued on years of 360 days.
+    assert hazard == pytest.approx(0.0093 / 0.6 * 365 / 360, rel=0.005)

@@ -8,36 +8,36 @@ import cdodash as cdo
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.risk.simulation_checks import Dependence, check_basket, check_tranche
 from cdodash.risk.thin_tranches import thin_tranches
-from cdodash.risk.trade import Trade, like_names
+from cdodash.risk.trade import Trade, identical_names
 from cdodash.storage import catalog
 
 MARKET = catalog.market("quoted.itraxx-5y.2008-07-31")
-DEAL = Trade(MARKET, cdo.Gaussian(), cdo.Tranche(0.04, 0.08))
-CALM = replace(DEAL, market=replace(catalog.market("quoted.itraxx-5y.2007-01-31"), rate=0.04))
+TRADE = Trade(MARKET, cdo.Gaussian(), cdo.Tranche(0.04, 0.08))
+CALM = replace(TRADE, market=replace(catalog.market("quoted.itraxx-5y.2007-01-31"), rate=0.04))
 FOUR = Constituents([Name(f"N{i}", [5], [0.01 * i], weight=i) for i in (1, 2, 3, 4)])
 
 
 @pytest.mark.parametrize(("mapping", "spread"), [("none", 298.8), ("atm", 335.9), ("tlp", 302.5)])
 def test_like_names_give_the_reference_bespoke_prices(mapping, spread):
-    names = like_names(MARKET, cdo.index_spread(0.025, 0.4, 5, MARKET.rate), 125)
-    deal = replace(DEAL, tranche=cdo.Tranche(0.07, 0.12), names=names, mapping=mapping)
-    assert 1e4 * deal.price().fair_spread == pytest.approx(spread, abs=0.06)
+    names = identical_names(MARKET, cdo.index_spread(0.025, 0.4, 5, MARKET.rate), 125)
+    trade = replace(TRADE, tranche=cdo.Tranche(0.07, 0.12), names=names, mapping=mapping)
+    assert 1e4 * trade.price().fair_spread == pytest.approx(spread, abs=0.06)
 
 
 def test_an_index_on_its_constituents_has_another_skew_and_the_same_quotes():
-    deal = replace(DEAL, tranche=cdo.Tranche(0.03, 0.06), constituents=catalog.pool("itraxx-s8"))
-    assert np.abs(deal.curve.correlations - DEAL.curve.correlations).min() > 0.01
-    assert deal.price().fair_spread == pytest.approx(MARKET.quotes[1].running, rel=1e-6)
-    assert deal.name_labels[0] == "ABN Amro Bank NV"
+    trade = replace(TRADE, tranche=cdo.Tranche(0.03, 0.06), constituents=catalog.pool("itraxx-s8"))
+    assert np.abs(trade.curve.correlations - TRADE.curve.correlations).min() > 0.01
+    assert trade.price().fair_spread == pytest.approx(MARKET.quotes[1].running, rel=1e-6)
+    assert trade.name_labels[0] == "ABN Amro Bank NV"
 
 
 def test_a_basket_is_the_first_names_equally_weighted():
-    deal = replace(DEAL, names=FOUR)
-    assert (DEAL.basket().size, deal.basket().size) == (10, 4)
-    assert deal.basket(2).name_hazards == deal.pool.name_hazards[:2]
-    assert deal.basket(2).name_weights.tolist() == [0.5, 0.5]
+    trade = replace(TRADE, names=FOUR)
+    assert (TRADE.basket().size, trade.basket().size) == (10, 4)
+    assert trade.basket(2).name_hazards == trade.pool.name_hazards[:2]
+    assert trade.basket(2).name_weights.tolist() == [0.5, 0.5]
     with pytest.raises(ValueError, match="from 1 to 4, not 5"):
-        deal.basket(5)
+        trade.basket(5)
 
 
 def test_thin_tranches_mark_the_arbitrage_of_linear_interpolation():
@@ -57,8 +57,8 @@ def test_thin_tranches_only_fall_when_expected_loss_is_interpolated():
 
 
 def test_thin_tranches_in_a_gap_have_no_price_and_say_why():
-    deal = replace(DEAL, market=replace(MARKET, index_spread=0.018))
-    slices = thin_tranches(deal.pricer())
+    trade = replace(TRADE, market=replace(MARKET, index_spread=0.018))
+    slices = thin_tranches(trade.pricer())
     assert [each.attach for each in slices if each.gap] == [each / 100 for each in range(12, 25)]
     assert math.isnan(slices[12].spread)
     assert "no base correlation" in slices[12].gap
@@ -69,9 +69,9 @@ def errors_away(check):
 
 
 def test_the_check_simulates_the_linear_price_whatever_the_interpolation():
-    check = check_tranche(replace(DEAL, interpolation="expected_loss"), Dependence(), 20_000, 1)
+    check = check_tranche(replace(TRADE, interpolation="expected_loss"), Dependence(), 20_000, 1)
     assert check.is_exact
-    assert check.formula == DEAL.price().fair_spread
+    assert check.formula == TRADE.price().fair_spread
     assert errors_away(check) < 3
 
 
@@ -86,23 +86,27 @@ def test_the_check_simulates_the_linear_price_whatever_the_interpolation():
     ids=lambda each: each.copula,
 )
 def test_every_copula_meets_the_gaussian_formula_in_its_limit(dependence):
-    check = check_basket(DEAL, 2, None, dependence, 40_000, 1)
-    exact = cdo.price(cdo.NthToDefault(2), DEAL.basket(), cdo.Gaussian(), 0.4, MARKET.rate)
+    check = check_basket(TRADE, 2, TRADE.basket(None), dependence, 40_000, 1)
+    exact = cdo.price(cdo.NthToDefault(2), TRADE.basket(), cdo.Gaussian(), 0.4, MARKET.rate)
     assert check.formula == pytest.approx(exact.fair_spread)
     assert errors_away(check) < 3
 
 
 def test_two_factors_correlate_the_halves_as_asked():
     """Two halves that each default as one, independently, are a basket of two names."""
-    check = check_basket(DEAL, 6, 10, Dependence("two_factor", rho=1.0, between=0.0), 100_000, 1)
-    both = cdo.price(cdo.NthToDefault(2), DEAL.basket(2), cdo.Gaussian(), 0.0, MARKET.rate)
+    check = check_basket(
+        TRADE, 6, TRADE.basket(10), Dependence("two_factor", rho=1.0, between=0.0), 100_000, 1
+    )
+    both = cdo.price(cdo.NthToDefault(2), TRADE.basket(2), cdo.Gaussian(), 0.0, MARKET.rate)
     found = check.simulation
     assert found.fair_spread == pytest.approx(both.fair_spread, abs=3 * found.standard_error)
     assert "44.44%" in check.note
 
 
 def test_a_negative_mean_correlation_has_no_formula():
-    check = check_basket(DEAL, 1, 2, Dependence("matrix", matrix=[[1, -0.5], [-0.5, 1]]), 1000, 1)
+    check = check_basket(
+        TRADE, 1, TRADE.basket(2), Dependence("matrix", matrix=[[1, -0.5], [-0.5, 1]]), 1000, 1
+    )
     assert math.isnan(check.formula)
 
 
@@ -116,4 +120,4 @@ def test_a_negative_mean_correlation_has_no_formula():
 )
 def test_a_dependence_that_does_not_fit_is_refused(dependence, cause):
     with pytest.raises(ValueError, match=cause):
-        check_tranche(DEAL, dependence, 1000, 1)
+        check_tranche(TRADE, dependence, 1000, 1)

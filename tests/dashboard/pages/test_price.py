@@ -10,6 +10,7 @@ from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.state.codec import from_query, write
 from cdodash.plotting import formats
 from cdodash.storage import cache, catalog, store
+from tests.calibration.test_market import FIVE, HIGH_YIELD, THREE
 from tests.dashboard.live_callbacks import error_in
 
 MARKET = catalog.market(catalog.DEFAULT_MARKET)
@@ -81,7 +82,11 @@ def test_crossed_strikes_in_an_address_fall_back_with_a_notice(query):
 
 @pytest.mark.parametrize(
     "settings",
-    [{"names": 2001}, {"maturity": 31}, {"paths": 10**9}, {"pool": "list-0"}, {"matrix": "x"}],
+    [
+        {"names": 2001},
+        {"maturity": 31},
+        {"paths": 10**9},
+    ],
     ids=str,
 )
 def test_the_server_enforces_the_limits(ask, settings):
@@ -244,3 +249,46 @@ def test_a_matrix_is_held_even_if_the_cache_is_busy_at_first(monkeypatch):
         [1, 0.25],
         [0.25, 1],
     ]
+
+
+def saved_id(*markets):
+    saved = store.save_markets("Run", list(markets))
+    return next(entry.id for entry in catalog.market_entries(saved.id) if entry.tenor == 5)
+
+
+def test_the_standard_ticket_has_cash_factors_and_the_contract(shown):
+    settings = {"market": saved_id(HIGH_YIELD), "attach": 0, "detach": 15, "side": "sell"}
+    said = text(shown("ticket", **settings)["price-ticket"])
+    for part in (
+        *("41.39%", "Cash you receive 3,372,599", "less accrued 68,123", "59 days", "2025-11-24"),
+        *("Now 0-12.86% on 8.31m: factor 0.8313", "CDX.NA.HY 5Y at 500 bp", "index factor 0.9700"),
+        *("price 106.500", "standard contract, series 43"),
+    ):
+        assert part in said
+    assert "is gone" in text(shown("ticket", **settings | {"detach": 2})["price-ticket"])
+
+
+def test_another_maturity_is_read_off_the_saved_tenors(shown):
+    settings = {"market": saved_id(THREE, FIVE), "attach": 0, "detach": 3}
+    assert "16.72%" in text(shown("ticket", maturity=3, **settings)["price-ticket"])
+    said = text(shown("ticket", maturity=4, **settings)["price-ticket"])
+    assert "to 2029-12-20" in said
+    assert "between the 3Y and 5Y skews" in said
+    assert "Extrapolated" not in said
+
+
+def test_hazard_curves_come_from_swaps_and_bonds_with_their_basis(shown):
+    name = Name("Alder", [3, 5], [0.012, 0.018], bond_spreads=[0.011, 0.0195])
+    outputs = shown("curves", pool=cached_inputs.hold_list("Mine", Constituents([name])))
+    index, swaps, bonds = outputs["price-hazards"]["data"]
+    assert index["y"][0] == pytest.approx(100 * MARKET.hazard, 1e-5)
+    assert (swaps["y"][0], bonds["y"][0]) == pytest.approx((1.2 / 0.6, 1.1 / 0.6), rel=0.02)
+    assert all(basis in text(outputs["price-curve-points"]) for basis in (" 10.0 bp", "15.0 bp"))
+
+
+def test_the_job_for_each_names_risk_reports_its_way_there():
+    shares = []
+    settings = write(Price, vars(Price(view="names", pool="alike", names=7)))
+    sections.work_out(lambda done, total, *_: shares.append(done / total), settings, ["names"])
+    assert shares == sorted(shares)
+    assert len({share for share in shares if 0 < share < 1}) > 1

@@ -31,7 +31,11 @@ def section() -> list[Component]:
         help="Correlation makes it likelier that no name defaults, and that many do. So the first "
         "default gets cheaper to insure and late ones dearer.",
         term="nth-to-default",
-        tools=[controls.slider("size", compact=True), controls.slider("nth", compact=True)],
+        tools=[
+            controls.slider("size", compact=True),
+            controls.slider("nth", compact=True),
+            controls.switch("weighted"),
+        ],
     )
     table = components.panel(
         "At one correlation",
@@ -43,13 +47,13 @@ def section() -> list[Component]:
 
 
 def draw_chart(state: Price) -> list[object]:
-    deal = _deal(state)
-    pool, rhos = deal.basket(state.size), sorted(_CORRELATIONS)
+    trade = _trade(state)
+    pool, rhos = state.basket(trade), sorted(_CORRELATIONS)
     traces = [
         base.line(
             f"{formatting.ordinal(n)} to default",
             base.values(rhos, 100),
-            base.values([_spread(deal, pool, deal.model, n, rho) for rho in rhos], 1e4),
+            base.values([_spread(trade, pool, trade.model, n, rho) for rho in rhos], 1e4),
             line={"color": base.series_colour(position), "width": 3.6 if n == state.nth else 1.8},
             hovertemplate="%{x}%: %{y:,.1f} bp",
         )
@@ -61,17 +65,17 @@ def draw_chart(state: Price) -> list[object]:
     )
     return [
         base.figure(
-            traces, x, y, notes=[f"{MODEL_LABELS[state.curve]} model. {_names(state, deal, pool)}"]
+            traces, x, y, notes=[f"{MODEL_LABELS[state.curve]} model. {_names(state, trade, pool)}"]
         )
     ]
 
 
 def draw_table(state: Price) -> list[object]:
-    deal = _deal(state)
-    pool, models = deal.basket(state.size), [state.model(key) for key in state.compared()]
+    trade = _trade(state)
+    pool, models = state.basket(trade), [state.model(key) for key in state.compared()]
     rows = []
     for n in _defaults(state, pool, 10):
-        spreads = (_spread(deal, pool, model, n, state.rho) for model in models)
+        spreads = (_spread(trade, pool, model, n, state.rho) for model in models)
         cells = [formatting.ordinal(n), *(formats.number(1e4 * spread) for spread in spreads)]
         rows.append([html.B(cell) for cell in cells] if n == state.nth else cells)
     header = ["Default", *map(model_label, state.compared())]
@@ -79,14 +83,14 @@ def draw_table(state: Price) -> list[object]:
     return [
         [
             table,
-            components.footnote(f"Fair spreads in bp, for {deal.tranche.schedule.maturity:.3g}Y."),
+            components.footnote(f"Fair spreads in bp, for {trade.schedule.maturity:.3g}Y."),
         ]
     ]
 
 
-def _deal(state: Price) -> Trade:
+def _trade(state: Price) -> Trade:
     """A basket has no strikes, so crossed ones need not stop it."""
-    return replace(state, attach=0.0, detach=1.0).deal()
+    return replace(state, attach=0.0, detach=1.0, dispersed=False).trade()
 
 
 def _defaults(state: Price, pool: Pool, shown: int = _SHOWN) -> list[int]:
@@ -98,22 +102,23 @@ def _defaults(state: Price, pool: Pool, shown: int = _SHOWN) -> list[int]:
     return sorted({*range(1, min(shown, size) + 1), state.nth})
 
 
-def _spread(deal: Trade, pool: Pool, model: Model, n: int, rho: float) -> float:
-    basket = NthToDefault(n, deal.tranche.schedule)
-    return price(basket, pool, model, rho, deal.market.rate).fair_spread
+def _spread(trade: Trade, pool: Pool, model: Model, n: int, rho: float) -> float:
+    basket = NthToDefault(n, trade.schedule)
+    return price(basket, pool, model, rho, trade.market.rate).fair_spread
 
 
-def _names(state: Price, deal: Trade, pool: Pool) -> str:
-    if deal.names and pools.is_list(state.pool):
-        first = [name.name for name in deal.names.names[: pool.size]]
+def _names(state: Price, trade: Trade, pool: Pool) -> str:
+    if trade.listed and state.pool != pools.IDENTICAL:
+        first = [name.name for name in trade.listed.names[: pool.size]]
         more = f" and {len(first) - USUAL_BASKET} more" if len(first) > USUAL_BASKET else ""
-        return f"Equal weights on {', '.join(first[:USUAL_BASKET])}{more}."
-    spread = state.spread if deal.names else deal.market.index_spread
-    return f"{pool.size} like names at {formats.basis_points(spread)}."
+        weights = "The list's notionals" if state.weighted else "Equal weights"
+        return f"{weights} on {', '.join(first[:USUAL_BASKET])}{more}."
+    spread = state.spread if trade.names else trade.market.index_spread
+    return f"{pool.size} identical names at {formats.basis_points(spread)}."
 
 
 def _seconds(state: Price, count: int) -> float:
-    return runtime_estimate.baskets(_deal(state), state.size or USUAL_BASKET, count)
+    return runtime_estimate.baskets(_trade(state), state.size or USUAL_BASKET, count)
 
 
 PARTS = [
@@ -123,7 +128,7 @@ PARTS = [
         draw_chart,
         lambda state: _seconds(state, (_SHOWN + 1) * len(_CORRELATIONS)),
         view="baskets",
-        own=("size", "nth"),
+        own=("size", "weighted", "nth"),
         ignore=("models", *_SKEW_ONLY),
     ),
     Part(
@@ -132,7 +137,7 @@ PARTS = [
         draw_table,
         lambda state: _seconds(state, 10 * len(state.compared())),
         view="baskets",
-        own=("size", "nth", "rho"),
+        own=("size", "weighted", "nth", "rho"),
         ignore=_SKEW_ONLY,
     ),
 ]

@@ -37,7 +37,7 @@ def section() -> list[Component]:
     dispersion = components.chart_panel(
         "price-dispersion",
         "What dispersion does to the skew",
-        help="The same quotes, calibrated on names that are all alike and on a list of unlike "
+        help="The same quotes, calibrated on identical names and on a list of different "
         "names scaled to the index spread.",
         term="base-correlation",
         tools=[controls.select("constituents", compact=True), controls.switch("dispersed")],
@@ -47,23 +47,23 @@ def section() -> list[Component]:
 
 
 def draw_mappings(state: Price) -> list[object]:
-    deal, notes = state.deal(), []
+    trade, notes = state.trade(), []
     values: dict[str, SkewValuation] = {}
     for key, label in MAPPING_LABELS.items():
         try:
-            values[key] = replace(deal, mapping=key).price()
+            values[key] = replace(trade, mapping=key).price()
         except ValueError as error:
             notes.append(f"{label}: {message_for(error)}")
         else:
             notes += [f"{label}: {text}" for text in values[key].warnings]
-    if not deal.names:
+    if not trade.names:
         notes = ["On the index itself the three agree. Choose another pool to see them part."]
-    reach = skew_chart.reach_of(deal.curve, list(values.values()))
+    reach = skew_chart.reach_of(trade.curve, list(values.values()))
     rings = [skew_chart.strike_trace(MAPPING_LABELS[k], v, _RINGS[k]) for k, v in values.items()]
     rows = [[label, *_cells(values.get(key))] for key, label in MAPPING_LABELS.items()]
     header = ["Mapping", "Index strikes", "Correlations", "Fair spread"]
     return [
-        skew_chart.skew_figure([*skew_chart.curve_traces(deal.curve, reach), *rings], reach),
+        skew_chart.skew_figure([*skew_chart.curve_traces(trade.curve, reach), *rings], reach),
         [components.table(header, rows, label="Mappings"), *formatting.footnotes(notes)],
     ]
 
@@ -79,23 +79,24 @@ def _cells(value: SkewValuation | None) -> list[str]:
 
 
 def draw_dispersion(state: Price) -> list[object]:
-    deal, entry, key = _dispersed(state), pools.entry_of(state.chosen_constituents()), state.curve
-    alike, unlike = replace(deal, constituents=None).curve, deal.curve
-    x = base.values(alike.detachments, 100)
+    trade, entry, key = _dispersed(state), pools.entry_of(state.chosen_constituents()), state.curve
+    bare = replace(trade, market=replace(trade.market, constituents=None), constituents=None)
+    identical, listed = bare.curve, trade.curve
+    x = base.values(identical.detachments, 100)
     looks = {"mode": "lines+markers", "hovertemplate": "%{x}%: %{y:.2f}%"}
     plain = {
         "line": {"color": base.MUTED, "width": 1.6},
         "marker": {"color": base.MUTED, "size": 5},
     }
     traces = [
-        base.line("Like names", x, base.values(alike.correlations, 100), **looks | plain),
-        base.model_trace(key, entry.name, x, base.values(unlike.correlations, 100), **looks),
-        *skew_chart.gap_traces(alike),
-        *skew_chart.gap_traces(unlike),
+        base.line("Identical names", x, base.values(identical.correlations, 100), **looks | plain),
+        base.model_trace(key, entry.name, x, base.values(listed.correlations, 100), **looks),
+        *skew_chart.gap_traces(identical),
+        *skew_chart.gap_traces(listed),
     ]
     moves = [
         f"{formats.number(100 * move, 1, signed=True)} at {strike:g}%"
-        for strike, move in zip(x, unlike.correlations - alike.correlations, strict=True)
+        for strike, move in zip(x, listed.correlations - identical.correlations, strict=True)
         if not np.isnan(move)
     ]
     notes = (
@@ -103,13 +104,13 @@ def draw_dispersion(state: Price) -> list[object]:
     )
     if entry.bundled:
         notes.append(f"Source of the list: {entry.source}.")
-    return [skew_chart.skew_figure(traces, skew_chart.reach_of(alike, []), notes=notes)]
+    return [skew_chart.skew_figure(traces, skew_chart.reach_of(identical, []), notes=notes)]
 
 
 def _dispersed(state: Price) -> Trade:
     return replace(
         state, attach=0.0, detach=1.0, maturity=None, pool=pools.INDEX, dispersed=True
-    ).deal()
+    ).trade()
 
 
 PARTS = [
@@ -117,7 +118,7 @@ PARTS = [
         "mappings",
         {"price-strikes": "figure", "price-mappings": "children"},
         draw_mappings,
-        lambda state: runtime_estimate.prices(state.deal(), 10),
+        lambda state: runtime_estimate.prices(state.trade(), 10),
         view="bespoke",
         ignore=("models", "mapping", *POSITION),
     ),

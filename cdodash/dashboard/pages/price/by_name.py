@@ -14,8 +14,9 @@ from cdodash.dashboard.ui import components
 from cdodash.dashboard.ui.widgets import Widget
 from cdodash.plotting import base, formats
 from cdodash.plotting.base import Figure
+from cdodash.risk.position import Progress
 
-_LIKE_NAMES = "The index's names are all alike. Choose a list as the pool to see names differ."
+_HOMOGENEOUS = "The index's names are identical. Choose a list as the pool to see names differ."
 
 
 class _Column(NamedTuple):
@@ -53,26 +54,29 @@ def section() -> list[Component]:
     return [components.grid(deltas, jumps), table]
 
 
-def draw(state: Price) -> list[object]:
-    deal = state.deal()
-    risk, pool = deal.position().risk_by_name(), deal.pool
-    names = deal.name_labels
-    hedge = f"CDS to {'sell' if deal.side == 'buy' else 'buy'}"
+def draw(state: Price, progress: Progress | None = None) -> list[object]:
+    trade = state.trade()
+    position = trade.position()
+    risk, pool = position.risk_by_name(progress), trade.pool
+    names = trade.name_labels
+    hedge = f"CDS to {'sell' if trade.side == 'buy' else 'buy'}"
     columns = {
         "Spread (bp)": _Column(1e4 * risk.spread, 1),
         "Weight (%)": _Column(100 * pool.name_weights, 2),
         "Recovery (%)": _Column(100 * pool.name_recoveries, 1),
         "DV01": _Column(risk.spread_dv01, 2, signed=True),
         "Delta (%)": _Column(100 * risk.delta, 2),
-        hedge: _Column(risk.delta * deal.notional, 0),
+        hedge: _Column(risk.delta * position.current_notional, 0),
         "Jump to default": _Column(risk.jump_to_default, 0, signed=True),
     }
     rows = [
         [(name, name), *(each.cell(i) for each in columns.values())] for i, name in enumerate(names)
     ]
     notes = [
-        "" if deal.listed else _LIKE_NAMES,
-        "" if deal.interpolation == "linear" else "Risk by name interpolates correlation linearly.",
+        "" if trade.listed else _HOMOGENEOUS,
+        ""
+        if trade.interpolation == "linear"
+        else "Risk by name interpolates correlation linearly.",
     ]
     table = Widget("SortedTable", label="Risk by name", header=["Name", *columns], rows=rows)
     return [
@@ -108,8 +112,9 @@ PARTS = [
         "names",
         {"price-name-deltas": "figure", "price-name-jumps": "figure", "price-names": "children"},
         draw,
-        lambda state: runtime_estimate.by_name(state.deal()),
+        lambda state: runtime_estimate.by_name(state.trade()),
         view="names",
         ignore=("models",),
+        draw_with_progress=draw,
     )
 ]

@@ -1,4 +1,4 @@
-"""Inputs too large for an address, held in the cache under an id that the address carries.
+"""Inputs too large for an address, kept in the cache under an id that the address carries.
 
 An id is a digest of the content, so only those who have the content or the link can ask for it.
 """
@@ -11,12 +11,12 @@ from typing import Any
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.storage import cache
 
-_LIST, _MATRIX = "list-", "matrix-"
+_LIST, _MATRIX, _LOADINGS = "list-", "matrix-", "loadings-"
 _TRIES = 40
 
 
 def hold_list(title: str, constituents: Constituents) -> str:
-    return _hold(_LIST, {"title": title, "names": [asdict(each) for each in constituents.names]})
+    return _put(_LIST, {"title": title, "names": [asdict(each) for each in constituents.names]})
 
 
 def is_list(key: str) -> bool:
@@ -24,23 +24,32 @@ def is_list(key: str) -> bool:
 
 
 def list_title(key: str) -> str:
-    return str(_held(_LIST, key)["title"])
+    return str(_fetch(_LIST, key)["title"])
 
 
 def list_names(key: str) -> Constituents:
-    return Constituents([Name(**each) for each in _held(_LIST, key)["names"]])
+    return Constituents([Name(**each) for each in _fetch(_LIST, key)["names"]])
 
 
 def hold_matrix(rows: list[list[float]]) -> str:
-    return _hold(_MATRIX, rows)
+    return _put(_MATRIX, rows)
 
 
 def matrix(key: str) -> list[list[float]]:
-    rows: list[list[float]] = _held(_MATRIX, key)
+    rows: list[list[float]] = _fetch(_MATRIX, key)
     return rows
 
 
-def _hold(kind: str, content: object) -> str:
+def hold_loadings(figures: list[float]) -> str:
+    return _put(_LOADINGS, figures)
+
+
+def loadings(key: str) -> list[float]:
+    figures: list[float] = _fetch(_LOADINGS, key)
+    return figures
+
+
+def _put(kind: str, content: object) -> str:
     text = json.dumps(content)
     key = kind + hashlib.sha256(text.encode()).hexdigest()[:24]
     # A busy cache drops a write, which a result can afford and the user's own input cannot.
@@ -51,7 +60,7 @@ def _hold(kind: str, content: object) -> str:
     raise ValueError("The server's cache is busy or unusable, so this could not be kept")
 
 
-def _held(kind: str, key: str) -> Any:
+def _fetch(kind: str, key: str) -> Any:
     content = cache.results().get(key) if key.startswith(kind) else None
     if content is None:
         raise ValueError(f"The server no longer holds {key}. Give it again")

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from cdodash.dashboard.pages.price.terms import MILLION
 from cdodash.dashboard.ui import components
+from cdodash.instruments.contracts import Tranche
 from cdodash.plotting import formats
 
 
@@ -23,6 +24,11 @@ def millions(amount: float) -> str:
 
 def hedge(index_hedge: float) -> str:
     return f"{'Buy' if index_hedge > 0 else 'Sell'} {millions(index_hedge)}"
+
+
+def strikes(tranche: Tranche) -> str:
+    """Current strikes, which are not round figures."""
+    return "-".join(f"{round(100 * k, 2):g}" for k in (tranche.attach, tranche.detach)) + "%"
 
 
 def ordinal(n: int) -> str:

@@ -9,8 +9,9 @@ from cdodash.dashboard.pages.price import sections, ticket
 from cdodash.dashboard.pages.price.state import VIEWS, Price
 from cdodash.dashboard.state import shared
 from cdodash.dashboard.ui import components, controls
+from cdodash.models.catalog import PARAMETERS
 
-_MORE = ("a", "alpha", "beta", "nu", "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
+_MORE = (*PARAMETERS, "lgd", "lgd_mean", "lgd_vol", "lgd_floor")
 
 
 def layout(state: Price) -> Component:

@@ -44,28 +44,31 @@ def section() -> list[Component]:
 
 
 def draw_skew(state: Price) -> list[object]:
-    deal = state.deal()
+    trade = state.trade()
     try:
-        values = [deal.price()]
+        values = [trade.price()]
     except ValueError:  # The price says why it has none, and the curve shows where its gap is.
         values = []
-    reach = skew_chart.reach_of(deal.curve, values)
-    traces, shapes, notes = skew_chart.curve_traces(deal.curve, reach), [], []
+    reach = skew_chart.reach_of(trade.curve, values)
+    traces, shapes, notes = skew_chart.curve_traces(trade.curve, reach), [], []
     for value in values:
         labels = [formats.percent(rho) for rho in value.correlations]
-        traces.append(skew_chart.strike_trace(f"Your {deal.tranche.label}", value, _RING, labels))
+        traces.append(skew_chart.strike_trace(f"Your {trade.tranche.label}", value, _RING, labels))
         shapes.append(band(*value.index_strikes))
-    if deal.interpolation == "expected_loss":
+    if trade.curve.tenors:
+        tenors = " and ".join(f"{tenor:g}Y" for tenor in trade.curve.tenors)
+        notes.append(f"This is the skew at the tranche's maturity, read off {tenors}.")
+    if trade.interpolation == "expected_loss":
         notes.append("This price interpolates expected loss, so it leaves the line between quotes.")
-    return [skew_chart.skew_figure(traces, reach, shapes=shapes, notes=notes), _quotes(deal)]
+    return [skew_chart.skew_figure(traces, reach, shapes=shapes, notes=notes), _quotes(trade)]
 
 
 def draw_models(state: Price) -> list[object]:
-    deal, rows, notes = state.deal(), [], []
+    trade, rows, notes = state.trade(), [], []
     for key in state.compared():
         label = model_label(key)
         try:
-            value = replace(deal, model=state.model(key)).price()
+            value = replace(trade, model=state.model(key)).price()
         except ValueError as error:
             rows.append([label, *[formats.MISSING] * 3])
             notes.append(f"{MODEL_LABELS[key]}: {message_for(error)}")
@@ -79,8 +82,8 @@ def draw_models(state: Price) -> list[object]:
     return [[table, *formatting.footnotes(notes)]]
 
 
-def _quotes(deal: Trade) -> list[Component]:
-    market, curve = deal.market, deal.curve
+def _quotes(trade: Trade) -> list[Component]:
+    market, curve = trade.market, trade.quoted_curve
     pricer = SkewPricer(curve, market.schedule)
     correlations = dict(zip(curve.detachments.tolist(), curve.correlations, strict=True))
     rows = [
@@ -90,11 +93,14 @@ def _quotes(deal: Trade) -> list[Component]:
             + (f" + {1e4 * quote.running:g} bp" if quote.is_upfront and quote.running else ""),
             formats.basis_points(_spread(pricer, quote.attach, quote.detach)),
             formats.percent(correlations.get(quote.detach)),
+            *([formatting.strikes(market.current(quote))] if market.defaults else []),
         ]
         for quote in market.quotes
     ]
-    header = ["Tranche", "Quote", "Fair spread", "Base ρ"]
+    header = ["Tranche", "Quote", "Fair spread", "Base ρ", *(["Now"] if market.defaults else [])]
     notes = [*filter(None, curve.notes)][:1]
+    if market.defaults:
+        notes.append("“Now” gives each tranche's strikes on the names that survive.")
     if curve.top_quote_error is not None:
         notes.append("The top tranche has no correlation: the index and the rest set its spread.")
     notes.append(market.source and f"Source: {market.source.rstrip('.')}.")
@@ -113,7 +119,7 @@ PARTS = [
         "skew",
         {"price-skew": "figure", "price-quotes": "children"},
         draw_skew,
-        lambda state: runtime_estimate.prices(state.deal(), 4),
+        lambda state: runtime_estimate.prices(state.trade(), 4),
         view="overview",
         ignore=("models", *POSITION),
     ),
@@ -121,7 +127,7 @@ PARTS = [
         "models",
         {"price-models": "children"},
         draw_models,
-        lambda state: len(state.compared()) * runtime_estimate.prices(state.deal(), 4),
+        lambda state: len(state.compared()) * runtime_estimate.prices(state.trade(), 4),
         view="overview",
         ignore=POSITION,
     ),

@@ -12,7 +12,9 @@ from cdodash.dashboard.pages.price.layout import layout
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import MOST_SEEDS, Price
 from cdodash.dashboard.ui import components
+from cdodash.plotting.formats import counted
 from cdodash.readers import Upload
+from cdodash.readers.loadings import read_loadings
 from cdodash.readers.matrix import read_matrix
 
 _PAUSE_MS = 120
@@ -66,19 +68,41 @@ def simulate(_: int, sent: object) -> None:
     sections.start_job(replace(state, seed=seed))
 
 
+def _pasted(text: object, what: str) -> Upload:
+    pasted = checks.instance(what, text or "", str, "text")
+    if not pasted.strip():
+        raise ValueError(f"Paste {what} into the box first")
+    return Upload(pasted)
+
+
 @page.callback(
     Input("price-matrix-use", "n_clicks"),
     State("price-matrix-text", "value"),
     prevent_initial_call=True,
 )
 def use_matrix(_: int, text: object) -> None:
-    pasted = checks.instance("matrix", text or "", str, "text")
-    if not pasted.strip():
-        raise ValueError("Paste a correlation matrix into the box first")
-    page.change(matrix=cached_inputs.hold_matrix(read_matrix(Upload(pasted))))
+    rows = read_matrix(_pasted(text, "a correlation matrix"))
+    page.change(matrix=cached_inputs.hold_matrix(rows))
+
+
+@page.callback(
+    Input("price-loadings-use", "n_clicks"),
+    State("price-loadings-text", "value"),
+    prevent_initial_call=True,
+)
+def use_loadings(_: int, text: object) -> None:
+    page.change(loadings=cached_inputs.hold_loadings(read_loadings(_pasted(text, "the loadings"))))
 
 
 @page.live(Output("price-matrix-status", "children"), only=("matrix",))
 def matrix(state: Price) -> Component:
     size = len(cached_inputs.matrix(state.matrix)) if state.matrix else 0
     return components.footnote(f"In use: a {size} × {size} matrix." if size else "None is in use.")
+
+
+@page.live(Output("price-loadings-status", "children"), only=("loadings",))
+def loadings(state: Price) -> Component:
+    size = len(cached_inputs.loadings(state.loadings)) if state.loadings else 0
+    return components.footnote(
+        f"In use: {counted(size, 'loading')}." if size else "None are in use."
+    )

@@ -15,6 +15,7 @@ from cdodash.dashboard.server.errors import message_for
 from cdodash.dashboard.state.codec import fields_of, write
 from cdodash.dashboard.ui import components
 from cdodash.plotting import base
+from cdodash.risk.position import Progress
 from cdodash.storage import cache
 
 POSITION = ("side", "notional", "coupon")
@@ -27,9 +28,10 @@ WAITING = "This takes a while, and appears once “Work it out”, above, is don
 class Part:
     """`draw` gives a value for each of `outputs`, which maps ids to properties.
 
-    A part follows the deal's terms except those in `ignore`, and its `own` settings. It is worked
+    A part follows the trade's terms except those in `ignore`, and its `own` settings. It is worked
     out only while its `view` is open, or always if it has none. A job shows its `drafts` on the
-    way: rougher values, each with the share of the work that it took.
+    way: rougher values, each with the share of the work that it took. If it has no rougher
+    values, it may have `draw_with_progress`, which a job then calls in place of `draw`.
     """
 
     name: str
@@ -41,6 +43,7 @@ class Part:
     own: Collection[str] = ()
     ignore: Collection[str] = ()
     drafts: Callable[[Price], Iterable[tuple[float, Sequence[object]]]] = lambda _: ()
+    draw_with_progress: Callable[[Price, Progress], Sequence[object]] | None = None
 
     @property
     def fields(self) -> list[str]:
@@ -64,12 +67,15 @@ class Part:
             return self._stand_in(WAITING, "info")
         return self.worked_out(state)
 
-    def worked_out(self, state: Price) -> Sequence[object]:
+    def worked_out(self, state: Price, progress: Progress | None = None) -> Sequence[object]:
         """As JSON. A refusal takes the result's place, so that no older number stays in sight."""
         if kept := self._kept(state):
             return kept
         try:
-            drawn = self.draw(state)
+            if progress and self.draw_with_progress:
+                drawn = self.draw_with_progress(state, progress)
+            else:
+                drawn = self.draw(state)
         except ValueError as error:
             drawn = self._stand_in(message_for(error), "error")
         text = to_json_plotly(drawn)
@@ -88,7 +94,9 @@ class Part:
 
     def _key(self, state: Price) -> str:
         # A market keeps its id when its quotes change, and a list of names never changes.
-        return signature(self.name, state.chosen_market(), self.settings(state))
+        return signature(
+            self.name, state.chosen_market(), state.other_tenors(), self.settings(state)
+        )
 
     def _stand_in(self, text: str, tone: components.Tone) -> list[object]:
         """The message goes where the first result would, and the rest are emptied."""

@@ -1,4 +1,4 @@
-"""The pools that the page offers: the index, like names, and lists of names."""
+"""The pools that the page offers: the index, identical names, and lists of names."""
 
 from cdodash.calibration.constituents import Constituents
 from cdodash.dashboard.pages.price import cached_inputs
@@ -6,8 +6,8 @@ from cdodash.dashboard.ui.controls import Option
 from cdodash.storage import catalog
 from cdodash.storage.entries import PoolEntry
 
-INDEX, ALIKE = "index", "alike"
-_UNLISTED = {INDEX: "The index", ALIKE: "Like names at a spread of yours"}
+INDEX, IDENTICAL = "index", "alike"
+_UNLISTED = {INDEX: "The index", IDENTICAL: "Identical names at a spread of yours"}
 _HELD = "Yours. The store is read-only, so it is held only for a while, for those with this link"
 
 

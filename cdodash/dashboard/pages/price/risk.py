@@ -15,7 +15,7 @@ from cdodash.dashboard.ui import components, controls
 from cdodash.plotting import base, formats
 from cdodash.plotting.labels import MODEL_LABELS
 from cdodash.plotting.parts import model_bars
-from cdodash.risk.position import Risk
+from cdodash.risk.position import Progress, Risk
 from cdodash.risk.trade import CORRELATION_SHIFTS, SPREAD_MULTIPLES, Trade
 
 
@@ -44,11 +44,9 @@ def section() -> list[Component]:
     return [html.Div([table, scenarios], className="grid price-split"), deltas]
 
 
-def draw_table(state: Price) -> list[object]:
-    rows = [
-        [formatting.explained(label, help), text]
-        for label, text, help in _figures(state.deal().position().risk())
-    ]
+def draw_table(state: Price, progress: Progress | None = None) -> list[object]:
+    risk = state.trade().position().risk(progress)
+    rows = [[formatting.explained(label, help), text] for label, text, help in _figures(risk)]
     return [components.table(["Figure", "Value"], rows, label="Value and risk")]
 
 
@@ -60,7 +58,7 @@ def _figures(risk: Risk) -> list[tuple[str, str, str]]:
         ("Premium leg", money(risk.premium_leg), f"The {bp(risk.coupon)} coupon on what survives."),
         ("Fair spread", bp(risk.fair_spread), "The coupon that makes the legs equal."),
         ("Upfront", formats.percent(risk.upfront, 2), "What the buyer pays, at this coupon."),
-        ("Spread DV01", money(risk.spread_dv01), "The gain if every name widens by 1 bp."),
+        ("Spread DV01", money(risk.spread_dv01), "The gain if spreads widen by 1 bp."),
         ("Delta", formats.number(risk.delta), "DV01 over the index's, for the same notional."),
         (
             "Index hedge",
@@ -69,6 +67,7 @@ def _figures(risk: Risk) -> list[tuple[str, str, str]]:
         ),
         ("Spread convexity", money(risk.convexity), "The change in DV01 for 1 bp wider."),
         ("Correlation +1 point", money(risk.correlation_01), "Every base correlation moves."),
+        ("Correlation gamma", money(risk.correlation_gamma), "The change in that for each point."),
         ("Recovery +1 point", money(risk.recovery_01), "Spreads are held, so hazard rates rise."),
         ("Rate +1 bp", money(risk.rate_01), "The whole curve moves, with spreads held."),
         ("Jump to default", money(risk.jump_to_default), "The largest move from one default now."),
@@ -76,29 +75,29 @@ def _figures(risk: Risk) -> list[tuple[str, str, str]]:
 
 
 def draw_scenarios(state: Price) -> list[object]:
-    deal = state.deal()
-    spreads = [multiple * deal.market.index_spread for multiple in SPREAD_MULTIPLES]
-    gains = deal.position().profit_and_loss(spreads, CORRELATION_SHIFTS, state.hedged)
+    trade = state.trade()
+    spreads = [multiple * trade.market.index_spread for multiple in SPREAD_MULTIPLES]
+    gains = trade.position().profit_and_loss(spreads, CORRELATION_SHIFTS, state.hedged)
     notes = []
-    if state.hedged and deal.names:
+    if state.hedged and trade.names:
         notes.append("The hedge is for equal moves in bp, and here names move in proportion.")
     return [gains_figure(spreads, CORRELATION_SHIFTS, gains, state.hedged, notes)]
 
 
 def draw_deltas(state: Price) -> list[object]:
-    deal = state.deal()
-    market = deal.market
-    deals = {f"Your {deal.tranche.label}": deal} | {
-        quote.label: replace(deal, tranche=market.tranche(quote), names=None, coupon=None)
+    trade = state.trade()
+    market = trade.market
+    trades = {f"Your {trade.tranche.label}": trade} | {
+        quote.label: replace(trade, tranche=market.tranche(quote), names=None, coupon=None)
         for quote in market.quotes
     }
     traces, notes = [], []
     for key in state.compared():
-        found = [_delta(replace(each, model=state.model(key))) for each in deals.values()]
+        found = [_delta(replace(each, model=state.model(key))) for each in trades.values()]
         deltas = [delta for delta, _ in found]
         notes += [f"{MODEL_LABELS[key]}: {reason}" for _, reason in found if reason][:1]
         traces.append(
-            model_bars(key, deals, base.values(deltas))
+            model_bars(key, trades, base.values(deltas))
             | {
                 "text": [formats.number(delta) for delta in deltas],
                 "textposition": "outside",
@@ -111,17 +110,17 @@ def draw_deltas(state: Price) -> list[object]:
     return [figure | {"narrow": {"uniformtext": {"minsize": 9, "mode": "hide"}}}]
 
 
-def _delta(deal: Trade) -> tuple[float, str]:
+def _delta(trade: Trade) -> tuple[float, str]:
     try:
-        return deal.position().delta, ""
+        return trade.position().delta, ""
     except ValueError as error:
         return math.nan, message_for(error)
 
 
 def _deltas_seconds(state: Price) -> float:
-    deal = state.deal()
-    quoted = runtime_estimate.prices(replace(deal, names=None), 2 * len(deal.market.quotes))
-    return len(state.compared()) * (runtime_estimate.prices(deal, 5) + quoted)
+    trade = state.trade()
+    quoted = runtime_estimate.prices(replace(trade, names=None), 2 * len(trade.market.quotes))
+    return len(state.compared()) * (runtime_estimate.prices(trade, 5) + quoted)
 
 
 PARTS = [
@@ -130,17 +129,18 @@ PARTS = [
         {"price-risk": "children"},
         draw_table,
         lambda state: (
-            runtime_estimate.prices(state.deal(), 10) + runtime_estimate.by_name(state.deal()) / 2
+            runtime_estimate.prices(state.trade(), 10) + runtime_estimate.by_name(state.trade()) / 2
         ),
         view="risk",
         ignore=("models",),
+        draw_with_progress=draw_table,
     ),
     Part(
         "scenarios",
         {"price-scenarios": "figure"},
         draw_scenarios,
         lambda state: runtime_estimate.prices(
-            state.deal(), len(SPREAD_MULTIPLES) * len(CORRELATION_SHIFTS)
+            state.trade(), len(SPREAD_MULTIPLES) * len(CORRELATION_SHIFTS)
         ),
         view="risk",
         own=("hedged",),

@@ -10,6 +10,7 @@ from cdodash.dashboard.pages.price import (
     baskets,
     bespoke,
     by_name,
+    curves,
     overview,
     risk,
     simulation,
@@ -26,6 +27,7 @@ _SECTIONS = {
     "bespoke": bespoke,
     "risk": risk,
     "names": by_name,
+    "curves": curves,
     "baskets": baskets,
     "simulation": simulation,
 }
@@ -48,15 +50,20 @@ def work_out(progress: Progress, settings: dict[str, object], names: list[str]) 
     parts = [part for part in PARTS if part.name in names]
     seconds = [part.seconds(state) for part in parts]
     done: list[object] = []
-    for part, own in zip(parts, seconds, strict=True):
-        message = f"Working out {len(done) + 1} of {len(parts)}" if parts[1:] else "Working it out"
-        spent = sum(seconds[: len(done)])
-        progress(spent, sum(seconds), message, done)
+
+    def report(share: float, results: list[object]) -> None:
+        """With `share` of the present part done."""
+        at = len(done)
+        message = f"Working out {at + 1} of {len(parts)}" if parts[1:] else "Working it out"
+        progress(sum(seconds[:at]) + share * seconds[at], sum(seconds), message, results)
+
+    for part in parts:
+        report(0.0, done)
         with suppress(ValueError):  # The part itself gives the message.
             for share, values in part.drafts(state):
-                rough = [*done, part.parcel(state, values)]
-                progress(spent + share * own, sum(seconds), message, rough)
-        done.append(part.parcel(state, part.worked_out(state)))
+                report(share, [*done, part.parcel(state, values)])
+        values = part.worked_out(state, lambda steps, total: report(steps / total, done))
+        done.append(part.parcel(state, values))
     return done
 
 

@@ -15,7 +15,10 @@ from cdodash.plotting.base import Figure
 from cdodash.risk.simulation_checks import Check, check_basket, check_tranche
 from cdodash.risk.trade import USUAL_BASKET
 
-_OWN = ("contract", "copula", "size", "nth", "rho", "between", "dof", "matrix", "paths", "seed")
+_SETTINGS = (
+    *("contract", "copula", "size", "weighted", "nth", "rho", "between", "sectors", "dof"),
+    *("matrix", "loadings", "paths", "seed"),
+)
 _SURPRISING_ERRORS = 3
 _SIMULATED_TRACES = 3
 _DRAFT_SHARES = (0.001, 0.01, 0.1)
@@ -23,26 +26,15 @@ _DRAFT_SHARES = (0.001, 0.01, 0.1)
 
 def section() -> list[Component]:
     """price.css shows only the controls that the contract and the copula use."""
-    matrix = html.Div(
-        [
-            html.Label("Correlation matrix", htmlFor="price-matrix-text"),
-            dcc.Textarea(
-                id="price-matrix-text",
-                rows=4,
-                placeholder="Paste it here: a row for each name, in the pool's order",
-            ),
-            components.button("Use this matrix", "price-matrix-use"),
-            html.Div(id="price-matrix-status"),
-        ],
-        className="price-form price-matrix",
-    )
     settings = [
         controls.segmented("contract"),
         controls.number_box("size"),
         controls.number_box("nth"),
+        controls.switch("weighted"),
         controls.select("copula"),
-        *map(controls.slider, ("rho", "between", "dof")),
-        matrix,
+        *map(controls.slider, ("rho", "between", "sectors", "dof")),
+        _paste_box("matrix", "Correlation matrix", "a row for each name", "Use this matrix"),
+        _paste_box("loadings", "Loadings", "a figure from -1 to 1 for each name", "Use these"),
         controls.slider("paths"),
         controls.number_box("seed"),
         components.button("Check by simulation", "price-simulate", "primary"),
@@ -57,6 +49,19 @@ def section() -> list[Component]:
     )
     form = components.panel("What to simulate", html.Div(settings, className="price-form"))
     return [html.Div([form, result], className="grid price-split")]
+
+
+def _paste_box(kind: str, label: str, shape: str, action: str) -> Component:
+    placeholder = f"Paste here: {shape}, in the pool's order"
+    return html.Div(
+        [
+            html.Label(label, htmlFor=f"price-{kind}-text"),
+            dcc.Textarea(id=f"price-{kind}-text", rows=4, placeholder=placeholder),
+            components.button(action, f"price-{kind}-use"),
+            html.Div(id=f"price-{kind}-status"),
+        ],
+        className=f"price-form price-paste price-{kind}",
+    )
 
 
 def draw(state: Price) -> list[object]:
@@ -76,14 +81,13 @@ def drafts(state: Price) -> Iterator[tuple[float, Sequence[object]]]:
 
 
 def _run(state: Price, paths: int) -> tuple[Figure, Component]:
-    deal, run = state.deal(), (state.dependence(), paths, state.seed or 0)
+    trade, run = state.trade(), (state.dependence(), paths, state.seed or 0)
     if state.contract == "basket":
-        check = check_basket(deal, state.nth, state.size, *run)
-        subject = (
-            f"the {formatting.ordinal(state.nth)} to default of {deal.basket(state.size).size}"
-        )
+        pool = state.basket(trade)
+        check = check_basket(trade, state.nth, pool, *run)
+        subject = f"the {formatting.ordinal(state.nth)} to default of {pool.size}"
     else:
-        check, subject = check_tranche(deal, *run), deal.tranche.label
+        check, subject = check_tranche(trade, *run), trade.tranche.label
     return _figure(state, check), html.P(_verdict(paths, check, subject), className="price-verdict")
 
 
@@ -103,7 +107,7 @@ def _verdict(paths: int, check: Check, subject: str) -> list[str | Component]:
     if math.isnan(check.formula):
         return [*opening, "."]
     if not check.is_exact:
-        return [*opening, ". One Gaussian factor gives ", formula, "."]
+        return [*opening, ". One factor gives ", formula, "."]
     errors = abs(found.fair_spread - check.formula) / found.standard_error
     reading = "they agree" if errors < _SURPRISING_ERRORS else "that is far, so try more paths"
     return [
@@ -119,8 +123,9 @@ def _figure(state: Price, check: Check) -> Figure:
     x, margin = found.path_counts.tolist(), 2 * found.standard_errors
     low, high = (base.values(found.spreads + way * margin, 1e4) for way in (-1, 1))
     edge = {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
-    colour = base.model_line(state.curve)["color"] if check.is_exact else base.series_colour(5)
-    name = "Simulation" if check.is_exact else COPULA_LABELS[state.copula]
+    in_model = state.copula == "model"
+    colour = base.model_line(state.curve)["color"] if in_model else base.series_colour(5)
+    name = "Simulation" if in_model else COPULA_LABELS[state.copula]
     traces = [
         base.line("Two standard errors below", x, low, **edge),
         base.line(
@@ -137,7 +142,7 @@ def _figure(state: Price, check: Check) -> Figure:
     if not math.isnan(check.formula):
         traces.append(
             base.line(
-                "Formula" if check.is_exact else "One Gaussian factor, by formula",
+                "Formula" if check.is_exact else "One factor, by formula",
                 x,
                 base.values([check.formula] * len(x), 1e4),
                 line={"color": base.TEXT, "width": 1.5, "dash": "dash"},
@@ -154,7 +159,7 @@ def _seconds(state: Price) -> float:
     if state.seed is None:
         return 0.0
     size = (state.size or USUAL_BASKET) if state.contract == "basket" else None
-    return runtime_estimate.paths(state.deal(), state.paths, size, state.copula == "matrix")
+    return runtime_estimate.paths(state.trade(), state.paths, size, state.copula == "matrix")
 
 
 PARTS = [
@@ -164,7 +169,7 @@ PARTS = [
         draw,
         _seconds,
         view="simulation",
-        own=_OWN,
+        own=_SETTINGS,
         drafts=drafts,
         ignore=("models", *POSITION),
     )

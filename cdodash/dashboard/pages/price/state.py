@@ -1,15 +1,17 @@
-"""The Price page's table of state: the deal's terms, and the settings of each section."""
+"""The Price page's table of state: the trade's terms, and the settings of each section."""
 
 from dataclasses import dataclass
 
-from cdodash.dashboard.pages.price import cached_inputs
+from cdodash import checks
+from cdodash.dashboard.pages.price import cached_inputs, pools
 from cdodash.dashboard.pages.price.terms import Terms
 from cdodash.dashboard.state.common_fields import CORRELATION
 from cdodash.dashboard.state.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.ui.controls import Hint
+from cdodash.instruments.pool import Pool
 from cdodash.risk import thin_tranches
 from cdodash.risk.simulation_checks import Dependence
-from cdodash.risk.trade import USUAL_BASKET
+from cdodash.risk.trade import USUAL_BASKET, Trade
 
 VIEWS = {
     "overview": "Overview",
@@ -17,13 +19,16 @@ VIEWS = {
     "bespoke": "Bespoke pool",
     "risk": "Risk",
     "names": "By name",
+    "curves": "Hazard curves",
     "baskets": "Baskets",
     "simulation": "Simulation",
 }
 COPULA_LABELS = {
     "model": "The model of the skew",
     "t": "Student t copula",
-    "two_factor": "Two factors",
+    "two_factor": "Two Gaussian factors",
+    "sectors": "Sectors, in the model of the skew",
+    "loadings": "A loading for each name",
     "matrix": "A correlation matrix",
 }
 FEWEST_PATHS = 1000
@@ -64,7 +69,25 @@ class Price(Terms):
             whole=True,
             reach=(2, 25),
             auto="usual",
-            help="The basket holds this many of the pool's first names, equally weighted.",
+            help="The basket holds this many of the pool's first names.",
+        )
+    )
+    weighted: bool = field(
+        Flag(
+            "The list's notionals",
+            False,
+            help="Pay each name's own notional from the list, in place of equal ones. The spread "
+            "is then on their mean.",
+        )
+    )
+    credit: int = field(
+        Number(
+            "Name in the list",
+            1,
+            1,
+            checks.MAX_NAMES,
+            whole=True,
+            help="Whose curves to draw beside the index's, by its place in the list of names.",
         )
     )
     nth: int = field(
@@ -82,8 +105,8 @@ class Price(Terms):
     rho: float = field(
         CORRELATION,
         default=0.3,
-        help="One correlation for all pairs of names. With two factors, it holds within each half "
-        "of the list.",
+        help="One correlation for all pairs of names. With two factors or sectors, it holds "
+        "within each half or sector.",
     )
     contract: str = field(
         Choice(
@@ -98,19 +121,30 @@ class Price(Terms):
             "Dependence",
             "model",
             COPULA_LABELS,
-            help="The model has a formula to check. The others have none here, and are shown "
-            "beside the one-factor Gaussian.",
+            help="The model and the loadings have a formula to check. The others have none here, "
+            "and are shown beside one factor at their mean correlation.",
         )
     )
     between: float = field(
         Number(
-            "Between the halves",
+            "Between the groups",
             0.1,
             -1,
             1,
             unit="%",
             reach=(-0.5, 1),
-            help="The correlation of a name in the first half of the list with one in the second.",
+            help="The correlation of two names in different halves, or different sectors.",
+        )
+    )
+    sectors: int = field(
+        Number(
+            "Sectors",
+            5,
+            1,
+            _LARGEST_BASKET,
+            whole=True,
+            reach=(1, 25),
+            help="The list is cut into this many equal sectors, each with a factor of its own.",
         )
     )
     dof: float = field(
@@ -126,6 +160,7 @@ class Price(Terms):
         )
     )
     matrix: str | None = field(Reference("Correlation matrix", None, cached_inputs.matrix))
+    loadings: str | None = field(Reference("Loadings", None, cached_inputs.loadings))
     paths: int = field(
         Number(
             "Paths",
@@ -153,9 +188,22 @@ class Price(Terms):
         matrix = (
             cached_inputs.matrix(self.matrix) if self.matrix and self.copula == "matrix" else None
         )
-        return Dependence(self.copula, self.rho, self.between, self.dof, matrix)
+        loadings = cached_inputs.loadings(self.loadings) if self.loadings else None
+        terms = self.rho, self.between, self.dof, matrix, self.sectors, loadings
+        return Dependence(self.copula, *terms)
+
+    def basket(self, trade: Trade) -> Pool:
+        return trade.basket(self.size, trade.listed_notionals(self.size) if self.weighted else None)
 
     def hints(self) -> dict[str, Hint]:
-        names = self.bespoke_names()
-        most = len(names.names) if names else self.chosen_market().names
-        return super().hints() | {"size": Hint(value=min(USUAL_BASKET, most or USUAL_BASKET))}
+        market = self.chosen_market()
+        dispersed = self.dispersed and pools.names_of(self.chosen_constituents())
+        listed = self.bespoke_names() or dispersed or market.constituents
+        names = listed.names if listed else ()
+        most = len(names) or market.survivors or USUAL_BASKET
+        no_list = "" if names else "Choose a list of names as the pool to use this"
+        return super().hints() | {
+            "size": Hint(value=min(USUAL_BASKET, most)),
+            "weighted": Hint(dim=no_list),
+            "credit": Hint(reach=(1, max(len(names), 2)), dim=no_list),
+        }

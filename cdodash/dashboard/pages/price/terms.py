@@ -1,9 +1,10 @@
-"""The settings that define the deal, which every section of the page follows."""
+"""The settings that define the trade, which every section of the page follows."""
 
 from dataclasses import dataclass
 
 from cdodash import checks
 from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.price import pools
 from cdodash.dashboard.state.fields import Choice, Flag, Number, Reference, field
 from cdodash.dashboard.state.shared import SHAPES, Shared
@@ -11,7 +12,8 @@ from cdodash.dashboard.ui.controls import Hint
 from cdodash.instruments.contracts import Tranche
 from cdodash.plotting.formats import counted
 from cdodash.plotting.labels import MODEL_LABELS
-from cdodash.risk.trade import Trade, like_names
+from cdodash.risk.trade import Trade, identical_names
+from cdodash.storage import catalog
 
 MILLION = 1e6
 MAPPING_LABELS = {"none": "None", "atm": "ATM", "tlp": "TLP"}
@@ -52,7 +54,8 @@ class Terms(Shared):
             digits=2,
             auto="index's",
             resets=("market",),
-            help="Years to run, on the textbook schedule. Left empty, it is the index's schedule.",
+            help="Left empty, it is the index's. On a standard contract it is a tenor of the same "
+            "series, priced between the quoted tenors' skews. Otherwise it is years from today.",
         )
     )
     side: str = field(
@@ -70,7 +73,7 @@ class Terms(Shared):
             0.001,
             100_000,
             unit="m",
-            help="The size of the position, in millions of any currency.",
+            help="The position's original size, before any defaults, in millions of any currency.",
         )
     )
     coupon: float | None = field(
@@ -151,12 +154,12 @@ class Terms(Shared):
         Flag(
             "Price off this skew",
             False,
-            help="Calibrate the index on these names, and not on names that are all alike, for "
+            help="Calibrate the index on these names, and not on identical names, for "
             "every price on this page.",
         )
     )
 
-    def deal(self) -> Trade:
+    def trade(self) -> Trade:
         if self.detach <= self.attach:
             raise ValueError(self._crossed())
         market = self.chosen_market()
@@ -167,6 +170,7 @@ class Terms(Shared):
             lgd=self.chosen_lgd(),
             names=self.bespoke_names(),
             constituents=pools.names_of(self.chosen_constituents()) if self.dispersed else None,
+            tenors=self.other_tenors(),
             mapping=self.mapping,
             interpolation=self.interpolation,
             notional=self.notional * MILLION,
@@ -174,17 +178,22 @@ class Terms(Shared):
             side=self.side,
         )
 
+    def other_tenors(self) -> tuple[Market, ...]:
+        """The markets whose skews a maturity of one's own may be read off."""
+        shares_curve = self.maturity and self.chosen_market().index_curve
+        return catalog.tenors_of(self.market) if shares_curve else ()
+
     def chosen_constituents(self) -> str:
         return self.constituents or pools.bundled_list(self.chosen_market().index)
 
     def bespoke_names(self) -> Constituents | None:
-        if self.pool == pools.ALIKE:
-            return like_names(self.chosen_market(), self.spread, self.names)
+        if self.pool == pools.IDENTICAL:
+            return identical_names(self.chosen_market(), self.spread, self.names)
         return pools.names_of(self.pool) if pools.is_list(self.pool) else None
 
     def pool_label(self) -> str:
-        if self.pool == pools.ALIKE:
-            return f"{counted(self.names, 'like name')} at {1e4 * self.spread:,g} bp"
+        if self.pool == pools.IDENTICAL:
+            return f"{counted(self.names, 'identical name')} at {1e4 * self.spread:,g} bp"
         market = self.chosen_market()
         return pools.entry_of(self.pool).name if pools.is_list(self.pool) else market.index
 
@@ -202,17 +211,21 @@ class Terms(Shared):
         return found
 
     def hints(self) -> dict[str, Hint]:
-        found = super().hints()
+        found, market = super().hints(), self.chosen_market()
         for name in SHAPES[self.curve]:
             found[name] = Hint(reach=found[name].reach)
-        not_alike = "" if self.pool == pools.ALIKE else "Only a pool of like names uses this"
+        not_identical = (
+            "" if self.pool == pools.IDENTICAL else "Only a pool of identical names uses this"
+        )
         in_use, is_index = (self.pool, self.chosen_constituents()), self.pool == pools.INDEX
         return found | {
-            "maturity": Hint(value=self.chosen_market().schedule.maturity),
+            "maturity": Hint(
+                value=market.tenor if market.is_standard else market.schedule.maturity
+            ),
             "pool": Hint(options=pools.options(*in_use), note=_ADD_YOURS if is_index else ""),
             "constituents": Hint(self.chosen_constituents(), options=pools.list_options(*in_use)),
-            "spread": Hint(dim=not_alike),
-            "names": Hint(dim=not_alike),
+            "spread": Hint(dim=not_identical),
+            "names": Hint(dim=not_identical),
             "mapping": Hint(dim="The index needs no mapping" if is_index else ""),
         }
 

@@ -42,12 +42,12 @@ def section() -> list[Component]:
 
 def draw(state: Price) -> list[object]:
     # The slices do not depend on the tranche, so crossed strikes need not stop them.
-    deal = replace(state, attach=0.0, detach=1.0).deal()
+    trade = replace(state, attach=0.0, detach=1.0).trade()
     found = {
-        key: thin_tranches(replace(deal, interpolation=key).pricer(), state.width)
+        key: thin_tranches(replace(trade, interpolation=key).pricer(), state.width)
         for key in INTERPOLATION_LABELS
     }
-    return [thin_figure(found, deal.curve.detachments.tolist())]
+    return [thin_figure(found, trade.curve.detachments.tolist())]
 
 
 def thin_figure(found: Mapping[str, Sequence[Slice]], quoted: Sequence[float]) -> Figure:
@@ -150,7 +150,7 @@ PARTS = [
         "thin",
         {"price-thin": "figure"},
         draw,
-        lambda state: runtime_estimate.prices(state.deal(), 0.4 / state.width),
+        lambda state: runtime_estimate.prices(state.trade(), 0.4 / state.width),
         view="thin",
         own=("width",),
         ignore=("models", "interpolation", *STRIKES, *POSITION),
