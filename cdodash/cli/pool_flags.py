@@ -8,7 +8,15 @@ from typing import Annotated, Any
 from cdodash.calibration.constituents import Constituents
 from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.output import tell
-from cdodash.cli.quote_flags import COLUMN_HELP, Unit, as_flag, roles_text, upload_of, with_roles
+from cdodash.cli.quote_flags import (
+    COLUMN_HELP,
+    Unit,
+    as_flag,
+    roles_text,
+    saved_list,
+    upload_of,
+    with_roles,
+)
 from cdodash.readers import NameList, UnreadableError, examine_names, reporting
 from cdodash.readers.findings import Answer
 from cdodash.readers.options import from_market_units
@@ -75,16 +83,13 @@ class PoolFlags:
             return None
         if _is_file(source):
             return self._from_file(Path(source), index_spread)
-        for entry in catalog.pool_entries():
-            if source.casefold() in (entry.id, entry.name.casefold()):
-                names = catalog.pool(entry.id)
-                if entry.source:
-                    tell(f"{entry.name}: {entry.source}.")
-                for name in names.duplicates:
-                    tell(f"{entry.name}: {name} is listed more than once; each listing counts.")
-                return Lists(entry.name, (NameList(None, names),))
-        known = ", ".join(repr(e.id if e.bundled else e.name) for e in catalog.pool_entries())
-        raise ValueError(f"{source} is neither a file nor one of the lists {known}")
+        entry = saved_list(source)
+        names = catalog.pool(entry.id)
+        if entry.source:
+            tell(f"{entry.name}: {entry.source}.")
+        for name in names.duplicates:
+            tell(f"{entry.name}: {name} is listed more than once; each listing counts.")
+        return Lists(entry.name, (NameList(None, names),))
 
     def _from_file(self, file: Path, index_spread: float | None) -> Lists:
         given = {

@@ -1,6 +1,7 @@
 """The quote file and the flags for reading it, for every command that takes one."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -9,32 +10,43 @@ from typing import Annotated, Any
 import typer
 
 from cdodash import checks
+from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import flag_name
+from cdodash.cli.named_quotes import reading_named
 from cdodash.cli.output import tell
 from cdodash.readers import (
     Findings,
     Options,
     Preview,
+    Reading,
     UnreadableError,
     Upload,
     examine_quotes,
     reporting,
 )
+from cdodash.readers.attachments import Attachments
 from cdodash.readers.findings import Answer
+from cdodash.readers.library import curves_for
 from cdodash.readers.options import MARKET_UNITS, from_market_units
 from cdodash.readers.roles import QUOTE_ROLES
 from cdodash.readers.sheets import MAX_BYTES
+from cdodash.storage import catalog
+from cdodash.storage.entries import PoolEntry
 
 QuoteFile = Annotated[
     Path,
-    typer.Argument(metavar="FILE", help="Quotes as CSV, TSV, xlsx or xls; - for standard input."),
+    typer.Argument(
+        metavar="FILE",
+        help="Quotes as CSV, TSV, xlsx or xls; a data set's name, such as quoted; or - for stdin.",
+    ),
 ]
 
 _SWITCHES = {
     "day_first": ("--day-first", "--month-first"),
     "prices": ("--prices", "--no-prices"),
 }
+_ATTACHED = ("rate_curve", "constituents")
 _LISTED = 20
 COLUMN_HELP = 'A column\'s role, as "HEADING=role"; repeat it for each. '
 
@@ -44,6 +56,11 @@ class Side(StrEnum):
     BID = "bid"
     ASK = "ask"
     LAST = "last"
+
+
+class Contract(StrEnum):
+    STANDARD = "standard"
+    TEXTBOOK = "textbook"
 
 
 class Unit(StrEnum):
@@ -74,8 +91,16 @@ class QuoteFlags:
     index_bp: Annotated[float | None, _omitted("The index spread.")] = None
     coupon_bp: Annotated[float | None, _omitted("The coupon that runs with an upfront.")] = None
     rate_pct: Annotated[float | None, _omitted("The interest rate, if not 3.")] = None
-    recovery_pct: Annotated[float | None, _omitted("The recovery, if not 40.")] = None
+    recovery_pct: Annotated[float | None, _omitted("The recovery, if not the family's.")] = None
     names: Annotated[int | None, _omitted("The number of names in the index.")] = None
+    contract: Annotated[Contract | None, _omitted("Standard from 2009-06-20 unless told.")] = None
+    series: Annotated[int | None, _omitted("The series, if not the newest.")] = None
+    index_price: Annotated[float | None, _omitted("The index's price, per 100.")] = None
+    index_coupon_bp: Annotated[float | None, _omitted("The index's fixed coupon.")] = None
+    default_recoveries_pct: Annotated[
+        str | None, _omitted("The auction recovery of each name that has defaulted.", '"10 35"')
+    ] = None
+    rate_curve: Annotated[Path | None, _omitted("Discount curves, by date.", "FILE")] = None
     on_the_run: Annotated[
         bool, _unclear("Mature with the newest index series.", "--on-the-run")
     ] = False
@@ -100,21 +125,61 @@ class QuoteFlags:
 
     def options(self) -> Options:
         given = {k: v.value if isinstance(v, StrEnum) else v for k, v in vars(self).items()}
+        given = {name: value for name, value in given.items() if name not in _ATTACHED}
         if self.tenor is not None:
             given["tenor"] = _years(self.tenor)
         given["columns"] = given.pop("column")
         return from_market_units(given, lambda name: flag_name(name.replace("columns", "column")))
 
-    def read(self, file: Path) -> list[Market]:
-        """The file's markets. What was assumed, flagged or skipped goes to standard error."""
+    def examine(self, file: Path) -> Reading:
+        """The markets of a file or a data set, with nothing attached and nothing printed."""
+        options = self.options()
+        if named := reading_named(file, options, as_flag):
+            return named
+        curve_on = curves_for(self.rate_curve, options, as_flag)
         try:
-            reading = examine_quotes(upload_of(file), self.options())
+            reading = examine_quotes(upload_of(file), options, curve_on=curve_on)
             if not reading.markets:
                 raise reporting.refusal(reading, as_flag)
         except UnreadableError as error:
             raise with_roles(error, "--column") from None
+        return reading
+
+    def attachments(self, markets: Sequence[Market] = ()) -> Attachments:
+        """Constituents that have no recovery take that of the `markets`."""
+        return Attachments.read(self.rate_curve, self._names(), self.options(), as_flag, markets)
+
+    def read(self, file: Path) -> list[Market]:
+        """The file's markets. What was assumed, flagged or skipped goes to standard error."""
+        reading = self.examine(file)
+        reading = self.attachments(reading.markets).added_to(reading)
         report(reading)
         return list(reading.markets)
+
+    def _names(self) -> Path | Constituents | None:
+        return None
+
+
+@dataclass(frozen=True)
+class MarketFlags(QuoteFlags):
+    """For a command that takes no other list of names. `price` has this flag among its pool's."""
+
+    constituents: Annotated[
+        str | None, _omitted("The index's names, by date: a file or a saved list.", "FILE")
+    ] = None
+
+    def _names(self) -> Path | Constituents | None:
+        if self.constituents is None or Path(self.constituents).exists():
+            return Path(self.constituents) if self.constituents else None
+        return catalog.pool(saved_list(self.constituents).id)
+
+
+def saved_list(name: str) -> PoolEntry:
+    for entry in catalog.pool_entries():
+        if name.casefold() in (entry.id, entry.name.casefold()):
+            return entry
+    known = ", ".join(repr(e.id if e.bundled else e.name) for e in catalog.pool_entries())
+    raise ValueError(f"{name} is neither a file nor one of the lists {known}")
 
 
 def upload_of(file: Path) -> Upload:
@@ -134,7 +199,8 @@ def with_roles(error: UnreadableError, flag: str) -> ValueError:
 
 
 def report(findings: Findings) -> None:
-    tell(roles_text(findings.preview, "--column"))
+    if findings.preview.tables:
+        tell(roles_text(findings.preview, "--column"))
     for heading, lines in reporting.sections(findings, as_flag, _LISTED):
         tell("\n  ".join([f"{heading}:", *lines]))
 
@@ -143,6 +209,7 @@ def as_flag(option: str, value: Answer | None) -> str:
     if option in _SWITCHES:
         yes, no = _SWITCHES[option]
         return f"{yes}/{no}" if value is None else yes if value else no
+    option += "_pct" if option == "default_recoveries" else ""
     if option == "columns":
         return "--column" if value is None else f'--column "{value}"'
     flag = flag_name(MARKET_UNITS[option].name if option in MARKET_UNITS else option)

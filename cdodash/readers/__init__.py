@@ -7,6 +7,7 @@ logs what it assumed.
 
 from cdodash.readers.delimited import ENCODINGS
 from cdodash.readers.findings import Assumption, Findings, Flag, Question, QuoteWarning
+from cdodash.readers.library import read_quotes
 from cdodash.readers.names.lists import NameList, NameReading, examine_names
 from cdodash.readers.options import Options
 from cdodash.readers.preview import (
@@ -16,7 +17,7 @@ from cdodash.readers.preview import (
     TablePreview,
     UnreadableError,
 )
-from cdodash.readers.quotes import Reading, examine_quotes, read_quotes
+from cdodash.readers.quotes import Reading, examine_quotes
 from cdodash.readers.sheets import Upload
 
 __all__ = [

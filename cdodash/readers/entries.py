@@ -51,6 +51,7 @@ class Facts:
     terms: dict[tuple[str, float, str | None], Entry] = field(default_factory=dict)
     maturities: dict[dt.date, int] = field(default_factory=dict)
     notes: dict[Strikes, str] = field(default_factory=dict)
+    texts: dict[str, tuple[str, str]] = field(default_factory=dict)  # each with its place
     source: str = ""
     errors: list[str] = field(default_factory=list)
 

@@ -5,9 +5,9 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from cdodash.instruments.families import find_family
+from cdodash.instruments.families import ITRAXX, Family, family_of, find_family
 from cdodash.readers import vocabulary
-from cdodash.readers.dates import Day, find_date
+from cdodash.readers.dates import MONTHS, Day, find_date
 from cdodash.text import tidy
 
 _LONGEST = 300
@@ -28,13 +28,24 @@ _TENOR = re.compile(
     r"(?<![\d.])(\d{1,3}(?:[.,]\d+)?)[ _-]?"
     r"(?:(y|yrs?|years?|j|jahre?|ans?)|m|mo|months?)(?![a-z])"
 )
-_SERIES = re.compile(r"(?<![a-z])(?:s|series)[ ._]?(\d{1,2})(?:[ ._]?v\d)?(?![\d%-])")
+_VERSION = r"(?:[ ._-]*v(?:ersion)?[ .]?\d\d?)?"
+_SERIES = re.compile(
+    rf"(?<![a-z])(?:s|ser|series)[ ._]?([1-9]\d?){_VERSION}(?![\d%]|-\d+(?![\dy]))"
+)
+_DOTTED_SERIES = re.compile(r"(?<![a-z])(ig|hy|xo)\.?([1-9]\d?)(?=\.\d+y|[ _]|$)\.?")
+# After a family's name, a number that is not a strike, a level or the day of a month.
+_BARE_SERIES = re.compile(
+    rf"[ ._-]*([1-9]\d?){_VERSION}(?![\d%+]|[.,]\d|[ _]?(?:%|bp|pct|to|bis|names|[-~/x:;] ?\d)"
+    rf"|[ _]\d+(?![\d.]* ?%? ?-)|(?:st|nd|rd|th)?[ -]?(?:{'|'.join(MONTHS)})\b)"
+)
+_MAIN = re.compile(r"(?<![a-z])main(?:[ ._-]*(?=s(?:eries)?[ .]?\d)|(?=[ .]?\d\d?\b))")
 _COUPON = re.compile(
     rf"(?:\+|@|plus|with|at) ?({_AMOUNT}) ?(bps?|%)(?: (?:running|coupon))*"
     rf"|({_AMOUNT}) ?(bps?|%)(?: (?:fixed|running|coupon))+"
     rf"|(?:coupon|running(?: spread)?)(?: of| is)?[ :=]*({_AMOUNT}) ?(bps?|%)"
 )
 _FIELD_AT_END = re.compile(r"(?<=\w{3})(spreads?|recovery|coupon|upfront|date|tenor|lgd)$")
+_APART = ("recovery", "lgd", *vocabulary.BOND_FIELDS)
 _PHRASES = {
     r"basis[ _]points?": "bp",
     r"up[ _-]front": "upfront",
@@ -47,6 +58,10 @@ _PHRASES = {
     r"(?:start|settle(?:ment)?)[ _]?date": "effective",
     r"(?<![a-z])ref(?:erence)?[ _.]*(?:no|num|number|#)(?![a-z])": "id",
     r"(?:time|years?|term)[ _]?to[ _]?mat(?:urity)?": "tenor",
+    r"(?:default(?:ed)?|auction)[ _]?recoveries": "auctions",
+    r"index[ _]?curve": "indexcurve",
+    r"asset[ _-]?swap|(?:cash[ _-]?)?bond[ _-]?(?:\d+y[ _])?(?:par[ _-]?)?spreads?": "asw ",
+    r"(?<![a-z])z(?:ero)?(?:[ _-]coupon)?[ _-]?(?:spread|sprd)s?": "zspread ",
     r"loss[ _-]?given[ _-]?default": "lgd",
     r"(?:credit[ _-]?)?default[ _-]?swap": "cds",
     r"(?:spread|sprd|spd)[ _]?(?:at|to)[ _]?mat(?:urity)?": "spread",
@@ -117,7 +132,7 @@ class Label(NamedTuple):
     @property
     def slot(self) -> tuple[object, ...]:
         """Two figures of one kind with the same slot are rivals."""
-        return self.market(), self.strikes, self.side, self.field == "recovery"
+        return self.market(), self.strikes, self.side, self.field in _APART and self.field
 
     @property
     def detail(self) -> str:
@@ -169,14 +184,13 @@ def parse_label(text: str, day_first: bool | None = None) -> Label:
     spaced = _CAMEL_CASE.sub(" ", vocabulary.SYMBOLS.get(text, text[:_LONGEST]).replace("\\%", "%"))
     day, rest = find_date(tidy(spaced), day_first)
     coupon, rest = find_coupon(rest)
-    tenor, rest = _find_tenor(rest)
-    series = _SERIES.search(rest)
-    family, rest = find_family(_SERIES.sub(" ", rest))
+    tenor, rest = _find_tenor(_DOTTED_SERIES.sub(r"\1 s\2 ", rest) if "." in rest else rest)
+    family, series, rest = _find_index(rest)
     strikes, rest = _find_strikes(rest.strip())
     label = _from_words(words_of(rest))._replace(
         tenor=tenor,
         index=family.name if family else None,
-        series=series[1] if series else None,
+        series=series,
         strikes=strikes,
         coupon=coupon,
     )
@@ -196,6 +210,31 @@ def find_coupon(text: str) -> tuple[float | None, str]:
         return None, text
     amount, unit = (group for group in match.groups() if group)
     return _amount(amount) / (100 if unit == "%" else 1e4), _COUPON.sub(" ", text)
+
+
+@lru_cache(maxsize=256)
+def name_and_series(name: str, strikes: tuple[tuple[float, float], ...]) -> tuple[str, int | None]:
+    """The series comes off an index's name, so that a history runs on across rolls."""
+    label = parse_label(name)
+    if label.series and label.index and not label.vague:
+        return family_of(label.index, strikes).name, int(label.series)
+    rest = " ".join(re.sub(_SERIES.pattern, " ", name, flags=re.IGNORECASE).split()).strip("._- ")
+    if label.series and rest:
+        return rest, int(label.series)
+    return ITRAXX.name if tidy(name) == "main" else name, None
+
+
+def _find_index(text: str) -> tuple[Family | None, str | None, str]:
+    """The family and the series in "cdx ig 43" or "main s42", and the text without them."""
+    if "main" in text and find_family(text)[0] is None:
+        text = _MAIN.sub("itraxx ", text)
+    series = _SERIES.search(text)
+    text = _SERIES.sub(" ", text)
+    family, rest = find_family(text)
+    named = family and not series and re.search(rf"(?<![a-z]){family.pattern}", text)
+    if named and (series := _BARE_SERIES.match(text, named.end())):
+        rest = f"{text[: named.start()]} {text[series.end() :]}"
+    return family, series[1] if series else None, rest
 
 
 def _amount(text: str) -> float:
@@ -249,6 +288,7 @@ def _from_words(found: list[str]) -> Label:
         # "Bid/ask" heads cells that hold both, but "bid-ask spread" is only their distance.
         words |= {"width"} if "spread" in fields and "mid" not in sides else set()
         fields, sides = fields or ["quote"], []
+    fields = ["bond_spread"] if "bond" in words and fields == ["spread"] else fields
     keys = _meanings(vocabulary.KEYS, words)
     if not fields and not sides:
         keys += _meanings(vocabulary.WEAK_KEYS, words)

@@ -2,12 +2,14 @@
 
 import codecs
 import datetime as dt
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cdodash import checks
 from cdodash.instruments.curves import HIGHEST_RATE, LOWEST_RATE, Rate, checked_rate
+from cdodash.instruments.families import CONTRACTS, MAX_SERIES
 from cdodash.readers.numbers import rounded
 
 SIDES = ("mid", "bid", "ask", "last")
@@ -27,6 +29,11 @@ class Options:
     rate: Rate | None = None
     recovery: float | None = None
     names: int | None = None
+    contract: str | None = None
+    series: int | None = None
+    index_price: float | None = None  # per 100
+    index_coupon: float | None = None
+    default_recoveries: Sequence[float] | None = None
     on_the_run: bool = False
     upfronts: int | None = None
     prices: bool | None = None
@@ -46,6 +53,8 @@ class Options:
     def __post_init__(self) -> None:
         given = {name: value for name, value in vars(self).items() if value is not None}
         checks.settle(self, **{name: _checked(name, value, name) for name, value in given.items()})
+        if self.index_spread and self.index_price:
+            raise ValueError("Give the index's spread or its price, not both")
 
 
 def in_words(option: str) -> str:
@@ -66,6 +75,7 @@ class MarketUnit(NamedTuple):
 MARKET_UNITS = {
     "index_spread": MarketUnit("index_bp", 1e4, 0, 1e4, open_low=True),
     "coupon": MarketUnit("coupon_bp", 1e4, 0, 1e4),
+    "index_coupon": MarketUnit("index_coupon_bp", 1e4, 0, 1e4),
     "rate": MarketUnit("rate_pct", 100, 100 * LOWEST_RATE, 100 * HIGHEST_RATE),
     "recovery": MarketUnit("recovery_pct", 100, 0, 100, open_high=True),
 }
@@ -76,7 +86,10 @@ def from_market_units(values: Mapping[str, object], spell: Callable[[str], str])
     given: dict[str, Any] = {}
     scaled = {unit.name: option for option, unit in MARKET_UNITS.items()}
     for name, value in values.items():
-        if value is not None and name in scaled:
+        if value is not None and name == "default_recoveries_pct":
+            percents = _recoveries(spell(name), value, 100)
+            given["default_recoveries"] = [rounded(each / 100) for each in percents]
+        elif value is not None and name in scaled:
             _, per_one, low, high, open_low, open_high = MARKET_UNITS[scaled[name]]
             number = checks.number(
                 spell(name), value, low, high, open_low=open_low, open_high=open_high
@@ -101,7 +114,15 @@ def _checked(option: str, value: object, name: str) -> object:
             return checks.years(name, value)
         case "index_spread":
             return checks.number(name, value, 0, 1, open_low=True)
-        case "coupon":
+        case "contract":
+            return checks.one_of(name, value, CONTRACTS)
+        case "series":
+            return checks.whole(name, value, 1, MAX_SERIES)
+        case "index_price":
+            return checks.number(name, value, 2, 200)
+        case "default_recoveries":
+            return _recoveries(name, value, 1)
+        case "coupon" | "index_coupon":
             return checks.number(name, value, 0, 1)
         case "rate":
             return checked_rate(value, name)
@@ -121,6 +142,17 @@ def _checked(option: str, value: object, name: str) -> object:
             return _encoding(name, value)
         case _:
             return checks.one_of(name, value, UNITS)
+
+
+def _recoveries(name: str, value: Any, most: float) -> tuple[float, ...]:
+    """Numbers, or text with spaces or commas between them."""
+    if isinstance(value, str):
+        try:
+            value = [float(word.rstrip("%")) for word in re.split(r"[\s,;]+", value) if word]
+        except ValueError:
+            checks.refuse(name, value, "numbers with spaces between them")
+    listed = list(value) if checks.is_sequence(value) else [value]
+    return checks.numbers(name, listed, 0, most) if listed else ()
 
 
 def _columns(name: str, value: Any) -> tuple[tuple[str, str], ...]:

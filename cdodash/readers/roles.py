@@ -28,6 +28,9 @@ QUOTE_ROLES = {
     "rate": "Interest rate",
     "recovery": "Recovery",
     "lgd": "Loss given default",
+    "contract": "Contract: standard or textbook",
+    "default_recoveries": "Recoveries of defaulted names, in percent",
+    "index_curve": "Index curve, such as 3:27 5:33",
     "names": "Number of names",
     "label": "What each row holds, such as bid or bp",
     "is_upfront": "Whether the quote is an upfront",
@@ -38,6 +41,8 @@ NAME_ROLES = {
     UNUSED: "Not used",
     "name": "Name",
     "spread": "CDS spread",
+    "bond_spread": "Bond spread, par or asset swap",
+    "zero_spread": "Bond spread, zero-coupon (Z-spread)",
     "weight": "Weight or notional",
     **{role: QUOTE_ROLES[role] for role in ("recovery", "lgd", "date", "tenor", "label")},
 }
@@ -48,6 +53,7 @@ FIGURE_ROLES = {
         for role in ("quote", "upfront", "spread", "running", "coupon", "price", "weight")
     },
     **{role: Label(field=role) for role in ("rate", "recovery", "lgd", "names")},
+    **{role: Label(field=role) for role in ("bond_spread", "zero_spread")},
     **{
         f"index_{field}": Label(field=field, on_index=True)
         for field in ("spread", "price", "upfront", "coupon")

@@ -11,6 +11,8 @@ def _table(**meanings: str) -> dict[str, frozenset[str]]:
 
 # Columns that say which market or tranche a row is about.
 KEYS = _table(
+    default_recoveries="auctions",
+    index_curve="indexcurve",
     maturity="maturity maturities matures mat mty expiry expires expiration echeance falligkeit",
     attach="attach attachment att attachpoint lower ap subordination",
     detach="detach detachment det detachpoint upper dp exhaustion",
@@ -34,6 +36,8 @@ FIELDS = _table(
     lgd="lgd severity",
     names="names constituents entities obligors",
     coupon="coupon cpn fixed kupon",
+    zero_spread="zspread",
+    bond_spread="asw",
     upfront="upfront upfronts uf upf puf ufp",
     spread="spread spreads sprd spd premium parspread breakeven par",
     running="running run",
@@ -64,6 +68,9 @@ YES_OR_NO = {
     "n": False,
     "0": False,
 }
+BOND_FIELDS = {"bond_spread": "par", "zero_spread": "zero"}
+# Cells that hold a market's terms as text.
+TEXTS = ("contract", "default_recoveries", "index_curve")
 LARGE_POOL = "large"
 MARKET_TERMS = ("rate", "recovery", "lgd", "names")
 TERMS = (*MARKET_TERMS, "coupon")
@@ -108,6 +115,6 @@ FILLERS = _words(
     equity eq mezz mezzanine junior jr senior sr snr super supersenior ss the of in as at on per
     and or point fee payment annum pa trade valuation pricing business number no num n risk free
     cds cdo t k pool size rate base table lvl eur usd gbp jpy flat funding zero assumed composite
-    mkt disc discounting annual continuous cc rf treasury curve assumption
+    mkt bond bonds disc discounting annual continuous cc rf treasury curve assumption
     """
 )

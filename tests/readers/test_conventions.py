@@ -51,7 +51,7 @@ def test_high_yield_is_quoted_in_prices_on_a_hundred_names():
 
 
 def test_an_index_price_becomes_the_spread_that_gives_it():
-    market = only_market(HIGH_YIELD.format(102.5))
+    market = only_market(HIGH_YIELD.format(102.5), contract="textbook")
     value = cdo.price(cdo.Tranche(0, 1, 5), market.pool(), cdo.Gaussian(), 0.3, market.rate)
     assert value.upfront(0.05) == pytest.approx(-0.025, abs=1e-7)
 
@@ -89,6 +89,7 @@ def test_every_assumption_names_an_option_that_changes_it():
     reading = examine(text, "20080731.csv")
     assert assumed(reading).keys() == {
         *("date", "index", "tenor", "rate", "recovery", "names", "coupon", "on_the_run"),
+        "contract",
         *("upfronts", "upfront_unit", "spread_unit", "index_unit"),
     }
     given = {
@@ -118,10 +119,8 @@ def test_small_figures_with_no_unit_are_asked_about():
 
 def test_two_series_on_one_day_stay_apart():
     text = "Date,Series,0-3%,3-6%,Index\n2008-07-31,8,30,340,90\n2008-07-31,9,31,355,93"
-    assert [market.index for market in examine(text).markets] == [
-        "iTraxx Europe S8",
-        "iTraxx Europe S9",
-    ]
+    found = [(market.index, market.series, market.maturity) for market in examine(text).markets]
+    assert found == [("iTraxx Europe", 8, None), ("iTraxx Europe", 9, None)]
 
 
 def test_read_quotes_warns_of_all_but_the_formats_own_defaults(tmp_path):

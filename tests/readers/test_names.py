@@ -125,3 +125,26 @@ def test_weights_in_two_units_are_refused():
 def test_spreads_beside_upfronts_are_flagged():
     [flag] = examine_names(Upload("Name,Upfront,Spread\nAcme,12,500\nBolt,,35")).flags
     assert "not coupons" in flag.text
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Name,Bond spread 3Y,Bond spread 5Y\nAcme,40,60", "par"),
+        ("name,bond_spread_3y_bp,bond_spread_5y_bp\nAcme,40,60", "par"),
+        ("Name,3Y ASW,5Y ASW,Bond price\nAcme,40,60,99", "par"),
+        ("Asset swap spreads\nName,3Y,5Y\nAcme,40,60", "par"),
+        ("Name,Tenor,Z-spread\nAcme,3,40\nAcme,5,60", "zero"),
+    ],
+)
+def test_bond_spreads_in_place_of_cds_spreads(text, kind):
+    [name] = examine(text).lists[0].constituents.names
+    assert name == Name("Acme", [3, 5], [], bond_spreads=[0.004, 0.006], bond_quote=kind)
+
+
+def test_bond_spreads_beside_cds_spreads_price_only_a_name_that_has_no_other():
+    text = "Name,CDS 5Y,Bond spread 7Y\nAcme,50,0.006\nBolt,,0.009\nCole,70,-0.001"
+    acme, bolt, cole = examine(text).lists[0].constituents.names
+    assert (acme.quoted_spreads, acme.bond_spreads, acme.bond_tenors) == ((0.005,), (0.006,), (7,))
+    assert (bolt.quoted_spreads, bolt.tenors) == ((0.009,), (7,))
+    assert cole == Name("Cole", [5], [0.007])

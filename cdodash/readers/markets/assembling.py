@@ -2,23 +2,22 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
+from typing import TypeAlias
 
 from cdodash.calibration.market import Market
+from cdodash.calibration.tenors import with_shared_curves
+from cdodash.instruments.curves import Rate
 from cdodash.instruments.families import Family, family_of
 from cdodash.readers.entries import Entry, Facts, Key
 from cdodash.readers.findings import Log, Question
+from cdodash.readers.markets import quoting
 from cdodash.readers.markets.identity import Identifier
-from cdodash.readers.markets.index_level import index_spread, spread_or_upfront
+from cdodash.readers.markets.index_level import IndexContract, index_spread, spread_from_upfront
 from cdodash.readers.markets.prices import settle_prices
-from cdodash.readers.markets.quoting import (
-    figures_of,
-    quote_of,
-    spreads_are_coupons,
-    without_overlaps,
-)
 from cdodash.readers.markets.sense import sensible_units
 from cdodash.readers.markets.setting import Figures, Setting
 from cdodash.readers.markets.styles import settle_upfronts
@@ -26,10 +25,18 @@ from cdodash.readers.markets.terms import Terms, given_terms
 from cdodash.readers.options import in_words
 from cdodash.readers.sides import by_field
 from cdodash.readers.units import Units, coupon_of
-from cdodash.readers.vocabulary import MARKET_TERMS
+
+CurveOn: TypeAlias = Callable[[dt.date], Rate | None]
 
 _MARKETS_TRIED = 9
+_TERMS = ("rate", "recovery", "names", "index_coupon")
+_OWN = ("date", "tenor", "index", "series", "contract", "index_spread", "index_price")
 _NEEDLESS = {
+    **{
+        option: f"The file gives its own {in_words(option)}, so yours is not used."
+        for option in (*_OWN, *_TERMS)
+    },
+    "default_recoveries": "The file lists its own defaults, so yours are not used.",
     "coupon": "No upfront lacks a coupon of its own, so yours is not used.",
     "upfronts": "The file says which quotes are upfronts, so your count is not used.",
     "prices": "The file labels its quotes as upfronts or spreads, so none is read as a price.",
@@ -38,18 +45,11 @@ _NEEDLESS = {
 }
 
 
-class _NoIndexError(ValueError):
-    pass
-
-
-def assemble(book: dict[Key, Facts], identifier: Identifier, *, reread: bool) -> list[Market]:
-    """Every market that can be built, by date. The others are logged as problems.
-
-    With `reread`, figures that make no sense are tried in other units.
-    """
+def assemble(book: dict[Key, Facts], identifier: Identifier, curve_on: CurveOn) -> list[Market]:
+    """Every market that can be built, by date. The others are logged as problems."""
     options, log = identifier.options, identifier.log
     units = Units.of(book.values(), options, log)
-    assembler = _Assembler(book, identifier, units)
+    assembler = _Assembler(book, identifier, units, curve_on)
     quoted = [(key, facts) for key, facts in book.items() if facts.tranches]
     sample = list(islice(quoted, 0, None, len(quoted) // _MARKETS_TRIED + 1))
 
@@ -58,31 +58,42 @@ def assemble(book: dict[Key, Facts], identifier: Identifier, *, reread: bool) ->
         markets = [market for each in sample if (market := assembler.build(*each))]
         return [] if assembler.log.blocked else markets
 
-    assembler.restart(replace(units, forced=sensible_units(trial, options, log) if reread else {}))
-    markets: dict[tuple[dt.date, str, float], Market] = {}
+    forced = {} if identifier.is_exact else sensible_units(trial, options, log)
+    assembler.restart(replace(units, forced=forced))
+    markets: dict[tuple[dt.date, str, float, int], Market] = {}
+    stated_curves = set()
     for key, facts in log.track(quoted, "markets"):
         if market := assembler.build(key, facts):
-            first = markets.setdefault((market.date, market.index, market.tenor), market)
-            if first != market:
-                text = f"{market.label}: {facts.place} starts a second, different set of quotes"
-                identifier.log.skip(text)
+            identity = (market.date, market.index, market.tenor, market.series or 0)
+            stated_curves |= {identity} if "index_curve" in facts.texts else set()
+            if markets.setdefault(identity, market) != market:
+                log.skip(f"{market.label}: {facts.place} starts a second, different set of quotes")
     assembler.report(bool(markets))
-    return [market for _, market in sorted(markets.items())]
+    order = sorted(markets)
+    bare = [
+        replace(markets[k], index_curve=None) if k in stated_curves else markets[k] for k in order
+    ]
+    shared = zip(order, with_shared_curves(bare), strict=True)
+    return [markets[key] if key in stated_curves else market for key, market in shared]
 
 
 class _Assembler:
-    def __init__(self, book: dict[Key, Facts], identifier: Identifier, units: Units) -> None:
-        self.identifier, self.options = identifier, identifier.options
+    def __init__(
+        self, book: dict[Key, Facts], identifier: Identifier, units: Units, curve_on: CurveOn
+    ) -> None:
+        self.identifier, self.options, self._curve_on = identifier, identifier.options, curve_on
         everything = list(book.values())
-        self._spreads_are_coupons = spreads_are_coupons(everything)
+        self._spreads_are_coupons = quoting.spreads_are_coupons(everything)
         self._has_index = any(entry.doubt < 2 for facts in everything for entry in facts.index)
         self._has_rates = any(e.field == "rate" for each in everything for e in each.terms.values())
+        self._has_defaults = any("default_recoveries" in each.texts for each in everything)
         self._general: dict[tuple[object, ...], list[tuple[Key, Facts]]] = defaultdict(list)
+        self._index_only: dict[dt.date | None, list[tuple[Key, Facts]]] = defaultdict(list)
         for key, facts in book.items():
             if not facts.tranches:
                 self._general[key.date, key.tenor or key.maturity].append((key, facts))
-        rivals = Counter(key._replace(series=None) for key, facts in book.items() if facts.tranches)
-        self._needs_series = any(count > 1 for count in rivals.values())
+            if key.tenor and facts.index and not any(facts.tranches.values()):
+                self._index_only[key.date].append((key, facts))
         self.restart(units)
 
     def restart(self, units: Units) -> None:
@@ -94,113 +105,146 @@ class _Assembler:
         self._lacks_index = False
 
     def build(self, key: Key, facts: Facts) -> Market | None:
-        if not facts.tranches or not (any(facts.tranches.values()) or facts.index or facts.errors):
+        if not (any(facts.tranches.values()) or facts.index or facts.errors):
             return None
         label = ""
         try:
             strikes = [self._units.strikes(s) for s, found in facts.tranches.items() if found]
-            family = family_of(self.identifier.index_hint(key), strikes)
+            name, family, series = self.identifier.index(key, facts, strikes)
             date = self.identifier.date(key, facts, family)
-            tenor = self.identifier.tenor(key, facts, date)
-            name = self.identifier.index(key, family)
-            name += f" S{key.series}" if key.series and self._needs_series else ""
-            label = f"{name} {tenor:g}Y {date}"
+            series = series or self.identifier.series(family, date)
+            tenor = self.identifier.tenor(key, facts, date, family, series)
+            label = f"{name}{f' S{series}' if series else ''} {tenor:g}Y {date}"
             sources = [facts, *self._shared(key, date, tenor, family)]
             given = given_terms(sources, label, self.log)
             self.log.heeded |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
-            self.log.heeded |= set(MARKET_TERMS) - given.keys()
-            if self._has_rates and "rate" not in given and self.options.rate is None:
-                self.log.flag("the file gives rates, but none for this market", label)
+            self.log.heeded |= set(_TERMS) - given.keys()
             coupon = coupon_of(given["coupon"]) if "coupon" in given else self.options.coupon
             shared = (self._spreads_are_coupons, self.options, self._units, self.log)
             setting = Setting(label, date, tenor, family, coupon, *shared)
-            return self._market(name, sources, Terms(given, setting))
+            texts = {kind: text for each in reversed(sources) for kind, text in each.texts.items()}
+            terms = Terms(given, texts, setting)
+            series, maturity = terms.series_and_maturity(facts, series)
+            # Flags find their market by its label, which now has any series that was filled in.
+            label = f"{name}{f' S{series}' if series else ''} {tenor:g}Y {date}"
+            setting.label = label
+            if self._has_rates and "rate" not in given and self.options.rate is None:
+                self.log.flag("the file gives rates, but none for this market", label)
+            return self._market(key, name, series, maturity, sources, terms)
         except ValueError as error:
-            self._lacks_index |= isinstance(error, _NoIndexError)
             self.log.skip(f"{label}: {error}" if label else str(error))
             return None
 
     def report(self, any_built: bool) -> None:
         if self._lacks_index and not any_built:
-            text = "What was the index's level, in basis points?"
-            self.log.ask(Question(text, "index_spread"))
+            self.log.ask(Question("What was the index's level, in basis points?", "index_spread"))
         elif self._lacks_index:
             self.log.assume("Markets with no index spread are left out.", "index_spread")
         if (shared := max(self._borrowers.values(), default=0)) > 1:
             self.log.flag(f"One index spread is used for {shared} different markets")
-        if any_built:
-            self._report_needless_options()
-
-    def _report_needless_options(self) -> None:
-        """Or a figure could pass for what it is not."""
-        own = ("date", "tenor", "index", "index_spread", "rate", "recovery", "names")
-        texts = {o: f"The file gives its own {in_words(o)}, so yours is not used." for o in own}
-        for option, text in (texts | _NEEDLESS).items():
+        # An option that changed nothing could let a figure pass for what it is not.
+        for option, text in _NEEDLESS.items() if any_built else ():
             value = getattr(self.options, option)
             if value is not None and value is not False and option not in self.log.heeded:
                 self.log.assume(text)
 
     def _shared(self, key: Key, date: dt.date, tenor: float, family: Family) -> list[Facts]:
         """Facts given once for several markets, from the most specific to the least."""
-        names = (None, key.index, family_of(key.index, ()).name)
-        found = [
-            (other.index, facts)
-            for when in product((date, None), dict.fromkeys((tenor, key.maturity, None)))
-            for other, facts in self._general.get(when, ())
-            if key.index is None or other.index in names
-            if key.series is None or other.series in (None, key.series)
-        ]
-        # Of several indices beside quotes that name none, theirs is the one with their strikes.
-        is_open = key.index is None and len({index for index, _ in found} - {None}) > 1
-        return [
-            facts
-            for index, facts in found
-            if not is_open or index is None or family_of(index, ()) == family
-        ]
+        whens = product((date, None), dict.fromkeys((tenor, key.maturity, None)))
+        found = [each for when in whens for each in self._general.get(when, ())]
+        return [facts for _, facts in _about(key, family, found)]
 
-    def _market(self, name: str, sources: list[Facts], terms: Terms) -> Market:
+    def _market(
+        self,
+        key: Key,
+        name: str,
+        series: int | None,
+        maturity: dt.date | None,
+        sources: list[Facts],
+        terms: Terms,
+    ) -> Market | None:
         own, setting = sources[0], terms.setting
         if errors := [error for facts in sources for error in facts.errors]:
             raise ValueError(errors[0])
-        tranches = figures_of(own, self._units, setting.label, self.log)
+        tranches = quoting.figures_of(own, self._units, setting.label, self.log)
         whole = next((t for t in tranches if (t.attach, t.detach) == (0, 1) and tranches[1:]), None)
-        tranches = without_overlaps([tranche for tranche in tranches if tranche is not whole])
+        tranches = quoting.without_overlaps([each for each in tranches if each is not whole])
         if not any(tranche.fields.keys() - {"coupon"} for tranche in tranches):
             raise ValueError(f"no tranche quotes, in {own.place}")
-        rate, recovery, maturity = terms.rate(), terms.recovery(), terms.maturity(own)
+        rate, recovery, coupon = terms.rate(), terms.recovery(), terms.index_coupon()
+        discounting = self._curve_on(setting.date) or rate
+        contract = IndexContract(terms.is_standard, maturity, coupon, recovery, discounting)
         called_prices = any("price" in tranche.fields for tranche in tranches)
-        priced = settle_prices(tranches, setting)
+        price_is_price = settle_prices(tranches, setting) or not called_prices
         fields = self._index_fields(sources, whole, setting.label)
-        if entry := spread_or_upfront(fields, setting, priced or not called_prices):
-            spread = index_spread(entry, fields.get("coupon"), setting, recovery, rate, maturity)
-        else:
-            spread = self._supplied_index_spread(own)
+        spread = index_spread(fields, contract, setting, price_is_price)
+        spread = spread or self._supplied_index_spread(own, contract, setting)
         settle_upfronts(tranches, setting, spread)
+        if not self._has_defaults:
+            self.log.heeded.add("default_recoveries")
+        curve = terms.index_curve()
+        if curve is None and terms.is_standard and (series or not own.maturities):
+            curve = self._unquoted_tenors(key, series, contract, setting)
+            curve = curve and {**curve, setting.tenor: spread}
         return Market(
             *(setting.date, name, setting.tenor, spread),
-            [quote_of(tranche, setting) for tranche in tranches],
+            [quoting.quote_of(tranche, setting) for tranche in tranches],
             rate=rate,
             recovery=recovery,
-            names=terms.names(),
+            names=terms.names(series),
             maturity=maturity,
             source=own.source,
+            contract=terms.contract,
+            series=series,
+            index_coupon=coupon_of(fields["coupon"]) if "coupon" in fields else coupon,
+            defaults=terms.defaults()
+            if self._has_defaults
+            else self.options.default_recoveries or (),
+            index_curve=curve or None,
         )
 
-    def _supplied_index_spread(self, facts: Facts) -> float:
-        if self.options.index_spread is None:
-            raise _NoIndexError(f"no index spread for the quotes that start in {facts.place}")
-        self.log.heeded.add("index_spread")
+    def _unquoted_tenors(
+        self, key: Key, series: int | None, contract: IndexContract, setting: Setting
+    ) -> dict[float, float]:
+        """The index's spreads at tenors that have no tranche quotes. They shape its curve too."""
+        curve, family = {}, setting.family
+        for other, facts in _about(key, family, self._index_only.get(key.date, [])):
+            if other.tenor and other.tenor != setting.tenor and not facts.errors:
+                with suppress(ValueError):
+                    end = family.series_and_maturity(setting.date, other.tenor, series, None)[1]
+                    fields = by_field(facts.index, "the index", setting.label, self.log)
+                    if spread := index_spread(
+                        fields, contract._replace(maturity=end), setting, True
+                    ):
+                        curve[other.tenor] = spread
+                        self.log.assume(
+                            f"The {other.tenor:g}Y index quote shapes the hazard curve."
+                        )
+        return curve
+
+    def _supplied_index_spread(
+        self, facts: Facts, contract: IndexContract, setting: Setting
+    ) -> float:
+        spread, price = self.options.index_spread, self.options.index_price
+        if price is not None:
+            spread = spread_from_upfront(1 - price / 100, contract, setting)
+            if not 0 < spread <= 1:
+                raise ValueError(f"an index price of {price:g} gives no spread above 0")
+        if spread is None:
+            self._lacks_index = True
+            raise ValueError(f"no index spread for the quotes that start in {facts.place}")
+        self.log.heeded |= {"index_spread", "index_price"}
         self._borrowers[id(self.options)] += 1
-        return self.options.index_spread
+        return spread
 
     def _index_fields(
         self, sources: list[Facts], whole: Figures | None, label: str
     ) -> dict[str, Entry]:
-        is_given = self.options.index_spread is not None
-        most_doubt = 1 if self._has_index or is_given else 2
+        has_better = self._has_index or self.options.index_spread or self.options.index_price
+        most_doubt = 1 if has_better else 2
         facts = next((f for f in sources if any(e.doubt <= most_doubt for e in f.index)), None)
         if whole and whole.fields:
-            if not (facts or self._has_index or is_given):
+            if not (facts or has_better):
                 self.log.assume("The 0-100% quote is the index's.", "index_spread")
                 return whole.fields
             self.log.assume("The 0-100% quote is not used, as the index has its own.")
@@ -211,3 +255,21 @@ class _Assembler:
         if facts is not sources[0]:
             self._borrowers[id(facts)] += 1
         return by_field(facts.index, "the index", label, self.log, self.options.quote_side)
+
+
+def _about(key: Key, family: Family, others: list[tuple[Key, Facts]]) -> list[tuple[Key, Facts]]:
+    """Those that could be about this market's index and series."""
+    names = (None, key.index, family_of(key.index, ()).name)
+    found = [
+        (other, facts)
+        for other, facts in others
+        if key.index is None or other.index in names
+        if key.series is None or other.series in (None, key.series)
+    ]
+    # Of several indices beside quotes that name none, theirs is the one with their strikes.
+    is_open = key.index is None and len({other.index for other, _ in found} - {None}) > 1
+    return [
+        (other, facts)
+        for other, facts in found
+        if not is_open or other.index is None or family_of(other.index, ()) == family
+    ]

@@ -30,15 +30,22 @@ class _Point(NamedTuple):
 
 def flag_markets(markets: Sequence[Market], log: Log) -> None:
     """`markets` must be in order of date."""
-    series: dict[tuple[str, float, str], list[_Point]] = defaultdict(list)
+    series: dict[tuple[str, float, int | None, str], list[_Point]] = defaultdict(list)
+    siblings: dict[tuple[object, ...], Market] = {}
     for market in markets:
         _flag_structure(market, log)
         _flag_fractions(market, log)
-        series[market.index, market.tenor, INDEX].append(_Point(market, market.index_spread))
+        _flag_maturity(market, log)
+        first = siblings.setdefault((market.date, market.index, market.series), market)
+        if sorted(first.defaults) != sorted(market.defaults):
+            log.flag(f"its defaults differ from those of the {first.tenor:g}Y", market.label)
+        series[market.index, market.tenor, market.series, INDEX].append(
+            _Point(market, market.index_spread)
+        )
         for quote in market.quotes:
             if quote.running is not None:
                 point = _Point(market, rung_of(quote).spread(market.tenor), quote)
-                series[market.index, market.tenor, quote.label].append(point)
+                series[market.index, market.tenor, market.series, quote.label].append(point)
     for (*_, name), points in series.items():
         for before, point, after in zip(points, points[1:], points[2:], strict=False):
             if _jumps(before, point, after):
@@ -87,6 +94,16 @@ def _flag_structure(market: Market, log: Log) -> None:
             f"{1e4 * market.index_spread:.6g} bp"
         )
         log.flag(text, market.label, equity.label)
+
+
+def _flag_maturity(market: Market, log: Log) -> None:
+    if (maturity := market.maturity) is None:
+        return
+    if (maturity - market.date).days / 365.25 > market.tenor + 1:
+        log.flag(f"the maturity, {maturity}, is well beyond the tenor", market.label)
+    if maturity.day == 1 and maturity.month % 3 == 0:
+        text = f"the maturity, {maturity}, may be a month that a spreadsheet gave a day"
+        log.flag(f"{text}: indices mature on the 20th", market.label)
 
 
 def _flag_fractions(market: Market, log: Log) -> None:

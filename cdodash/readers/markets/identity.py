@@ -4,16 +4,24 @@ import datetime as dt
 from dataclasses import dataclass
 
 from cdodash import checks
-from cdodash.instruments.families import CROSSOVER, ITRAXX, UNKNOWN, Family
+from cdodash.instruments.families import (
+    CROSSOVER,
+    ITRAXX,
+    STANDARD_SINCE,
+    UNKNOWN,
+    Family,
+    family_of,
+)
 from cdodash.readers.dates import Day
 from cdodash.readers.document import Document
 from cdodash.readers.entries import Facts, Key
 from cdodash.readers.findings import Log, Question
-from cdodash.readers.labels import Label
+from cdodash.readers.labels import Label, name_and_series
 from cdodash.readers.options import Options
 
 DEFAULT_TENOR = 5.0
 _ROLLS_WITHIN_YEARS = 0.3
+_LIVE_SERIES = 10
 
 
 def lift_titles(document: Document) -> Label:
@@ -24,7 +32,7 @@ def lift_titles(document: Document) -> Label:
     tables = document.used
     contexts = {context for table in tables for _, context in table.rows}
     lifted = {}
-    for part in ("day", "tenor", "index"):
+    for part in ("day", "tenor", "index", "series"):
         values = {getattr(context, part) for context in contexts} - {None}
         if len(values) == 1:
             lifted[part] = values.pop()
@@ -47,26 +55,52 @@ def _without(label: Label, lifted: dict[str, object]) -> Label:
 
 @dataclass(frozen=True)
 class Identifier:
-    """Looks to the options, then to the title, then to the file's name."""
+    """Looks to the options, then to the title, then to the file's name.
+
+    An export, or a grid that the user typed in, `is_exact`: it is read to the letter.
+    """
 
     title: Label
     file_name: Label
     dated: bool
     has_tenors: bool
+    is_exact: bool
     options: Options
     log: Log
 
-    def index_hint(self, key: Key) -> str | None:
-        return key.index or self.options.index or self.title.index or self.file_name.index
-
-    def index(self, key: Key, family: Family) -> str:
-        if given := key.index or self.options.index:
-            return given
-        if family == UNKNOWN:
+    def index(
+        self, key: Key, facts: Facts, strikes: list[tuple[float, float]]
+    ) -> tuple[str, Family, int | None]:
+        """The index's name without its series, its family, and any series that the table gives."""
+        name, named = key.index or self.options.index, None
+        if name and not (self.is_exact and key.index):
+            name, named = name_and_series(name, tuple(strikes))
+        family = family_of(name or self.title.index or self.file_name.index, strikes)
+        if not name and family == UNKNOWN:
             self.log.assume(f"The file names no index, so it is called {family.name!r}.", "index")
-        else:
+        elif not name:
             self.log.assume(f"The index is {family.name}, by its name or its strikes.", "index")
-        return family.name
+        stated = key.series and int(key.series)
+        if not (stated or key.index) and self.options.series:
+            stated = self.options.series
+            self.log.heeded.add("series")
+        if stated and named and stated != named:
+            raise ValueError(
+                f"{facts.place} is of series {stated}, but its index's name says {named}"
+            )
+        return name or family.name, family, stated or named
+
+    def series(self, family: Family, date: dt.date) -> int | None:
+        """For a table that gives none. A number in the file's name may be anything else."""
+        if self.options.series:
+            self.log.heeded.add("series")
+            return self.options.series
+        named = int(self.file_name.series or 0)
+        is_live = family.is_known and 0 <= (family.on_the_run(date) or 0) - named <= _LIVE_SERIES
+        if series := int(self.title.series or 0) or (named if is_live else 0):
+            where = "the title" if self.title.series else "the file's name"
+            self.log.assume(f"The series, {series}, is taken from {where}.", "series")
+        return series or None
 
     def date(self, key: Key, facts: Facts, family: Family) -> dt.date:
         if given := key.date or self.options.date:
@@ -99,7 +133,9 @@ class Identifier:
         self.log.assume(f"The date, {day.date}, is taken from {where}.", "date")
         return day.date
 
-    def tenor(self, key: Key, facts: Facts, date: dt.date) -> float:
+    def tenor(
+        self, key: Key, facts: Facts, date: dt.date, family: Family, series: int | None
+    ) -> float:
         if key.tenor:
             if not 0 < key.tenor <= checks.MAX_YEARS:
                 limit = f"the limit is {checks.MAX_YEARS:g}"
@@ -108,7 +144,12 @@ class Identifier:
         given = self.options.tenor or self.title.tenor
         if facts.maturities and not given:
             self.log.assume("Each tenor is the time to its maturity, rounded.", "tenor")
-            years = (next(iter(facts.maturities)) - date).days / 365.25
+            start = (
+                family.start(series)
+                if series and family.is_known and date >= STANDARD_SINCE
+                else date
+            )
+            years = (next(iter(facts.maturities)) - start).days / 365.25
             whole = years > 0.5 and abs(years - round(years)) <= _ROLLS_WITHIN_YEARS
             return max(round(years, 0 if whole else 2), 0.01)
         if given:

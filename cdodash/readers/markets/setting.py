@@ -25,7 +25,7 @@ class Figures:
         return strikes_label(self.attach, self.detach)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Setting:
     """The market that the quotes belong to. `given_coupon` is the file's or the user's, if any."""
 

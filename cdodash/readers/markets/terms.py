@@ -1,18 +1,21 @@
-"""A market's rate, recovery, names and maturity: from the file, the options or convention."""
+"""A market's contract, rate, recovery, names and maturity: from the file, options or convention."""
 
 import datetime as dt
 import math
+import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from cdodash import checks
 from cdodash.instruments.curves import HIGHEST_RATE, LOWEST_RATE, Rate
-from cdodash.instruments.families import UNKNOWN
+from cdodash.instruments.families import CONTRACTS, STANDARD_SINCE, UNKNOWN
 from cdodash.instruments.schedule import on_the_run_maturity
 from cdodash.readers.entries import Entry, Facts
 from cdodash.readers.findings import Log
 from cdodash.readers.markets.setting import Setting
+from cdodash.readers.numbers import parse_number, to_fraction
 from cdodash.readers.sides import by_field
-from cdodash.readers.units import recovery_of
+from cdodash.readers.units import coupon_of, recovery_of
 
 DEFAULT_RATE = 0.03
 DEFAULT_RECOVERY = 0.4
@@ -24,40 +27,66 @@ def given_terms(sources: list[Facts], market: str, log: Log) -> dict[str, Entry]
     for facts in sources:
         entries = [entry for entry in facts.terms.values() if entry.field not in terms]
         for name in {entry.field for entry in entries}:
-            terms |= by_field([e for e in entries if e.field == name], f"the {name}", market, log)
+            what = f"the {name.replace('_', ' ')}"
+            terms |= by_field([e for e in entries if e.field == name], what, market, log)
     return terms
 
 
 @dataclass(frozen=True)
 class Terms:
+    """`given` has the file's figures, and `texts` its other cells, each with its place."""
+
     given: dict[str, Entry]
+    texts: dict[str, tuple[str, str]]
     setting: Setting
+
+    @cached_property
+    def contract(self) -> str:
+        setting = self.setting
+        if "contract" in self.texts:
+            text, place = self.texts["contract"]
+            if text.lower() not in CONTRACTS:
+                raise ValueError(f"{place} holds {text!r}, which is not standard or textbook")
+            return text.lower()
+        if setting.options.contract:
+            setting.log.heeded.add("contract")
+            return setting.options.contract
+        if setting.family.is_known and setting.date >= STANDARD_SINCE:
+            text = f"The contract is the standard one, as traded since {STANDARD_SINCE}."
+            setting.log.assume(f"{text} The other is the textbook one.", "contract")
+            return "standard"
+        setting.log.assume("The contract is the textbook one.", "contract", routine=True)
+        return "textbook"
+
+    @property
+    def is_standard(self) -> bool:
+        return self.contract == "standard"
 
     def rate(self) -> Rate:
         if entry := self.given.get("rate"):
             rate = self.setting.units.fraction(entry, "rate")
             _check(entry, LOWEST_RATE <= rate <= HIGHEST_RATE, "a rate from -20% to 100%")
             return rate
-        if self.setting.options.rate is None:
-            self.setting.log.assume(
-                f"The interest rate is {DEFAULT_RATE:.0%}.", "rate", routine=True
-            )
-            return DEFAULT_RATE
-        return self.setting.options.rate
+        if self.setting.options.rate is not None:
+            return self.setting.options.rate
+        self.setting.log.assume(f"The interest rate is {DEFAULT_RATE:.0%}.", "rate", routine=True)
+        return DEFAULT_RATE
 
     def recovery(self) -> float:
         if entry := self.given.get("recovery"):
             recovery = recovery_of(entry.value, entry.unit)
             _check(entry, 0 <= recovery < 1, "a recovery from 0 to below 100%")
             return recovery
-        if self.setting.options.recovery is None:
-            self.setting.log.assume(
-                f"Recovery is {DEFAULT_RECOVERY:.0%}.", "recovery", routine=True
-            )
-            return DEFAULT_RECOVERY
-        return self.setting.options.recovery
+        if self.setting.options.recovery is not None:
+            return self.setting.options.recovery
+        family = self.setting.family
+        recovery = family.recovery if self.is_standard else DEFAULT_RECOVERY
+        usual = recovery == DEFAULT_RECOVERY
+        why = "" if usual else f", as is standard for {family.name}"
+        self.setting.log.assume(f"Recovery is {recovery:.0%}{why}.", "recovery", routine=usual)
+        return recovery
 
-    def names(self) -> int | None:
+    def names(self, series: int | None) -> int | None:
         entry, family = self.given.get("names"), self.setting.family
         if entry and math.isinf(entry.value):
             return None
@@ -65,39 +94,75 @@ class Terms:
             whole = 1 <= entry.value <= checks.MAX_NAMES and entry.value.is_integer()
             _check(entry, whole, f"a number of names from 1 to {checks.MAX_NAMES:,}")
             return int(entry.value)
+        count = family.names_in(series) if self.is_standard else family.names
         if self.setting.options.names is None:
-            usual = family.names == UNKNOWN.names
-            self.setting.log.assume(f"The index has {family.names} names.", "names", routine=usual)
-        return self.setting.options.names or family.names
+            usual = count == UNKNOWN.names
+            self.setting.log.assume(f"The index has {count} names.", "names", routine=usual)
+        return self.setting.options.names or count
 
-    def maturity(self, facts: Facts) -> dt.date | None:
-        setting = self.setting
-        if facts.maturities:
-            (maturity, line), *others = facts.maturities.items()
-            place = facts.sheet.place(line)
-            if others:
-                other = f"{others[0][0]} in {facts.sheet.place(others[0][1])}"
-                raise ValueError(f"the maturity is given twice: {maturity} in {place} and {other}")
-            years = (maturity - setting.date).days / 365.25
-            if not 0 < years <= checks.MAX_YEARS:
-                raise ValueError(
-                    f"the maturity {maturity} in {place} is not within the {checks.MAX_YEARS:g} "
-                    "years after the date"
-                )
-            if years > setting.tenor + 1:
-                setting.log.flag(
-                    f"the maturity, {maturity}, is well beyond the tenor", setting.label
-                )
-            if maturity.day == 1 and maturity.month % 3 == 0:
-                text = f"the maturity, {maturity}, may be a month that a spreadsheet gave a day"
-                setting.log.flag(f"{text}: indices mature on the 20th", setting.label)
-            return maturity
-        if setting.options.on_the_run:
+    def index_coupon(self) -> float | None:
+        if entry := self.given.get("index_coupon"):
+            _check(entry, 0 <= coupon_of(entry) <= 1, "a coupon from 0 to 10,000 bp")
+            return coupon_of(entry)
+        return self.setting.options.index_coupon
+
+    def defaults(self) -> list[float]:
+        """The auction recoveries of the names that have defaulted."""
+        text, place = self.texts.get("default_recoveries", ("", ""))
+        words = [] if text.lower() == "none" else re.split(r"[,;]? +|;", text)
+        numbers = [parse_number(word, ".") if "," not in word else None for word in words if word]
+        percents = [n.value for n in numbers if n and n.unit != "bp" and 0 <= n.value <= 100]
+        if len(percents) < len(numbers):
+            expected = "recoveries from 0 to 100 with spaces between them, such as 10 35.5"
+            raise ValueError(f"{place} holds {text!r}, which is not {expected}")
+        if percents and 0 < max(percents) < 1 and "%" not in text:
+            text = f"the recoveries in {place} are read as percents; are they fractions?"
+            self.setting.log.flag(text, self.setting.label)
+        return [to_fraction(percent, "pct") for percent in percents]
+
+    def index_curve(self) -> dict[float, float] | None:
+        """From a cell such as "3:27 5:33", in years and basis points; None if there is none."""
+        if "index_curve" not in self.texts:
+            return None
+        text, place = self.texts["index_curve"]
+        try:
+            points = [each.split(":") for each in text.lower().split() if each != "none"]
+            return {float(t.rstrip("y")): to_fraction(float(bp), "bp") for t, bp in points}
+        except ValueError:
+            expected = "tenors with their spreads, such as 3:27 5:33"
+            raise ValueError(f"{place} holds {text!r}, which is not {expected}") from None
+
+    def series_and_maturity(
+        self, facts: Facts, series: int | None
+    ) -> tuple[int | None, dt.date | None]:
+        setting, maturity = self.setting, self._stated_maturity(facts)
+        if maturity is None and setting.options.on_the_run and not (series and self.is_standard):
             setting.log.heeded.add("on_the_run")
-            return on_the_run_maturity(setting.date, setting.tenor)
-        text = "With no maturity date, the schedule is the textbook one."
-        setting.log.assume(text, "on_the_run", routine=True)
-        return None
+            maturity = (
+                None if self.is_standard else on_the_run_maturity(setting.date, setting.tenor)
+            )
+        elif maturity is None and not self.is_standard:
+            text = "With no maturity date, the schedule is the textbook one."
+            setting.log.assume(text, "on_the_run", routine=True)
+        elif maturity is None and series is None:
+            setting.log.assume("The series is the newest on the date of the quotes.", "series")
+        if self.is_standard:
+            return setting.family.series_and_maturity(setting.date, setting.tenor, series, maturity)
+        return series, maturity
+
+    def _stated_maturity(self, facts: Facts) -> dt.date | None:
+        if not facts.maturities:
+            return None
+        (maturity, line), *others = facts.maturities.items()
+        place = facts.sheet.place(line)
+        if others:
+            other = f"{others[0][0]} in {facts.sheet.place(others[0][1])}"
+            raise ValueError(f"the maturity is given twice: {maturity} in {place} and {other}")
+        years = (maturity - self.setting.date).days / 365.25
+        if not 0 < years <= checks.MAX_YEARS:
+            limit = f"{checks.MAX_YEARS:g} years after the date"
+            raise ValueError(f"the maturity {maturity} in {place} is not within the {limit}")
+        return maturity
 
 
 def _check(entry: Entry, valid: bool, expected: str) -> None:

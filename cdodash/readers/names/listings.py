@@ -11,9 +11,11 @@ from cdodash.readers.notation import Notation
 from cdodash.readers.sheets import shown
 from cdodash.readers.tables.cells import entries_in
 from cdodash.readers.tables.rows import LabelledRow, labelled_rows
-from cdodash.readers.tables.table import Table
+from cdodash.readers.tables.table import Column, Table
+from cdodash.readers.vocabulary import BOND_FIELDS
 from cdodash.text import tidy
 
+_SPREADS = ("spread", *BOND_FIELDS)
 _CURRENCIES = "$€£¥ "
 
 
@@ -24,6 +26,7 @@ class Listing:
     name: str
     place: str
     spreads: dict[float | None, list[Entry]] = field(default_factory=dict)
+    bonds: dict[float | None, list[Entry]] = field(default_factory=dict)
     terms: dict[str, Entry] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
     rows: set[object] = field(default_factory=set)  # the tenor and side of each of its rows
@@ -45,28 +48,35 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
                     log.skip(row.unplaced or f"{table.sheet.place(row.row.line)} has no name")
                 continue
             on_this_row: dict[tuple[dt.date | None, str], Listing] = {}
-            for column in sorted(figures, key=lambda column: column.role != "spread"):
+            for column in sorted(figures, key=lambda column: column.role not in _SPREADS):
                 label = row.label.over(column.label)
                 if (day := row.day or label.day) and day.rival:
                     log.ask(day.question(f"in {table.sheet.place(row.row.line)}"))
                 name = column.credit or row.credit
                 key, slot = (day.date if day else None, tidy(name)), row.label.slot
-                if column.role == "spread" and key not in on_this_row:
+                if column.role in _SPREADS and key not in on_this_row:
                     if key not in latest or slot in latest[key].rows:
                         latest[key] = Listing(name, table.sheet.place(row.row.line))
                         listings[key[0]].append(latest[key])
                     on_this_row[key] = latest[key]
                     latest[key].rows.add(slot)
-                is_term = row.label.field in ("recovery", "lgd") and column.role == "spread"
-                label = label if is_term else label._replace(field=column.role)
+                label = label._replace(field=_field(row, column))
                 cell = row.row.cell(column.number)
                 cell = cell.strip(_CURRENCIES) if isinstance(cell, str) else cell
                 where = (table.sheet, row.row.line, column.number, column.heading)
-                owners = [on_this_row[key]] if column.role == "spread" else on_this_row.values()
+                owners = [on_this_row[key]] if column.role in _SPREADS else on_this_row.values()
                 for listing in (each for each in owners if tidy(each.name) == key[1]):
                     for entry in entries_in(cell, label, where, notation, log, listing.errors):
                         _add(listing, entry, label.tenor or _titled_tenor(row, log))
     return listings
+
+
+def _field(row: LabelledRow, column: Column) -> str | None:
+    """A row's label or a title can say that a plain column of spreads holds something else."""
+    if column.role == "spread" and row.label.field in ("recovery", "lgd", *BOND_FIELDS):
+        return row.label.field
+    is_plain = column.role == "spread" and not column.chosen and "cds" not in column.heading.lower()
+    return row.context.field if is_plain and row.context.field in BOND_FIELDS else column.role
 
 
 def _titled_tenor(row: LabelledRow, log: Log) -> float | None:
@@ -79,6 +89,8 @@ def _titled_tenor(row: LabelledRow, log: Log) -> float | None:
 def _add(listing: Listing, entry: Entry, tenor: float | None) -> None:
     if entry.field == "spread":
         listing.spreads.setdefault(tenor, []).append(entry)
+    elif entry.field in BOND_FIELDS:
+        listing.bonds.setdefault(tenor, []).append(entry)
     elif entry.field not in ("recovery", "weight"):
         listing.errors.append(f"{entry.place} holds an upfront, where a spread is needed")
     elif listing.terms.setdefault(entry.field, entry).value != entry.value:

@@ -24,6 +24,7 @@ from cdodash.readers.tables.name_columns import holds_coupons
 from cdodash.readers.tables.table import Table
 from cdodash.readers.tables.titles import read_title
 from cdodash.readers.units import Units, recovery_of, typical
+from cdodash.readers.vocabulary import BOND_FIELDS
 
 _MOST_LIKELY_SPREAD = 0.3
 _NEAR_INDEX = 10  # times
@@ -167,6 +168,7 @@ def _is_recovery(entry: Entry) -> bool:
 @dataclass(frozen=True)
 class _Builder:
     units: Units
+    bond_units: Units
     trusts_recoveries: bool
     weighted: bool
     options: Options
@@ -177,6 +179,7 @@ class _Builder:
         everyone = [listing for day in listings.values() for listing in day]
         spreads = [e for each in everyone for side in each.spreads.values() for e in side]
         units = _spread_units(spreads, options, log)
+        bonds = [e for each in everyone for side in each.bonds.values() for e in side]
         weighted = any("weight" in each.terms for each in everyone)
         recoveries = [each.terms["recovery"] for each in everyone if "recovery" in each.terms]
         wrong = [entry for entry in recoveries if not _is_recovery(entry)]
@@ -185,7 +188,7 @@ class _Builder:
             _question_recoveries(wrong, trusted, options, log)
         if not weighted:
             log.assume("The names have equal weights.")
-        return cls(units, trusted, weighted, options, log)
+        return cls(units, _spread_units(bonds, options, log), trusted, weighted, options, log)
 
     def constituents(self, listings: list[Listing], date: str) -> Constituents:
         if len(listings) > checks.MAX_NAMES:
@@ -194,7 +197,7 @@ class _Builder:
         for listing in listings:
             if listing.errors:
                 raise ValueError(listing.errors[0])
-            if listing.spreads:
+            if listing.spreads or listing.bonds:
                 names.append(self._name(listing, date))
             else:
                 self.log.skip(
@@ -211,30 +214,48 @@ class _Builder:
         return constituents
 
     def _name(self, listing: Listing, date: str) -> Name:
-        curve = {self._tenor(t): self._spread(e, listing, date) for t, e in listing.spreads.items()}
-        if len(curve) < len(listing.spreads):
+        terms = (self._recovery(listing), self._weight(listing))
+        curve = self._curve(listing.spreads, self.units, listing, date)
+        if curve and any(e.value < 0 for each in listing.bonds.values() for e in each):
+            self.log.flag(f"{listing.name} has a negative bond spread, which is not used", date)
+        elif bonds := self._curve(listing.bonds, self.bond_units, listing, date):
+            kinds = {BOND_FIELDS[e.field] for each in listing.bonds.values() for e in each}
+            if len(kinds) > 1:
+                raise ValueError(f"{listing.place} has both par and zero bond spreads")
+            [kind] = kinds
+            self.log.assume(
+                f"Bond spreads are {kind} spreads, and price a name with no CDS spread."
+            )
+            tenors = list(bonds) if curve and list(bonds) != list(curve) else None
+            spreads = (list(curve or bonds), list(curve.values()))
+            return Name(listing.name, *spreads, *terms, list(bonds.values()), kind, tenors)
+        return Name(listing.name, list(curve), list(curve.values()), *terms)
+
+    def _curve(
+        self, quotes: dict[float | None, list[Entry]], units: Units, listing: Listing, date: str
+    ) -> dict[float, float]:
+        curve = {self._tenor(t): self._spread(e, units, listing, date) for t, e in quotes.items()}
+        if len(curve) < len(quotes):
             raise ValueError(f"{listing.place} has spreads both with and without a tenor")
-        tenors = sorted(curve)
-        spreads = [curve[tenor] for tenor in tenors]
-        return Name(listing.name, tenors, spreads, self._recovery(listing), self._weight(listing))
+        return dict(sorted(curve.items()))
 
     def _tenor(self, tenor: float | None) -> float:
         if not (tenor or self.options.tenor):
             self.log.assume(f"The spreads are for {DEFAULT_TENOR:g} years.", "tenor")
         return tenor or self.options.tenor or DEFAULT_TENOR
 
-    def _spread(self, entries: list[Entry], listing: Listing, date: str) -> float:
+    def _spread(self, entries: list[Entry], units: Units, listing: Listing, date: str) -> float:
         if len(entries) == 1 and entries[0].side in ("bid", "ask"):
             self.log.assume(f"Where there is only the {entries[0].side}, it is used as the spread.")
             entry = entries[0]
         else:
             side = self.options.quote_side
-            [entry] = by_field(entries, shown(listing.name), date, self.log, side).values()
+            entry, *_ = by_field(entries, shown(listing.name), date, self.log, side).values()
         if entry.value < 0:
             raise ValueError(
                 f"{entry.place} holds {entry.value:g}, but a spread cannot be negative"
             )
-        return self.units.fraction(entry, "spread")
+        return units.fraction(entry, "spread")
 
     def _recovery(self, listing: Listing) -> float:
         entry = listing.terms.get("recovery")

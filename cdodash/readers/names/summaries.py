@@ -53,7 +53,7 @@ def _is_company(
     """Unless its weight, or else its spread, is the sum of those above it."""
     if row.credit.lower() != "total":
         return False
-    column = (table.having("weight") or table.having("spread"))[0].number
+    column = (table.having("weight") or [c for c in table.columns if c.holds_figures])[0].number
     own, *others = (notation.number(each.row.cell(column)) for each in (row, *above))
     added = sum(number.value for number in others if number)
     return bool(own and others) and not math.isclose(own[0], added, rel_tol=_ROUNDING)

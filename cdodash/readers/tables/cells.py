@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from cdodash.readers.entries import Entry
 from cdodash.readers.findings import Log
@@ -21,6 +21,8 @@ _RANGE = re.compile(r"(\d[\d.,]*%?)-(\d.*)")
 _SHORTHAND = re.compile(r"[\d.,]+ ?[-/'] ?[\d.,]+\+?")
 _MARKED_UPFRONT = re.compile(r"(.+?) ?\(?(?:uf|upf|up-?front)\)?")
 _WIDEST = 1.25
+
+Where: TypeAlias = tuple[Sheet, int, int | None, str]  # the line, the column and its heading
 
 
 class Figure(NamedTuple):
@@ -62,7 +64,7 @@ def _crossed(row: Label, column: Label) -> Label:
 def entries_in(
     cell: Cell,
     label: Label,
-    where: tuple[Sheet, int, int | None, str],
+    where: Where,
     notation: Notation,
     log: Log,
     errors: list[str],

@@ -1,5 +1,6 @@
 """Walks a table's cells and files each figure under its market and tranche."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -11,7 +12,7 @@ from cdodash.readers.notation import Notation
 from cdodash.readers.numbers import in_32nds
 from cdodash.readers.options import Options, in_words
 from cdodash.readers.sheets import Cell, Row, Sheet, shown
-from cdodash.readers.tables.cells import cell_label, entries_in
+from cdodash.readers.tables.cells import Where, cell_label, entries_in
 from cdodash.readers.tables.dated_tranches import ADVICE, strikes_behind
 from cdodash.readers.tables.rows import LabelledRow, labelled_rows
 from cdodash.readers.tables.table import Column, Table
@@ -74,21 +75,42 @@ class Collector:
                 continue
             facts = self._facts(label, row.day or label.day, sheet, row.row.line)
             facts.errors += row.errors
-            facts.source = facts.source or row.source
-            if row.note and label.strikes:
-                facts.notes[label.strikes] = row.note
+            for column_of_text, text in row.texts:
+                if column_of_text.role == "source":
+                    facts.source = facts.source or _text(text)
+                elif column_of_text.role == "note" and label.strikes:
+                    facts.notes[label.strikes] = _text(text)
+                elif column_of_text.role != "note":
+                    where = (sheet, row.row.line, column_of_text.number, column_of_text.heading)
+                    self._add_text(facts, column_of_text.role, text, where)
             self._add_cell(facts, label, cell, (sheet, row.row.line, column.number, column.heading))
 
     def add_statement(self, statement: Statement, sheet: Sheet) -> None:
         label, cell, line, in_sentence = statement
-        option = "index_spread" if label.on_index else label.field or ""
+        if label.key:
+            facts = self._facts(label, label.day, sheet, line)
+            return self._add_text(facts, label.key, cell, (sheet, line, None, ""))
+        option = f"index_{label.field or 'spread'}" if label.on_index else label.field or ""
         if in_sentence:
             if getattr(self.options, option) is not None:
-                return
+                return None
             text = f"The {in_words(option)} is taken from the text around the table."
             self.log.assume(text, option)
         facts = self._facts(label, label.day, sheet, line)
-        self._add_cell(facts, label, cell, (sheet, line, None, ""))
+        return self._add_cell(facts, label, cell, (sheet, line, None, ""))
+
+    def _add_text(self, facts: Facts, role: str, cell: Cell, where: Where) -> None:
+        text = " ".join(_text(cell).split())
+        if self.notation.decimal == "," or (self.notation.decimal is None and " " in text):
+            text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+        if role in facts.texts and facts.texts[role][0].lower() != text.lower():
+            first, place = facts.texts[role]
+            twice = f"{first!r} in {place} and {text!r} in {where[0].place(*where[1:])}"
+            facts.errors.append(f"{role} is given twice: {twice}")
+        elif role not in facts.texts and (
+            text.lower() == "none" or not self.notation.is_blank(cell)
+        ):
+            facts.texts[role] = (text, where[0].place(*where[1:]))
 
     def _facts(self, label: Label, day: Day | None, sheet: Sheet, line: int) -> Facts:
         for each in (day, label.maturity):
@@ -102,9 +124,7 @@ class Collector:
             facts.maturities.setdefault(label.maturity.date, line)
         return facts
 
-    def _add_cell(
-        self, facts: Facts, label: Label, cell: Cell, where: tuple[Sheet, int, int | None, str]
-    ) -> None:
+    def _add_cell(self, facts: Facts, label: Label, cell: Cell, where: Where) -> None:
         entries = None
         if label.field not in MARKET_TERMS:
             if label.on_index:
@@ -114,7 +134,9 @@ class Collector:
         if isinstance(cell, str) and not self.notation.number(cell) and in_32nds(cell):
             label = self._for_32nds(label)
         for entry in entries_in(cell, label, where, self.notation, self.log, facts.errors):
-            if entries is None:
+            if entries is facts.index and label.field == "coupon":
+                entry = entry._replace(field="index_coupon")
+            if entries is None or entry.field == "index_coupon":
                 facts.terms.setdefault((entry.field, entry.value, entry.unit), entry)
             else:
                 entries.append(entry)
@@ -128,6 +150,10 @@ class Collector:
         else:
             self.log.assume("Figures such as 94-16 are not taken for prices in 32nds.", "prices")
         return label
+
+
+def _text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else shown(cell)
 
 
 def _width(table: Table) -> int | None:

@@ -159,11 +159,13 @@ class _Scanner:
 
     def _retitle(self, title: Label, firm: int = FIRMEST) -> None:
         """The market carries on under a new title, but "Spreads" ends what "Upfronts" began."""
-        for part in ("day", "tenor", "index"):
+        for part in ("day", "tenor", "index", "series"):
             if firm < self._firmness.get(part, 0):
                 title = title._replace(**{part: getattr(self.context, part)})
             elif getattr(title, part):
                 self._firmness[part] = firm
+        if title.index and title.index != self.context.index and self._last_row:
+            self.context = self.context._replace(series=None)
         new_kind = title.names_value or title.ignored or title.strikes
         if self._last_row:
             self.context = self.context._replace(ignored=None)

@@ -12,6 +12,7 @@ from cdodash.readers.sheets import Row, shown
 from cdodash.readers.tables.table import Column, Table
 from cdodash.readers.units import coupon_from
 
+_SPREADS = ("spread", *vocabulary.BOND_FIELDS)
 _COUPONS = (*STANDARD_COUPONS, 0.1)
 _QUALIFIER = re.compile(
     r"(?<![^\W_])(?:bid|ask|offer|\d+ ?(?:y|yrs?|years?))(?![^\W_])|[\s_.(-]+(?:mid|last|close|cds"
@@ -38,12 +39,14 @@ def first_role(column: Column, notation: Notation) -> str:
         return "name"
     if column.is_text and (label.vague or not (label.field or label.tenor)):
         return UNUSED
-    if label.field in ("recovery", "lgd") and not label.ignored:
+    if label.field in ("recovery", "lgd", *vocabulary.BOND_FIELDS) and not label.ignored:
         return label.field
     if any(words & each for each in vocabulary.WEIGHT_WORDS) and label.field is None:
         return "weight"
     if label.field not in (None, "spread", "running", "quote", "price") or label.key:
         return UNUSED
+    if "bond" in words and (label.field or label.vague):
+        return UNUSED  # a bond's price or yield
     said = label.field or label.side or label.tenor or label.day or label.unit == "bp"
     return "spread" if (said or "cds" in words) and not label.ignored else UNUSED
 
@@ -56,18 +59,22 @@ def settle_roles(table: Table, notation: Notation) -> None:
     _keep_best(table.having("name"), vocabulary.NAME_WORDS)
     names = table.having("name")
     is_text_aside = names and not names[0].chosen and names[0].number > 1 and names[0].label.vague
-    if not names or (is_text_aside and not table.having("spread")):
+    if not names or (is_text_aside and not table.having(*_SPREADS)):
         _names_across(table, notation)
     else:
         _keep_best(table.having("weight"), vocabulary.WEIGHT_WORDS)
         _keep_best(table.having("recovery", "lgd"), ())
-        _settle_spreads(table)
+        for role in _SPREADS:
+            _settle_spreads(table, role)
+        if table.having("bond_spread"):
+            for column in table.having("zero_spread"):
+                column.role = UNUSED
         table.is_guess = not any(set(words_of(names[0].heading)) & w for w in vocabulary.NAME_WORDS)
     of_tranches = any(c.label.strikes or c.label.key == "detach" for c in table.columns) or any(
         name.mostly(lambda each: each.is_tranche) for name in names
     )
-    is_chosen = any(column.chosen for column in table.having("spread", "name"))
-    table.used = bool(table.having("spread")) and (is_chosen or not of_tranches)
+    is_chosen = any(column.chosen for column in table.having(*_SPREADS, "name"))
+    table.used = bool(table.having(*_SPREADS)) and (is_chosen or not of_tranches)
 
 
 def holds_coupons(column: Column) -> bool:
@@ -86,12 +93,12 @@ def _keep_best(columns: list[Column], preferred: tuple[frozenset[str], ...]) -> 
         column.role = UNUSED
 
 
-def _settle_spreads(table: Table) -> None:
+def _settle_spreads(table: Table, role: str) -> None:
     """One curve's headings differ only in tenor, date and side, so "1Y ago" is not a part of it."""
     if not table.headings and len(table.columns) == 2 and table.columns[1].values:
         table.columns[1].role = "spread"
     curves: dict[tuple[bool, bool, frozenset[str]], list[Column]] = {}
-    for column in table.having("spread"):
+    for column in table.having(role):
         label, extra = column.label, unknown_words(column.heading)
         extra |= set(words_of(column.heading)) & vocabulary.NOT_A_NAMES_SPREAD
         is_coupons = holds_coupons(column) and (label.field == "running" or not label.tenor)
@@ -110,14 +117,14 @@ def _settle_spreads(table: Table) -> None:
     ranked = sorted(curves, key=lambda kind: (*kind[:2], bool(kind[2])))
     rivals = [kind for kind in ranked if kind[:2] == ranked[0][:2] and ranked[0][2]]
     if rivals[1:]:
-        table.ask_which([curves[kind][0] for kind in rivals], "spread")
+        table.ask_which([curves[kind][0] for kind in rivals], role)
     for column in (each for kind in ranked[1:] for each in curves[kind]):
         column.role = UNUSED
-    for column in table.having("spread"):
+    for column in table.having(role):
         if column.label.field == "price":
             column.remark = "spreads, not as prices"
         elif ranked[0][2]:
-            column.remark = "spreads"
+            column.remark = f"{role.replace('_', ' ')}s"
 
 
 def _names_across(table: Table, notation: Notation) -> None:

@@ -1,11 +1,14 @@
 """The evidence for the roles in a table of tranche quotes."""
 
-from cdodash.readers.labels import BLANK, Label
+from difflib import get_close_matches
+
+from cdodash.instruments.families import CONTRACTS
+from cdodash.readers.labels import BLANK, Label, words_of
 from cdodash.readers.notation import Notation
 from cdodash.readers.roles import UNUSED, role_of
-from cdodash.readers.sheets import UNCALCULATED, shown
+from cdodash.readers.sheets import UNCALCULATED, Cell, shown
 from cdodash.readers.tables.table import Column, Table
-from cdodash.readers.vocabulary import TERMS, YES_OR_NO
+from cdodash.readers.vocabulary import BOND_FIELDS, TERMS, TEXTS, YES_OR_NO
 
 _INDEX = Label(on_index=True)
 _LEAST_INDEX_BP = 8
@@ -14,9 +17,12 @@ _LEAST_INDEX_BP = 8
 def first_role(column: Column, notation: Notation) -> str:
     """From the column alone: by its heading, unless its cells plainly hold something else."""
     label, is_text = column.label, column.is_text and UNCALCULATED not in column.cells
-    if label.key in ("source", "note"):
+    if label.key in ("source", "note", *TEXTS):
         return label.key
-    if label.ignored:
+    if "contract" in words_of(column.heading) and any(map(_is_contract, column.cells)):
+        return "contract"
+    is_of_bonds = label.field in BOND_FIELDS or "bond" in words_of(column.heading)
+    if label.ignored or is_of_bonds:
         return UNUSED
     if label.key == "index" and label.on_index and not label.vague:
         return "index"
@@ -41,7 +47,9 @@ def first_role(column: Column, notation: Notation) -> str:
         if column.mostly(lambda each: each.names_value and not each.vague):
             return "label"
         has_digits = any(c.isdigit() for cell in column.cells for c in str(cell))
-        is_plain = not label.vague and (label.strikes or label.unit or has_digits)
+        is_plain = not label.vague and (
+            label.strikes or label.unit or has_digits or label.field == "names"
+        )
         return UNUSED if is_text and not is_plain else role_of(label)
     some_understood = not label.vague and any(each.names_value for each in column.labels)
     if not column.values and (
@@ -61,7 +69,7 @@ def first_role(column: Column, notation: Notation) -> str:
 def settle_roles(table: Table, notation: Notation) -> None:
     """The roles that depend on the other columns, and whether the table is one of quotes."""
     free = [column for column in table.columns if column.holds_figures and not column.chosen]
-    has_spread = any(c.label.on_index and c.label.unit for c in table.columns if c.holds_figures)
+    has_spread = any(column.label.unit for column in table.having("index_spread"))
     has_bare_quotes = any(column.label.understood for column in table.having("quote"))
     for column in table.having("tranche", "label") if table.having("detach") else ():
         if column.label == _INDEX and has_spread and not column.chosen:
@@ -91,7 +99,7 @@ def _find_index(table: Table) -> None:
     others = [c for c in figures if not (c.label.strikes or c.label.field in TERMS or c.chosen)]
     across = any(column.label.strikes for column in figures)
     found = [column for column in others if column.label.index]
-    if not found and not any(column.label.on_index for column in figures):
+    if not found and not any(c.label.on_index and c.role != "index_coupon" for c in figures):
         found = [c for c in others if c.label.loose_index and _could_be_index(c, across)]
         bare = [c for c in others if c.label.names_value and not c.label.vague]
         if across and not found and len({column.role for column in bare}) == 1:
@@ -155,6 +163,11 @@ def _doubt(column: Column) -> int:
     if not (label.names_value or label.names_market or label.strikes):
         return 1 if label.unit and not label.vague else 2
     return int(bool(label.vague or (label.loose_index and not label.on_index)))
+
+
+def _is_contract(cell: Cell) -> bool:
+    """A misspelling counts too, so that it is refused and not passed over."""
+    return bool(get_close_matches(shown(cell).lower(), CONTRACTS))
 
 
 def _is_yes_or_no(column: Column) -> bool:

@@ -1,5 +1,6 @@
 """What each row's date, tenor and tranche cells say about the figures on it."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -12,7 +13,7 @@ from cdodash.readers.numbers import Number
 from cdodash.readers.sheets import Cell, Row, Sheet, shown
 from cdodash.readers.tables.dated_tranches import ADVICE, strikes_behind
 from cdodash.readers.tables.table import Column, Table
-from cdodash.readers.vocabulary import YES_OR_NO
+from cdodash.readers.vocabulary import TEXTS, YES_OR_NO
 
 _MARKET_ROLES = ("date", "tenor", "maturity", "index", "series")
 _KEY_ROLES = (*_MARKET_ROLES, "attach", "detach", "tranche", "is_upfront", "label", "name")
@@ -21,6 +22,7 @@ _EXPECTED = {
     "date": "a date",
     "tenor": "a tenor, such as 5 or 5Y",
     "maturity": "a date or a tenor",
+    "series": "a series, such as 42 or S42",
     "attach": "a strike",
     "detach": "a strike",
     "is_upfront": "yes or no",
@@ -40,8 +42,7 @@ class LabelledRow:
     day: Day | None = None
     naming: Column | None = None
     credit: str = ""
-    source: str = ""
-    note: str = ""
+    texts: list[tuple[Column, Cell]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     unplaced: str = ""
 
@@ -60,28 +61,29 @@ class LabelledRow:
 
 def labelled_rows(table: Table, notation: Notation, log: Log) -> Iterator[LabelledRow]:
     keys = sorted(table.having(*_KEY_ROLES), key=lambda column: _KEY_ROLES.index(column.role))
-    texts = table.having("source", "note")
+    texts = table.having("source", "note", *TEXTS)
     naming = next((column for column in keys if column.role in ("tranche", "label")), None)
     corner = next((column.label.market() for column in keys if column.label.names_market), BLANK)
-    merged = {column.number for column in keys if _is_merged(column)}
+    has_full_dates = any(not column.sparse for column in table.having("date"))
+    merged = {column.number for column in keys if _is_merged(column, has_full_dates)}
     reader = _KeyReader(table.sheet, notation, log, {column.role for column in keys}, merged)
     for row, context in table.rows:
         labelled = LabelledRow(row, _merged(corner, context), naming=naming)
         reader.read(labelled, keys)
         reader.check_empty_keys(labelled, keys)
-        for column in texts:
-            cell = row.cell(column.number)
-            setattr(labelled, column.role, cell if isinstance(cell, str) else shown(cell))
+        labelled.texts = [(c, cell) for c in texts if (cell := row.cell(c.number)) != ""]
         yield labelled
 
 
-def _is_merged(column: Column) -> bool:
+def _is_merged(column: Column, has_full_dates: bool) -> bool:
     """Whether an empty cell repeats the one above."""
     if column.role in ("tranche", "label"):
         return column.sparse and all(
             (each.names_market or each.strikes or each.on_index) and not (each.field or each.unit)
             for each in column.labels
         )
+    if column.role == "series" and has_full_dates:
+        return False  # a market with no series, beside others that have one
     return column.role == "index" or (
         column.sparse and column.role not in ("maturity", "is_upfront", "name")
     )
@@ -161,7 +163,7 @@ class _KeyReader:
             labelled.label = labelled.label._replace(ignored=True)
         place = self._place(labelled, column)
         cause = f"{place} holds {shown(cell)!r}, which is not {_EXPECTED[column.role]}"
-        if column.role in ("date", "tenor"):
+        if column.role in ("date", "tenor", "series"):
             labelled.unplaced = cause
         else:
             labelled.errors.append(cause)
@@ -196,7 +198,9 @@ class _KeyReader:
                 tenor = None if "tenor" in self.roles else label.tenor
                 return Label(index=self.notation.spelling(cell), tenor=tenor)
             case "series":
-                return Label(series=label.series or shown(cell))
+                whole = re.fullmatch(r"([1-9]\d{0,2})(?:\.0+| ?v\d+)?", shown(cell).lower())
+                series = whole[1] if whole else label.series
+                return Label(series=series) if series else None
             case "attach" | "detach":
                 return label if label.on_index or label.index else None
             case "is_upfront":

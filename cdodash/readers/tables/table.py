@@ -68,4 +68,6 @@ class Table:
 
     def ask_which(self, columns: list[Column], role: str) -> None:
         choices = tuple((f"{c.key}={role}", f"column {c.title}") for c in columns[:6])
-        self.question = Question(f"Which column holds the {role}s?", "columns", choices)
+        self.question = Question(
+            f"Which column holds the {role.replace('_', ' ')}s?", "columns", choices
+        )

@@ -3,12 +3,13 @@
 import re
 from typing import NamedTuple
 
+from cdodash.instruments.families import CONTRACTS
 from cdodash.readers.dates import Day, coupon_date, dates_in
 from cdodash.readers.labels import BLANK, Label, find_coupon, names_other_figures
 from cdodash.readers.notation import Notation
 from cdodash.readers.numbers import Number
 from cdodash.readers.sheets import Cell, Row, shown
-from cdodash.readers.vocabulary import TERMS
+from cdodash.readers.vocabulary import TERMS, TEXTS
 from cdodash.text import tidy
 
 FIRMEST = 2
@@ -22,6 +23,10 @@ _IN_SENTENCES = [
     (
         Label(field="rate"),
         re.compile(rf"(?:^|[.,;(] ?|discount |interest |free |flat )rate{_IS}{_AMOUNT} ?%)"),
+    ),
+    (
+        Label(field="price", on_index=True),
+        re.compile(rf"(?:index|ref) (?:price|px){_IS}{_AMOUNT})"),
     ),
     (Label(field="names"), re.compile(r"(?<![\d.])(\d+) names")),
     (
@@ -43,7 +48,7 @@ _AS_OF = r"\b(?:as[ _]?(?:of|at)|cob|(?:trade|quote|valuation) date)\b"
 _MATURES = r"\b(?:mat|matur\w+|expir\w+)(?: date| on)?"
 _SINCE = r"\b(?:since|vs|versus|prev|previous)"
 _ABOUT_PAST_DEFAULTS = re.compile(r"\b(?:defaulted|settled|auction|removed|replaced)\b")
-_INDEX_COUPON = re.compile(r"index coupon\D{0,5}[\d.,]+ ?(?:bps?|%)?")
+_INDEX_COUPON = re.compile(r"index coupon\D{0,5}(\d+(?:[.,]\d+)?(?: ?(?:bps?|%))?)")
 _NOT_ABOUT_THE_MARKET = re.compile(
     r"^\W*sources?\b|(export|generat|print|creat|download|retriev|updat|extract|sav)ed\b"
 )
@@ -109,12 +114,14 @@ def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label
 def statements_in(row: Row) -> list[Statement]:
     clauses = re.split(r"(?<=[;.]) ", tidy(text_of(row)[:1000]))
     text = " ".join(each for each in clauses if not _ABOUT_PAST_DEFAULTS.search(each))
-    text, line = _INDEX_COUPON.sub(" ", text), row.line
+    stated, text, line = _INDEX_COUPON.search(text), _INDEX_COUPON.sub(" ", text), row.line
     found = [
         Statement(label, match[1].strip(), line, in_sentence=True)
         for label, pattern in _IN_SENTENCES
         if (match := pattern.search(text))
     ]
+    if stated:
+        found.append(Statement(Label(field="coupon", on_index=True), stated[1], line, True))
     coupon = find_coupon(text)[0]
     if coupon is not None and re.search("running|coupon|front", text):
         found.append(Statement(Label(field="coupon"), Number(coupon, "fraction"), line, True))
@@ -130,6 +137,8 @@ def pairs_in(row: Row, notation: Notation) -> list[Label | Statement]:
     pairs = []
     for name, value in zip(cells[::2], cells[1::2], strict=False):
         pair = _pair(notation.label(name), value, row.line, notation)
+        if isinstance(pair, Statement) and pair.label.key == "contract":
+            pair = pair if "contract" in shown(name).lower() else None
         if pair is None:
             return []
         pairs.append(pair)
@@ -137,6 +146,8 @@ def pairs_in(row: Row, notation: Notation) -> list[Label | Statement]:
 
 
 def _pair(name: Label, value: Cell, line: int, notation: Notation) -> Label | Statement | None:
+    if name.key in TEXTS or (name.vague and shown(value).lower() in CONTRACTS):
+        return Statement(Label(key=name.key if name.key in TEXTS else "contract"), value, line)
     if name.strikes or name.ignored or name.vague:
         return None
     if name.key in _MARKET_KEYS or (name.on_index and not notation.number(value)):
@@ -155,7 +166,7 @@ def _market_from(key: str | None, value: Cell, notation: Notation) -> Label:
         years = number.value if number and not maturity else label.tenor
         return Label(maturity=maturity, tenor=years)
     if key == "series":
-        return Label(series=label.series or (shown(value) if number else None))
+        return Label(series=label.series or (shown(value) if shown(value).isdigit() else None))
     if key == "date":
         return Label(day=label.day)
     if not label.index or label.names_value:
