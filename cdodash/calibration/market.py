@@ -132,7 +132,7 @@ class Market(Tabular):
             f"{self.contract} contract",
             self.series and f"series {self.series}",
             self.maturity and f"maturing {self.maturity}",
-            self.is_standard and f"index coupon {1e4 * self.index_quote.coupon:g} bp",
+            self.is_standard and f"index coupon {1e4 * (self.index_coupon or 0):g} bp",
             count and f"{count} default{'s' * (count > 1)}",
             tenors[1:] and f"hazard curve through {', '.join(tenors[:-1])} and {tenors[-1]}",
             isinstance(self.rate, DiscountCurve) and "discount curve",

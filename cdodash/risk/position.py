@@ -28,7 +28,7 @@ from cdodash.models.lgd import with_recovery_raised
 from cdodash.pricing.cds import index_value, name_values, with_name_spreads
 from cdodash.pricing.legs import Legs, buyer_gain
 from cdodash.pricing.standard_cds import accrued_and_cash
-from cdodash.risk.by_name import jumps_to_default, name_dv01s
+from cdodash.risk.by_name import Progress, jumps_to_default, name_dv01s
 from cdodash.risk.figures import NameRisk, Risk
 
 __all__ = ["BASIS_POINT", "POINT", "SIDES", "NameRisk", "Position", "Progress", "Risk"]
@@ -36,9 +36,6 @@ __all__ = ["BASIS_POINT", "POINT", "SIDES", "NameRisk", "Position", "Progress", 
 SIDES = {"buy": 1.0, "sell": -1.0}
 BASIS_POINT = 1e-4
 POINT = 0.01
-
-# Told the steps done so far, and their total.
-Progress = Callable[[int, int], None]
 
 
 class Position:

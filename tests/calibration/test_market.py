@@ -207,7 +207,7 @@ def test_a_maturity_between_two_tenors_is_priced_between_their_skews():
 
 def test_a_tenor_that_breaks_the_curve_is_named_and_the_others_calibrate():
     broken = with_shared_curves([THREE, replace(FIVE, index_spread=0.001), SEVEN])
-    three, five, seven = cdo.calibrate_history(broken, [GAUSSIAN], workers=1)
+    three, five, seven = cdo.calibrate_history(broken, [GAUSSIAN])
     assert three.correlations == approx(cdo.base_correlation(THREE, GAUSSIAN).correlations)
     assert "5Y index spread of 10.0 bp breaks the hazard curve" in five.notes[0]
     assert np.isnan(five.correlations).all()

@@ -141,7 +141,7 @@ def test_the_largest_jump_to_default_on_each_side():
 
 
 def test_risk_by_name_reports_progress_and_can_be_stopped():
-    position, shares = cdo.Position(curve_at(MARKET, RHOS), TRANCHE), []
+    position, shares = cdo.Position(curve_at(MARKET, RHOS), TRANCHE, pool=cdo.Pool(0.02)), []
     position.risk_by_name(lambda done, total: shares.append(done / total))
     assert shares == sorted(shares)
     assert shares[0] < 0.5 < shares[-1] <= 1

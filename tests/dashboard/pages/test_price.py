@@ -288,7 +288,7 @@ def test_hazard_curves_come_from_swaps_and_bonds_with_their_basis(shown):
 
 def test_the_job_for_each_names_risk_reports_its_way_there():
     shares = []
-    settings = write(Price, vars(Price(view="names", pool="alike", names=7)))
+    settings = write(Price, vars(Price(view="names")))
     sections.work_out(lambda done, total, *_: shares.append(done / total), settings, ["names"])
     assert shares == sorted(shares)
     assert len({share for share in shares if 0 < share < 1}) > 1
