@@ -51,7 +51,8 @@ def command(
     _refuse_unused(shown, trade, lists, details)
     every = quotes.read(file)
     markets = trade.chosen(every)
-    pool, constituents = lists.read(lists.pool), lists.read(lists.constituents)
+    level = markets[0].index_spread
+    pool, constituents = lists.read(lists.pool, level), lists.read(lists.constituents, level)
     request = _Request(shown, trade, models, losses, details, pool, constituents)
     tenors = defaultdict(list)
     for market in every:
