@@ -5,8 +5,11 @@ go to the disk cache as well, since a write costs more than a fixed-LGD bootstra
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
 
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.implied_skew import ModelPrices, model_prices, skew_of
@@ -22,10 +25,26 @@ from cdodash.pricing.held_spread import scale_holding_spread, with_hazards_scale
 from cdodash.pricing.legs import Valuation
 from cdodash.pricing.standard_cds import standard_cds
 
+T = TypeVar("T")
+
 _REMEMBERED = 256
 
 
-@dataclass(frozen=True)
+class _kept(Generic[T]):
+    """A `cached_property` that locks one object. Python 3.11's would make every visitor wait."""
+
+    def __init__(self, work: Callable[[Any], T]) -> None:
+        self._work = work
+
+    def __get__(self, found: "Priced", owner: type) -> T:
+        with found.lock:
+            if self._work.__name__ not in vars(found):
+                vars(found)[self._work.__name__] = self._work(found)
+        result: T = vars(found)[self._work.__name__]
+        return result
+
+
+@dataclass(frozen=True, eq=False)
 class Priced:
     """One model at the sliders. `given` is the pool before any holding of the index spread."""
 
@@ -34,28 +53,29 @@ class Priced:
     model: Model
     rho: float
     holds_spread: bool
+    lock: threading.RLock = field(default_factory=threading.RLock)
 
-    @cached_property
+    @_kept
     def hazard_scale(self) -> float:
         if not self.holds_spread:
             return 1.0
         market = self.market
         return scale_holding_spread(self.given, self.model, self.rho, market.schedule, market.rate)
 
-    @cached_property
+    @_kept
     def pool(self) -> Pool:
         scale = self.hazard_scale
         return self.given if scale == 1 else with_hazards_scaled(self.given, scale)
 
-    @cached_property
+    @_kept
     def prices(self) -> ModelPrices:
         return model_prices(self.market, self.pool, self.model, self.rho)
 
-    @cached_property
+    @_kept
     def skew(self) -> Curve:
         return chart_data.curve_of(skew_of(self.prices))
 
-    @cached_property
+    @_kept
     def spread(self) -> float:
         """The index spread that the model gives, as the market's contract quotes it."""
         market, whole = self.market, self.prices.whole

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from cdodash.dashboard.state.shared import LGD_LABELS
 from cdodash.instruments.seasoning import Seasoning
 from cdodash.plotting import base, formats
 from cdodash.plotting.labels import MODEL_LABELS
-from cdodash.plotting.loss_chart import loss_chart, outcomes_of
+from cdodash.plotting.loss_chart import Outcomes, loss_chart, outcomes_of
 from cdodash.plotting.parts import by_model
 from cdodash.plotting.recovery_chart import recovery_curve, recovery_figure
 from cdodash.plotting.survival_chart import Survival, columns_for, survival_figure
@@ -30,19 +31,17 @@ def losses(state: Explore, found: Found) -> base.Figure:
     if state.show == "factor":
         return _recoveries(state, found)
     market, horizon = state.priced_market(), state.chosen_horizon()
-    factor, lost = market.index_factor, market.seasoning.loss
-    recoveries = state.show == "recovery"
-    outcomes = {
-        key: outcomes_of(
-            each.distribution(horizon, recoveries=recoveries),
-            tail=state.show == "tail",
-            realised=1 - factor - lost if recoveries else lost,
-            factor=factor,
-        )
-        for key, each in found.items()
-    }
+    outcomes = {key: _outcomes(each, horizon, state.show) for key, each in found.items()}
     quotes = state.quoted_market().quotes
-    return loss_chart(outcomes, quotes, state.show, horizon, state.log, realised=factor < 1)
+    return loss_chart(outcomes, quotes, state.show, horizon, state.log, bool(market.defaults))
+
+
+@lru_cache(64)
+def _outcomes(found: Priced, horizon: float, show: str) -> Outcomes:
+    factor, lost = found.market.index_factor, found.market.seasoning.loss
+    distribution = found.distribution(horizon, recoveries=show == "recovery")
+    realised = 1 - factor - lost if show == "recovery" else lost
+    return outcomes_of(distribution, tail=show == "tail", realised=realised, factor=factor)
 
 
 def _recoveries(state: Explore, found: Found) -> base.Figure:
@@ -97,7 +96,8 @@ def _surviving(
     for row, value in zip(to_come, values, strict=True):
         row[1:] = 1 - value.survival if value else 0
     left = seasoning.tranche_factor(quote.attach, quote.detach)
-    return base.values(1 - eaten - left * to_come, 100)
+    rows: list[list[float]] = (100 * (1 - eaten - left * to_come)).round(5).tolist()
+    return rows
 
 
 def spread_note(state: Explore, found: Found) -> str:

@@ -1,8 +1,9 @@
 """Explore's state: the markets and the pool that its settings describe, and its pin."""
 
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, wraps
 from typing import Any, Self
 from urllib.parse import urlencode
 
@@ -54,8 +55,30 @@ def _pinned(text: str) -> "Explore":
     return state
 
 
+class _Remembering:
+    """A slot stays out of `vars(state)`, which must hold the fields alone."""
+
+    __slots__ = ("_markets",)
+    _markets: dict[str, Market]
+
+
+def _once(method: Callable[["Explore"], Market]) -> Callable[["Explore"], Market]:
+    """One request asks for its market dozens of times, and a saved one costs a query each time."""
+
+    @wraps(method)
+    def remembered(state: "Explore") -> Market:
+        if not hasattr(state, "_markets"):
+            object.__setattr__(state, "_markets", {})
+        found = state._markets
+        if method.__name__ not in found:
+            found[method.__name__] = method(state)
+        return found[method.__name__]
+
+    return remembered
+
+
 @dataclass(frozen=True)
-class Explore(ExploreSettings):
+class Explore(ExploreSettings, _Remembering):
     pin: str | None = field(_Pin("Pin", None))
 
     @classmethod
@@ -68,6 +91,7 @@ class Explore(ExploreSettings):
         view = {name: getattr(self, name) for name in VIEW} | {"pin": None}
         return replace(_pinned(self.pin), **view) if self.pin else None
 
+    @_once
     def chosen_market(self) -> Market:
         market = super().chosen_market()
         return market if self.index is None else _at_spread(market, self.index)
@@ -95,10 +119,12 @@ class Explore(ExploreSettings):
             changes["names"] = self.names or _STANDARD_NAMES
         return {name: v for name, v in changes.items() if v != getattr(market, name)}
 
+    @_once
     def quoted_market(self) -> Market:
         """The quotes, read by the conventions on the sliders."""
         return _with(self.chosen_market(), **self.conventions())
 
+    @_once
     def priced_market(self) -> Market:
         """The market's tranches, at the maturity and after the defaults on the sliders."""
         market = self.quoted_market()
@@ -111,9 +137,10 @@ class Explore(ExploreSettings):
     def pool(self) -> Pool:
         """The index's own names and curve, moved to the hazard rate and recovery on the sliders."""
         market, size = self.chosen_market(), self.priced_market().survivors
-        pool, hazard, lgd = market.pool(), self.chosen_hazard(), self.chosen_lgd()
-        if isinstance(pool.hazard, float):
+        hazard, lgd = self.chosen_hazard(), self.chosen_lgd()
+        if not (market.constituents or market.hazard_curve or market.index_curve):
             return Pool(hazard, self.chosen_recovery(), size, lgd=lgd)
+        pool = market.pool()
         if market.constituents and size:
             size = len(market.constituents.names)
         recovery = pool.recovery if self.recovery is None else self.recovery
