@@ -3,6 +3,7 @@
 from cdodash.calibration.base_correlation import BaseCorrelationCurve, base_correlation
 from cdodash.calibration.batch import Calibration, Cancelled, calibrate_history
 from cdodash.calibration.compound import CompoundCorrelations, compound_correlation
+from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.fitting.fit import Fit, fit
 from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.fitting.search import FitError
@@ -10,6 +11,7 @@ from cdodash.calibration.implied_skew import implied_skew
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.offmarket import SkewValuation
 from cdodash.calibration.skew import Skew
+from cdodash.calibration.tenors import base_correlation_at
 from cdodash.instruments.contracts import NthToDefault, Tranche
 from cdodash.instruments.curves import DiscountCurve, HazardCurve
 from cdodash.instruments.pool import Pool
@@ -41,6 +43,7 @@ from cdodash.pricing.simulation import Simulation, simulate
 from cdodash.pricing.standard_cds import StandardCDS, standard_cds
 from cdodash.readers import QuoteWarning, read_quotes
 from cdodash.readers.deals import read_deal
+from cdodash.risk.attribution import Attribution, pnl_attribution
 from cdodash.risk.backtesting.backtest import Backtest, backtest
 from cdodash.risk.figures import NameRisk, Risk
 from cdodash.risk.position import Position
@@ -48,6 +51,7 @@ from cdodash.storage.bundled_markets import bundled_markets
 
 __all__ = [
     "NIG",
+    "Attribution",
     "Backtest",
     "BaseCorrelationCurve",
     "BetaLGD",
@@ -55,6 +59,7 @@ __all__ = [
     "Cancelled",
     "CashFlows",
     "CompoundCorrelations",
+    "Constituents",
     "Deal",
     "DiscountCurve",
     "DiscreteLGD",
@@ -69,6 +74,7 @@ __all__ = [
     "ImpliedCopula",
     "MarkdownLGD",
     "Market",
+    "Name",
     "NameRisk",
     "NthToDefault",
     "Pool",
@@ -88,6 +94,7 @@ __all__ = [
     "Valuation",
     "backtest",
     "base_correlation",
+    "base_correlation_at",
     "bootstrap_hazard_curve",
     "bundled_markets",
     "calibrate_history",
@@ -104,6 +111,7 @@ __all__ = [
     "index_spread",
     "log_t_copula",
     "loss_distribution",
+    "pnl_attribution",
     "price",
     "price_tranches",
     "read_deal",

@@ -19,6 +19,7 @@ from cdodash.dashboard.state.codec import fields_of
 PROMISED = set(Path(__file__).with_name("public_interface.txt").read_text("utf-8").splitlines())
 # Types that the library hands out. Users never build them, so their arguments are no promise.
 RESULTS = {
+    "Attribution",
     "Backtest",
     "BaseCorrelationCurve",
     "Calibration",
