@@ -54,6 +54,7 @@ COLUMNS = (
 # Fewer calibrations than this are done before worker processes would have started.
 _WORTH_PROCESSES = 300
 _RANDOM_LGD_COST = 10
+_CONSTITUENTS_COST = 50
 _LARGEST_CHUNK = 8
 # Windows cannot wait on more processes than this, and the gain from more is slight anywhere.
 _MOST_WORKERS = 61
@@ -263,6 +264,11 @@ def _results(
 def _stop_if(cancelled: Callable[[], bool]) -> None:
     if cancelled():
         raise Cancelled
+
+
+def workload(markets: Iterable[Market]) -> int:
+    """The markets' cost in one model, counted in calibrations of an index of identical names."""
+    return sum(_CONSTITUENTS_COST if market.constituents else 1 for market in markets)
 
 
 @contextmanager

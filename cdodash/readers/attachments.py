@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from statistics import median
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cdodash.calibration.constituents import Constituents
@@ -104,7 +105,8 @@ class Attachments:
         if isinstance(constituents, Constituents):
             lists = [NameList(None, constituents)]
         elif constituents is not None:
-            for_names = replace(shared, recovery=given.recovery)
+            level = median(each.index_spread for each in markets) if markets else None
+            for_names = replace(shared, recovery=given.recovery, index_spread=level)
             names = names_in(_checked("constituents", constituents), for_names, markets)
             lists = names.lists
             findings.append(_labelled("Constituents", names, bool(lists), spell))

@@ -11,7 +11,6 @@ from pathlib import Path
 from cdodash.calibration.batch import STANDARD_MODELS
 from cdodash.calibration.market import Market
 from cdodash.calibration.rolls import market_order
-from cdodash.instruments.families import STANDARD_SINCE
 from cdodash.readers import examine_quotes
 from cdodash.resources import DATA
 from cdodash.storage.entries import DataSet, PoolEntry
@@ -113,14 +112,7 @@ def _more_quoted_markets() -> list[Market]:
 
 def _markets_in(path: Path, origin: str) -> list[Market]:
     # Unlike read_quotes, this does not warn of the standard assumptions at every start.
-    return [
-        replace(market, origin=origin, contract=_contract_on(market.date))
-        for market in examine_quotes(path).markets
-    ]
-
-
-def _contract_on(date: dt.date) -> str:
-    return "standard" if date >= STANDARD_SINCE else "textbook"
+    return [replace(market, origin=origin) for market in examine_quotes(path).markets]
 
 
 def _stored(market: Market) -> StoredMarket:

@@ -101,7 +101,7 @@ def entries_named(name: str) -> tuple[MarketEntry, ...]:
     listing = _listing()
     if name in listing.markets:
         return (listing.markets[name],)
-    ids = [key for key in (name, name.casefold()) if key in {*listing.data_sets, *listing.histories}]
+    ids = [key for key in (*listing.data_sets, *listing.histories) if key == name.casefold()]
     exact = [key for key, each in listing.data_sets.items() if each.name == name]
     alike = [k for k, each in listing.data_sets.items() if each.name.casefold() == name.casefold()]
     if not (found := [*ids, *exact, *alike]):
@@ -109,10 +109,6 @@ def entries_named(name: str) -> tuple[MarketEntry, ...]:
     if not (entries := _entries_in(listing, found[0])):
         raise ValueError(f"{name} holds a paper's base correlations, and no quotes to work from")
     return entries
-
-
-def markets_named(name: str) -> tuple[Market, ...]:
-    return tuple(sorted((market(each.id) for each in entries_named(name)), key=market_order))
 
 
 def market_entries(within: str | None = None) -> tuple[MarketEntry, ...]:

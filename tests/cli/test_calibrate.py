@@ -147,3 +147,84 @@ def test_version(capsys):
     with pytest.raises(SystemExit):
         main(["--version"])
     assert capsys.readouterr().out.startswith("cdodash 0.")
+
+
+def rows(out):
+    return list(csv.DictReader(io.StringIO(out)))
+
+
+GAUSSIAN_CSV = ("--model", "gaussian", "--format", "csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "dates"),
+    [("crisis", 14), ("Published quotes", 6), ("papers.cdx-5y", 3), (catalog.DEFAULT_MARKET, 1)],
+)
+def test_a_data_sets_name_stands_for_a_file(calibrate, name, dates):
+    out, err = calibrate(*GAUSSIAN_CSV, file=name)
+    assert len({row["date"] for row in rows(out)}) == dates
+    assert ("up to 23%" in err) == (name == "crisis")
+
+
+def test_a_data_set_takes_no_flags_for_reading_and_is_not_copied_by_saving(calibrate):
+    assert "--rate-pct is for reading" in calibrate("--rate-pct", "1", file="crisis", status=2).err
+    assert "no quotes" in calibrate(file="botha", status=2).err
+    calibrate("--model", "gamma", "--gamma-a", "3", "--save", file=catalog.DEFAULT_MARKET)
+    assert all(each.bundled for each in catalog.data_sets())
+    assert catalog.surface_entries("quoted.itraxx-5y")[-1].stored
+
+
+def test_every_format_says_the_contract_and_textbook_gives_the_earlier_figures(calibrate):
+    latest = "quoted.itraxx-5y.2025-03-28"
+    standard = rows(calibrate(*GAUSSIAN_CSV, file=latest).out)[0]
+    textbook = rows(calibrate(*GAUSSIAN_CSV, "--contract", "textbook", file=latest).out)[0]
+    assert (standard["contract"], standard["series"]) == ("standard", "42")
+    assert textbook["contract"] == "textbook"
+    assert float(textbook["base_correlation_pct"]) == pytest.approx(54.59053, abs=1e-4)
+    assert "All: standard contract, series 42" in calibrate("--model", "gaussian", file=latest).out
+
+
+def test_attachments_are_used_saved_and_taken_up_by_later_days(calibrate, tmp_path):
+    (tmp_path / "ois.csv").write_text("Tenor,OIS rate\n1Y,1.5\n5Y,2.5\n")
+    names = "".join(f"Name {n},{40 + 10 * n}\n" for n in range(12))
+    (tmp_path / "names.csv").write_text("Name,Spread 5Y\n" + names)
+    files = (
+        "--rate-curve",
+        str(tmp_path / "ois.csv"),
+        "--constituents",
+        str(tmp_path / "names.csv"),
+    )
+    flags = ("--index-bp", "93", *GAUSSIAN_CSV, "--save", "--date")
+    first = calibrate(*flags, "2008-07-31", *files)
+    assert "ACT/360" in first.err and "stands for" in first.err
+    assert rows(first.out)[0]["basis"] == "textbook contract, discount curve, 12 constituents"
+    later = calibrate(*flags, "2008-08-01")
+    assert "already holds is used too" in later.err
+    assert correlations(later.out)[0] == correlations(first.out)[0]
+    key = catalog.data_sets()[-1].id
+    assert [each.source for each in catalog.attachments(key)] == ["ois.csv", "names.csv"]
+    [surface] = catalog.surface_entries(catalog.histories(key)[0].id)
+    assert surface.complete and not surface.out_of_date
+
+
+def test_the_importers_flags_are_saved(calibrate, tmp_path):
+    (tmp_path / "odd.csv").write_text(QUOTES.replace("141", "241"))
+    calibrate(*OMITTED, *GAUSSIAN_CSV, "--save", file=tmp_path / "odd.csv")
+    [[flag]] = catalog.histories(catalog.data_sets()[-1].id)[0].flags
+    assert "pays more than the junior" in flag
+
+
+def test_the_table_says_what_differs_between_its_rows(calibrate, tmp_path):
+    lines = [
+        f"{date},CDX IG,{tenor},0,3,{20 + tenor},100,{50 + tenor},{defaults}"
+        for date, defaults in (("2024-11-19", ""), ("2024-11-20", "25"))
+        for tenor in (5, 7)
+    ]
+    heading = "date,index,tenor,attach_pct,detach_pct,upfront_pct,running_bp,index_bp"
+    (tmp_path / "q.csv").write_text("\n".join([f"{heading},default_recoveries_pct", *lines]))
+    assert calibrate("--model", "gaussian", file=tmp_path / "q.csv").out.splitlines()[-4:] == [
+        "All: standard contract, series 43, index coupon 100 bp, hazard curve through 5Y and 7Y.",
+        "5Y: maturing 2029-12-20.",
+        "7Y: maturing 2031-12-20.",
+        "2024-11-20: 1 default.",
+    ]

@@ -67,6 +67,39 @@ def test_any_text_comes_back_unchanged(write, text):
     assert read_back([market], write) == [market]
 
 
+def standard(**changes):
+    quotes = [cdo.Quote(0, 0.15, 0.05, 0.41), cdo.Quote(0.15, 0.25, 0.05, -0.02)]
+    terms = {"contract": "standard", "series": 43, "recovery": 0.3, "names": 100}
+    return replace(cdo.Market("2025-11-19", "CDX.NA.HY", 5, 0.0315, quotes, **terms), **changes)
+
+
+SHARED = {3: 0.027, 5: 0.0315}
+THREE_YEARS = {"tenor": 3, "maturity": None, "index_spread": 0.027}
+
+
+@FORMATS
+@pytest.mark.parametrize(
+    "days",
+    [
+        [standard(defaults=[0.1, 0.35, 1.0]), standard(series=44, maturity=None, defaults=[0.0])],
+        [standard(index_coupon=0.01, recovery=0.4, names=None)],
+        [standard(index="Ours", series=None)],
+        [standard(contract="textbook", maturity=None, index_coupon=None, defaults=[0.02125])],
+        [standard(index_curve=SHARED)],
+        [standard(**THREE_YEARS, index_curve=SHARED), standard(index_curve=SHARED)],
+        [standard(**THREE_YEARS), standard()],
+    ],
+)
+def test_contracts_come_back_unchanged(write, days):
+    assert read_back(days, write) == days
+
+
+def test_quotes_on_a_discount_curve_say_that_they_need_it():
+    table = quotes_table([standard(rate=cdo.DiscountCurve([5], [0.02]))])
+    first = dict(zip(table.columns, table.rows[0], strict=True))
+    assert (first["rate_pct"], first["attached"]) == (None, "discount curve")
+
+
 def decimals(low, high):
     return st.floats(low, high).map(lambda value: float(f"{round(value, 18):.15g}"))
 
