@@ -39,6 +39,9 @@ _Roots = tuple[tuple[float, ...], str]  # With a note, if there are none.
 class CompoundCorrelations(tuple[tuple[float, ...], ...], Tabular):
     """For each quote, a tuple of the correlations that reprice it, in rising order.
 
+    Args:
+        iterable: The roots of each quote, as fractions. `compound_correlation` finds them.
+
     Attributes:
         market: The market whose quotes they are.
         model: The model that they are in.

@@ -20,7 +20,7 @@ from cdodash.instruments.pool import Pool
 from cdodash.instruments.schedule import Schedule, add_years, schedule_for, standard_schedule
 from cdodash.instruments.seasoning import Seasoning
 from cdodash.models.lgd import LGD
-from cdodash.pricing.cds import hazard_from_spread, swap_value
+from cdodash.pricing.cds import hazard_from_spread, upfront_from_spread
 from cdodash.pricing.legs import Legs, buyer_gain
 
 if TYPE_CHECKING:
@@ -125,8 +125,8 @@ class Market(Tabular):
 
     @property
     def contract_summary(self) -> str:
-        """What every figure from this market rests on, in one phrase."""
-        tenors = [f"{tenor:g}Y" for tenor in self.index_spreads if tenor not in self.broken_tenors]
+        """What every figure from this market rests on, in one phrase. `notes` has any caveats."""
+        tenors = [f"{tenor:g}Y" for tenor in self.index_spreads]
         count = len(self.defaults)
         parts = [
             f"{self.contract} contract",
@@ -134,7 +134,7 @@ class Market(Tabular):
             self.maturity and f"maturing {self.maturity}",
             self.is_standard and f"index coupon {1e4 * (self.index_coupon or 0):g} bp",
             count and f"{count} default{'s' * (count > 1)}",
-            tenors[1:] and f"hazard curve through {', '.join(tenors[:-1])} and {tenors[-1]}",
+            tenors[1:] and f"hazard curve from {', '.join(tenors[:-1])} and {tenors[-1]}",
             isinstance(self.rate, DiscountCurve) and "discount curve",
             self.constituents and f"{len(self.constituents.names):,} constituents",
         ]
@@ -458,9 +458,7 @@ class Market(Tabular):
     def _index_quote(self, tenor: float, spread: float, schedule: Schedule) -> IndexQuote:
         if not self.is_standard or self.index_coupon is None:
             return IndexQuote(tenor, spread, schedule, spread, 0.0)
-        hazard = hazard_from_spread(spread, self.recovery, schedule, self.rate)
-        legs = swap_value(hazard, self.recovery, schedule, self.rate)
-        upfront = buyer_gain(*legs, self.index_coupon)
+        upfront = _upfront(spread, self.index_coupon, self.recovery, schedule, self.rate)
         return IndexQuote(tenor, spread, schedule, self.index_coupon, upfront)
 
     def _identical_names(self) -> Pool:
@@ -512,6 +510,10 @@ class Market(Tabular):
             for quote in left or self.quotes:
                 self.seasoning.strikes(quote.attach, quote.detach)
             checks.settle(self, quotes=tuple(left))
+
+
+# Each tenor of a day converts the quotes of all of them.
+_upfront = lru_cache(maxsize=256)(upfront_from_spread)
 
 
 @lru_cache(maxsize=64)

@@ -136,6 +136,14 @@ def bootstrap_hazard_curve(
     return HazardCurve(times, hazards)
 
 
+def upfront_from_spread(
+    spread: float, coupon: float, recovery: float, schedule: Schedule, rate: Rate
+) -> float:
+    """The clean upfront at a fixed coupon that a quoted spread stands for."""
+    hazard = hazard_from_spread(spread, recovery, schedule, rate)
+    return buyer_gain(*swap_value(hazard, recovery, schedule, rate), coupon)
+
+
 def hazard_from_upfront(
     upfront: float, coupon: float, recovery: float, schedule: Schedule, rate: Rate, quoted_as: str
 ) -> float:
@@ -208,10 +216,10 @@ def with_name_spreads(pool: Pool, legs: Legs, spreads: Array) -> Pool:
 
 def rising_root(function: Callable[[float], float], target: float, guess: float) -> float | None:
     """Where a rising function of a hazard rate reaches `target`; None if it never does."""
-    high = guess
-    while (at_high := function(high)) < target and high < INSTANT_DEFAULT:
+    function, high = cache(function), guess
+    while function(high) < target and high < INSTANT_DEFAULT:
         high *= 4
-    if not function(0.0) <= target <= at_high:
+    if not function(0.0) <= target <= function(high):
         return None
     return float(brentq(lambda x: function(x) - target, 0.0, high, xtol=1e-15, rtol=1e-14))
 

@@ -213,7 +213,6 @@ def test_a_tenor_that_breaks_the_curve_is_named_and_the_others_calibrate():
     assert np.isnan(five.correlations).all()
     assert not np.isnan(seven.correlations).any()
     assert "5Y" in broken[2].notes[0]
-    assert "5Y" not in broken[2].contract_summary
     assert base_correlation_at(broken, 5, GAUSSIAN).tenors == (3, 7)
 
 

@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 
 import cdodash as cdo
-from cdodash.pricing.standard_cds import standard_cds
 
 FIGURES = json.loads(Path(__file__).with_name("standard_contracts.json").read_text("utf-8"))
 WITHIN = FIGURES["about"]["tolerances"]
@@ -37,7 +36,7 @@ def market_of(given):
     terms = {"recovery": given["recovery"], "rate": given["rate"]}
     dates, coupon = (given["trade"], given["maturity"]), given["index_coupon"]
     spread = given.get("index_quoted_spread")
-    spread = spread or standard_cds(*dates, coupon, price=given["index_price"], **terms).spread
+    spread = spread or cdo.standard_cds(*dates, coupon, price=given["index_price"], **terms).spread
     on_curve = "index" not in given
     return cdo.Market(
         given["trade"],
@@ -64,7 +63,7 @@ def test_spread_upfront_and_price_convert_as_the_isda_model_does(case):
         {"upfront": expected["clean_upfront"]},
         {"price": expected["price"]},
     ):
-        cds = standard_cds(*contract, **quote, **terms)
+        cds = cdo.standard_cds(*contract, **quote, **terms)
         assert cds.spread == approx(given["quoted_spread"], abs=WITHIN["quoted_spread"])
         assert cds.hazard == approx(expected["flat_hazard"], abs=WITHIN["hazard"])
         assert cds.upfront == approx(expected["clean_upfront"], abs=WITHIN["index_upfront"])
@@ -81,7 +80,7 @@ def test_spread_upfront_and_price_convert_as_the_isda_model_does(case):
 @each(FIGURES["accrued"])
 def test_accrued_on_the_days_around_a_coupon(given, expected):
     contract = given["trade"], given["maturity"], given["coupon"]
-    cds = standard_cds(*contract, spread=0.01, notional=given["notional"])
+    cds = cdo.standard_cds(*contract, spread=0.01, notional=given["notional"])
     assert cds.accrued == approx(expected["accrued_amount"], abs=WITHIN["accrued_amount"])
 
 
@@ -165,3 +164,10 @@ def test_cash_and_deltas_of_a_position(given, expected):
     assert at_quote == approx(top_cash, abs=WITHIN["tranche_cash_at_quote"])
     if deltas := expected.get("deltas_at_base_correlations"):
         assert [each.delta for each in bought] == approx(deltas, rel=WITHIN["delta_relative"])
+
+
+def test_base_correlations_with_discrete_recovery():
+    case = FIGURES["all_upfront"][0]
+    curve = cdo.base_correlation(market_of(case["inputs"]), GAUSSIAN, cdo.DiscreteLGD())
+    expected = case["expected"]["base_correlations_discrete_recovery"]
+    assert curve.correlations == approx(expected, abs=WITHIN["base_correlation"])

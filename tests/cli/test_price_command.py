@@ -249,3 +249,12 @@ def test_one_nig_sector_is_the_one_factor_model(rows):
     [row] = rows("--show simulation --nth 2 --model nig --copula sectors --sectors 1 --paths 20000")
     assert abs(row["simulated_bp"] - row["formula_bp"]) < 3 * row["standard_error_bp"]
     assert "correlation between two names is 30%" in row["note"]
+
+
+def test_constituents_of_a_high_yield_index_take_its_recovery(rows, tmp_path):
+    (tmp_path / "run.csv").write_text(SEASONED)
+    (tmp_path / "list.csv").write_text("Name,Spread 5Y\nAlder,250\nBirch,400\n")
+    flags = "--show curves --constituents list.csv"
+    _, alder, _ = rows(flags, file="run.csv", market="S43")
+    assert alder["hazard_pct"] == pytest.approx(2.5 / 0.7, rel=0.01)
+    assert "2 constituents stands for the whole index, which has 97" in alder["note"]

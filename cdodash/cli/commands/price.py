@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from itertools import product
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from cdodash.calibration.constituents import Name
 from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import series_key
 from cdodash.cli.deal_flags import Interpolation, Mapping, TradeFlags, given_flags
@@ -51,8 +53,10 @@ def command(
     _refuse_unused(shown, trade, lists, details)
     every = quotes.read(file)
     markets = trade.chosen(every)
-    level = markets[0].index_spread
-    pool, constituents = lists.read(lists.pool, level), lists.read(lists.constituents, level)
+    pool, constituents = (
+        lists.read(lists.pool, markets[0].index_spread),
+        _constituents(lists, markets),
+    )
     request = _Request(shown, trade, models, losses, details, pool, constituents)
     tenors = defaultdict(list)
     for market in every:
@@ -142,6 +146,21 @@ class _Request:
         if self.shown in _POSITIONS:
             about |= {"side": trade.side, "notional": trade.notional}
         return about
+
+
+def _constituents(lists: PoolFlags, markets: Sequence[Market]) -> Lists | None:
+    """A standard index lends its recovery to the names in a file that have none."""
+    first, is_file = markets[0], bool(lists.constituents and Path(lists.constituents).exists())
+    is_shared = all(each.is_standard and each.recovery == first.recovery for each in markets)
+    if (
+        is_file
+        and is_shared
+        and lists.pool_recovery_pct is None
+        and first.recovery != Name.recovery
+    ):
+        tell(f"Any constituent that lacks a recovery takes the index's {first.recovery:.0%}.")
+        lists = replace(lists, pool_recovery_pct=100 * first.recovery)
+    return lists.read(lists.constituents, first.index_spread)
 
 
 def _advance_within(advance: Progress, before: int, trades: int, done: int, total: int) -> None:

@@ -81,24 +81,25 @@ def _cash(trade: Trade, position: Position) -> list[Component]:
     if not (settlement := trade.schedule.settlement):
         return []
     pays = position.cash * SIDES[trade.side] > 0
+    days = formats.counted(settlement.accrued_days, "day")
     upfront = formats.number(position.cash + position.accrued, 0)
     return [
         _card(
             "price-cash",
             "Cash you pay" if pays else "Cash you receive",
             _amount(position.cash),
-            f"Upfront {upfront} less accrued {_amount(position.accrued)}",
-            f"{formats.counted(settlement.accrued_days, 'day')} accrued; settles {settlement.date}",
+            f"Settles on {settlement.date}",
+            f"Buyer's upfront {upfront}",
+            f"less accrued {_amount(position.accrued)} ({days})",
         )
     ]
 
 
 def _hedge(trade: Trade, position: Position) -> Component:
     market = trade.market
-    index = f"{market.index} {market.tenor:g}Y"
+    index, coupon = f"{market.index} {market.tenor:g}Y", market.index_quote.coupon
     lines = [
-        f"of protection on {index}"
-        + (f" at {1e4 * market.index_quote.coupon:g} bp" if market.is_standard else ""),
+        f"of {index} at {1e4 * coupon:g} bp" if market.is_standard else f"of protection on {index}",
         f"Delta {formats.number(position.delta)}, DV01 {formatting.money(position.spread_dv01)}",
     ]
     if market.defaults:
