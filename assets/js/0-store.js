@@ -111,10 +111,10 @@ window.cdodash = {};
       setTimeout(() => document.getElementById(location.hash.slice(1))?.scrollIntoView(), 100);
       return values.subscribe(() => props.setProps({ data: values.get() }));
     }, []);
-    React.useLayoutEffect(
-      () => hints.set({ ...props.deleted?.hints, ...props.hints }),
-      [props.hints, props.deleted],
-    );
+    React.useLayoutEffect(() => {
+      const options = props.hints.market?.options ?? props.deleted?.markets;
+      hints.set({ ...props.hints, ...(options && { market: { ...props.hints.market, options } }) });
+    }, [props.hints, props.deleted]);
     React.useEffect(() => void (props.deleted && fallBack(props.deleted)), [props.deleted]);
     React.useEffect(() => void (props.change && change(props.change)), [props.change]);
     React.useEffect(

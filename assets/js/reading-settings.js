@@ -37,14 +37,24 @@
     );
   }
 
-  cdo.ReadingSettings = function ({ questions, rows, value, setProps }) {
+  cdo.ReadingSettings = function ({ reader, preview, setProps, ...lists }) {
+    const value = lists.value ?? {};
+    const [questions, rows, others] = ["questions", "rows", "others"].map((key) => lists[key] ?? []);
+    const setValue = (next) => setProps({ value: JSON.parse(JSON.stringify(next)) });
+    const correct = cdo.useCorrections({ reader, preview, value, setValue });
+    function answer(name, given) {
+      if (["sheet", "table", "encoding"].includes(name)) return correct({ [name]: given });
+      if (name !== "columns") return setValue({ ...value, [name]: given });
+      const [, heading, role] = /^(.*)=([^=]*)$/s.exec(given) ?? [];
+      if (role) correct({ columns: { ...value.columns, [heading]: role } });
+      else cdo.notify("Choose the column's role in the list above it.");
+    }
     const control = ({ name, label, unit, choices }) => ({
       label,
       unit,
       choices,
-      value: value[name],
-      onChange: (answer) =>
-        setProps({ value: JSON.parse(JSON.stringify({ ...value, [name]: answer })) }),
+      value: name === "columns" ? undefined : value[name],
+      onChange: (given) => answer(name, given),
     });
     const asked = (question) => {
       const props = control(question);
@@ -79,9 +89,21 @@
       React.Fragment,
       null,
       questions.map(asked),
+      preview && h(cdo.SheetPreview, { preview, value, correct }),
       rows.length > 0 &&
         h("h3", { className: "data-subheading" }, "Assumed, as the file does not say"),
       rows.length > 0 && h("ul", { className: "data-assumptions" }, rows.map(assumed)),
+      others.length > 0 &&
+        h(
+          "details",
+          { className: "more", id: `${lists.id}-others` },
+          h(
+            "summary",
+            null,
+            reader === "quotes" ? "Series, defaults and other settings" : "Other settings",
+          ),
+          h("ul", { className: "data-assumptions" }, others.map(assumed)),
+        ),
     );
   };
 })(window.cdodash);

@@ -205,7 +205,7 @@ def test_a_long_calibration_can_be_cancelled_and_keeps_its_quotes(data):
     data.page.set_input_files("#data-file", text_file("long.csv", text))
     data.page.click("#data-submit")
     data.page.get_by_role("button", name="Cancel").click()
-    expect(data.page.locator(".data-job")).to_contain_text("Cancelled")
+    expect(data.page.locator("#data-calibrating")).to_contain_text("Cancelled")
     expect(data.page.locator("#data-pending")).to_contain_text("600 markets")
 
 

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from cdodash.dashboard.pages.registry import pages
 from cdodash.storage import catalog, store
-from tests.browser.driving import serving
+from tests.browser.driving import PATIENCE_SECONDS, serving
 
 MARKUP = '</script><img src=x onerror="window.ran=1"><b>Ours</b> <!--'
 FIGURES = "plots => plots.map((plot) => plot.data.map(({ x, y, z }) => [x, y, z]))"
@@ -17,6 +17,7 @@ FIGURES = "plots => plots.map((plot) => plot.data.map(({ x, y, z }) => [x, y, z]
 def open_report(browser, tmp_path):
     """Saves a tab's report and opens it. The test fails if it logs an error or fetches anything."""
     context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
+    context.set_default_timeout(1000 * PATIENCE_SECONDS)
     problems = []
 
     def save_and_open(tab):

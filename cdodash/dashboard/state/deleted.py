@@ -27,8 +27,8 @@ def read_or_fall_back(table: type[S], sent: object, state_id: str, *, carry_on: 
     notice = _notice([fields[name].label for name in ids])
     if flask.has_request_context():
         # The list of markets was drawn when the page opened, and still holds the deleted ones.
-        options = {"market": {"options": vars(shared.market_picker())["options"]}}
-        dash.set_props(state_id, {"deleted": {"ids": ids, "text": notice, "hints": options}})
+        markets = vars(shared.market_picker())["options"]
+        dash.set_props(state_id, {"deleted": {"ids": ids, "text": notice, "markets": markets}})
     if not carry_on:
         raise ValueError("Nothing was done, as what it applied to is no longer there")
     return state

@@ -1,11 +1,13 @@
 """The Data page: ways in on the left; on the right, a draft under review or a saved data set."""
 
+from typing import Any
+
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from cdodash.dashboard.pages.data import grid
-from cdodash.dashboard.pages.data.calibrating import JOB
-from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
+from cdodash.dashboard.pages.data import attached, grid, grid_rows, review
+from cdodash.dashboard.pages.data.calibrating import CALIBRATE, SAVE
+from cdodash.dashboard.pages.data.review import ATTACHMENTS, IMPORTERS, QUOTES
 from cdodash.dashboard.pages.data.saved import EXPORTS
 from cdodash.dashboard.pages.data.state import DataState
 from cdodash.dashboard.server import access
@@ -16,17 +18,33 @@ from cdodash.dashboard.ui.widgets import Widget
 from cdodash.readers.sheets import MAX_BYTES
 
 _EXAMPLE = "Date\t2022-12-05\nIndex\t87.5\n0-3%\t43.9\n3-6%\t11.7\n6-12%\t191"
+_NO_REPORT: dict[str, Any] = {"data-no-report": ""}
+_ATTACHMENT_PANELS = {
+    "rate_curve": (
+        "Check the discount curve",
+        "Zero rates, discount factors, or swap or OIS rates, by tenor, for one date or many. Each "
+        "market takes its own date's, or else the latest from the week before.",
+    ),
+    "constituents": (
+        "Check the constituents",
+        "The index's names and their spreads, for one date or many. They are scaled to reprice "
+        "each market's index spread.",
+    ),
+}
 
 
 def layout(state: DataState) -> Component:
-    stores = [dcc.Store(id=name) for name in (DRAFT, "data-edits", "data-submitted")]
+    """The page, with no upload under review."""
+    stores = [review.FAULTY, "data-submitted", *map(review.status_of, IMPORTERS.values())]
     content = [
         None if access.may_write() else components.notice(access.READ_ONLY),
-        html.Div(JOB.bar(), className="data-job"),
+        Widget("KeptDrafts", form="data"),
+        html.Div(CALIBRATE.bar(), className="data-job", id="data-calibrating"),
         html.Div(_review(), id="data-review", className="content", hidden=True),
         html.Div(_saved(), id="data-saved", className="content"),
         *(_busy(f"data-{word.lower()}", f"{word}…") for word in ("Reading", "Saving")),
-        *stores,
+        *(importer.store() for importer in IMPORTERS.values()),
+        *(dcc.Store(id=name) for name in stores),
         dcc.Download(id="data-download"),
     ]
     return components.workspace(_sidebar(), content)
@@ -37,10 +55,16 @@ def _busy(id: str, text: str) -> Component:
 
 
 def _sidebar() -> list[Component]:
-    templates = [{"key": key, "label": label} for key, (label, *_) in grid.TEMPLATES.items()]
+    templates = [{"key": key, "label": label} for key, (label, *_) in grid_rows.TEMPLATES.items()]
     return [
         html.H2("Add your quotes", className="data-heading"),
-        Widget("QuoteSources", limit=MAX_BYTES, templates=templates, example=_EXAMPLE),
+        Widget(
+            "QuoteSources",
+            id="data-sources",
+            limit=MAX_BYTES,
+            templates=templates,
+            example=_EXAMPLE,
+        ),
         html.Hr(),
         shared.model_toggles(),
         html.Hr(),
@@ -51,40 +75,61 @@ def _sidebar() -> list[Component]:
 
 def _review() -> list[Component]:
     name = dcc.Input(id="data-name", list="data-names", debounce=0.3, className="data-input")
+    naming = [html.Label("Data set", htmlFor="data-name"), name, html.Datalist(id="data-names")]
     submit = "Save and calibrate" if access.can_save() else "Calibrate without saving"
+    actions = [
+        html.Div(naming, className="row data-naming", hidden=not access.can_save()),
+        button(submit, "data-submit", "primary", disabled=True),
+        button("Discard", "data-discard"),
+        html.P(id="data-destination", className="footnote"),
+        html.Div(SAVE.bar(), className="data-job"),
+    ]
     return [
-        panel(
-            "Check the quotes",
-            html.Div(id="data-summary", className="data-summary", **aria(live="polite")),
-            html.Div(id="data-skipped"),
-            Widget("ReadingSettings", id=SETTINGS, value={}, questions=[], rows=[]),
-            help="Whatever the file does not say is listed here, with a control to change it.",
-        ),
-        html.Div(
-            panel(
-                "Quotes",
-                grid.grid(),
-                Widget("GridTools", id="data-marks", grid=grid.ID, rows=[]),
-                # Below the grid, so that cells stay put while they are typed in.
-                html.Div(id="data-flags", className="data-stack"),
-                help="Double-click a cell, or just type over it. A change to the date, index, "
-                "tenor or conventions applies to all of that market's tranches.",
-            ),
-            id="data-editor",
-            hidden=True,
-        ),
-        html.Div(
-            [
-                html.Label("Data set", htmlFor="data-name", hidden=not access.can_save()),
-                html.Div([name, html.Datalist(id="data-names")], hidden=not access.can_save()),
-                button(submit, "data-submit", "primary", disabled=True),
-                button("Discard", "data-discard"),
-                html.P(id="data-destination", className="footnote"),
-            ],
-            className="panel data-actions",
-        ),
+        html.Div(_quotes(), id="data-quotes", className="content", hidden=True),
+        *(_attachment(kind) for kind in ATTACHMENTS),
+        html.Div(actions, className="panel data-actions", **_NO_REPORT),
         html.Div(id="data-unsaved"),
     ]
+
+
+def _quotes() -> list[Component]:
+    check = panel(
+        "Check the quotes",
+        html.Div(Widget("UploadKind", holds="quotes"), id="data-kind"),
+        QUOTES.bar(),
+        html.Div(id="data-summary", className="data-summary", **aria(live="polite")),
+        html.Div(id="data-skipped"),
+        QUOTES.controls(),
+        help="Each column's role, and whatever the file does not say, with a control to change it.",
+    )
+    editor = panel(
+        "Quotes",
+        grid.grid(),
+        Widget("GridTools", id=grid.EDITS, grid=grid.ID, flagged=[]),
+        # Below the grid, so that cells stay put while they are typed in.
+        html.Div(id="data-flags", className="data-stack"),
+        help="Double-click a cell, or just type over it. A change to the date, index, tenor or "
+        "contract applies to all of that market's tranches.",
+    )
+    return [check, html.Div(editor, id="data-editor", hidden=True)]
+
+
+def _attachment(kind: str) -> Component:
+    importer, (title, help) = ATTACHMENTS[kind], _ATTACHMENT_PANELS[kind]
+    return panel(
+        title,
+        Widget("UploadKind", holds=kind),
+        importer.bar(),
+        html.Div(
+            id=f"{importer.name}-summary",
+            className="data-summary data-stack",
+            **aria(live="polite"),
+        ),
+        importer.controls(),
+        help=help,
+        id=f"{importer.name}-review",
+        hidden=True,
+    )
 
 
 def _saved() -> list[Component]:
@@ -93,6 +138,7 @@ def _saved() -> list[Component]:
         html.Section(
             [
                 html.Div(id="data-title", className="data-title"),
+                attached.section(),
                 row(
                     components.link_button("Open in Explore", "", id="data-explore"),
                     components.link_button("See its history", "", id="data-history"),
@@ -135,7 +181,7 @@ def _exports() -> list[Component]:
         label = aria(label=f"Export {kind} as {text}")
         groups.setdefault(kind, []).append(button(text, {"data-export": choice}, **label))
     return [
-        html.Div([html.Span(f"Export {kind}"), *buttons], className="data-export")
+        html.Div([html.Span(f"Export {kind}"), *buttons], className="data-export", **_NO_REPORT)
         for kind, buttons in groups.items()
     ]
 

@@ -3,15 +3,14 @@
 from dash import Input, Output
 
 from cdodash.dashboard.pages.base import Page
-from cdodash.dashboard.pages.data import calibrating, grid, review, saved
+from cdodash.dashboard.pages.data import attached, calibrating, grid, review, saved
 from cdodash.dashboard.pages.data.layout import layout
 from cdodash.dashboard.pages.data.state import DataState
 
 page = Page("data", DataState, layout)
 page.live_hints()
-review.register(page)
-calibrating.register(page)
-saved.register(page)
+for part in (review, calibrating, saved, attached):
+    part.register(page)
 
 page.clientside_callback(
     f"() => window.cdodash.gridRows('{grid.ID}')",
@@ -20,8 +19,8 @@ page.clientside_callback(
     prevent_initial_call=True,
 )
 page.clientside_callback(
-    "() => null",
-    Output(review.DRAFT, "data"),
+    "() => [null, null, null]",
+    [Output(importer.draft, "data") for importer in review.IMPORTERS.values()],
     Input("data-discard", "n_clicks"),
     prevent_initial_call=True,
 )

@@ -14,14 +14,16 @@ from cdodash.plotting.labels import MODEL_LABELS
 
 def skew_chart(curves: Sequence[Curve]) -> base.Figure:
     """One market, in each model."""
-    return skew_curves.models_figure({curve["model"]: curve for curve in curves})
+    figure = skew_curves.models_figure({curve["model"]: curve for curve in curves})
+    return figure | {"notes": [curves[0]["basis"], *figure.get("notes", [])]}
 
 
 def table(curves: Sequence[Curve]) -> Component:
     """A row for each curve. A strike that its market lacks is empty, and a gap is a dash."""
     strikes = sorted({strike for curve in curves for strike in curve["strikes"]})
     has_notes = any(map(_first_note, curves))
-    header = ["Market", "Origin", "Model", *(f"{strike:g}%" for strike in strikes), "Flatness"]
+    words = ["Market", "Origin", "Contract", "Model"]
+    header = [*words, *(f"{strike:g}%" for strike in strikes), "Flatness"]
     rows = []
     for curve in curves:
         levels = dict(zip(curve["strikes"], curve["correlations"], strict=True))
@@ -29,6 +31,7 @@ def table(curves: Sequence[Curve]) -> Component:
             [
                 curve["market"],
                 curve["origin"],
+                curve["contract"],
                 MODEL_LABELS[curve["model"]],
                 *(formats.number(levels[strike]) if strike in levels else "" for strike in strikes),
                 formats.number(curve["flatness"]),
@@ -39,7 +42,7 @@ def table(curves: Sequence[Curve]) -> Component:
         [*header, "Note"] if has_notes else header,
         rows,
         label="Base correlations in percent",
-        text_columns=(0, 1, 2, len(header)),
+        text_columns=(*range(len(words)), len(header)),
     )
 
 

@@ -11,8 +11,8 @@ from cdodash import checks
 from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.data import results, work
 from cdodash.dashboard.pages.data.draft import edition
-from cdodash.dashboard.pages.data.formatting import extent
-from cdodash.dashboard.pages.data.review import DRAFT, SETTINGS
+from cdodash.dashboard.pages.data.formatting import contracts, extent
+from cdodash.dashboard.pages.data.review import QUOTES, open_draft
 from cdodash.dashboard.pages.data.state import DataState, first_to_show
 from cdodash.dashboard.pages.data.work import Curve, curve_of
 from cdodash.dashboard.server import access
@@ -26,37 +26,52 @@ from cdodash.plotting.surface_chart import surface_chart
 from cdodash.storage import catalog, store
 from cdodash.storage.entries import DataSet
 from cdodash.storage.export import to_csv, to_xlsx
-from cdodash.storage.export_tables import quotes_table, stored_calibrations_table
+from cdodash.storage.export_tables import (
+    constituents_table,
+    quotes_table,
+    rate_curves_table,
+    stored_calibrations_table,
+)
 from cdodash.storage.methods import Method
 
 EXPORTS = ("quotes.csv", "quotes.xlsx", "calibrations.csv", "calibrations.xlsx")
 
+_MARKET_TABLES = {
+    "quotes": quotes_table,
+    "rate_curve": rate_curves_table,
+    "constituents": constituents_table,
+}
+_ALL_EXPORTS = (*EXPORTS, "rate_curve.csv", "constituents.csv")
 _LISTED_MARKETS = 12
 _NOT_CALIBRATED = "Not calibrated yet in these models."
 
 
 def register(page: Page[DataState]) -> None:
+    """Add the callbacks of the list of data sets, and of the one on show."""
     _register_views(page)
     _register_changes(page)
 
     @page.callback(Input({"data-set": ALL}, "n_clicks"), prevent_initial_call=True)
     def choose(_: object) -> None:
-        if data_set := _clicked("data-set"):
-            dash.set_props(DRAFT, {"data": None})
+        if data_set := clicked("data-set"):
+            if data_set not in (each.id for each in catalog.data_sets()):
+                page.refresh()
+                components.notify("That data set was deleted, perhaps in another tab.", "warning")
+                return
+            dash.set_props(QUOTES.draft, {"data": None})
             page.change(market=first_to_show(data_set))
 
     @page.callback(Input({"data-export": ALL}, "n_clicks"), page.state, prevent_initial_call=True)
     def export(_: object, now: object) -> None:
-        if chosen := _clicked("data-export"):
-            file = _export(page.read(now).data_set(), checks.one_of("export", chosen, EXPORTS))
+        if chosen := clicked("data-export"):
+            file = _export(page.read(now).data_set(), checks.one_of("export", chosen, _ALL_EXPORTS))
             dash.set_props("data-download", {"data": file})
 
     @page.callback(Input("data-edit", "n_clicks"), page.state, prevent_initial_call=True)
     def edit(_: int, now: object) -> None:
-        dash.set_props(SETTINGS, {"value": {}})
-        chosen = page.read(now).data_set().id
-        draft = {"kind": "data_set", "content": chosen, "name": edition(chosen)}
-        dash.set_props(DRAFT, {"data": draft})
+        chosen = page.read(now).data_set()
+        draft = {"kind": "data_set", "content": chosen.id, "name": edition(chosen.id)}
+        open_draft(draft | {"label": f"Your edit of {chosen.name}"})
 
 
 def _register_views(page: Page[DataState]) -> None:
@@ -75,6 +90,7 @@ def _register_views(page: Page[DataState]) -> None:
         entries = catalog.market_entries(chosen.id)
         own = [each for each in catalog.data_sets() if not each.bundled]
         about = chosen.description if chosen.bundled else f"{extent(entries)}."
+        about += f" {contracts(catalog.markets(chosen.id))}."
         return [
             _data_sets(chosen),
             [html.H2(chosen.name), html.P(about)],
@@ -115,7 +131,8 @@ def _register_views(page: Page[DataState]) -> None:
         if not wanted:
             return base.message(_NOT_CALIBRATED)
         figure = surface_chart(wanted[0], entry.date)
-        subject = f"{surface_label(wanted[0])}, {entry.index} {entry.tenor:g}Y."
+        terms = contracts(catalog.markets(entry.history))
+        subject = f"{surface_label(wanted[0])}, {entry.index} {entry.tenor:g}Y. {terms}."
         return figure | {"notes": [" ".join([subject, *figure.get("notes", [])])]}
 
 
@@ -148,7 +165,7 @@ def _register_changes(page: Page[DataState]) -> None:
         components.notify(f"Deleted {data_set.name}.")
 
 
-def _clicked(kind: str) -> str | None:
+def clicked(kind: str) -> str | None:
     """The button that was pressed. Drawing the buttons afresh triggers a callback too."""
     pressed = dash.ctx.triggered_id if any(each["value"] for each in dash.ctx.triggered) else None
     return str(pressed[kind]) if pressed else None
@@ -173,8 +190,20 @@ def _methods(state: DataState) -> list[str]:
 
 def _curves(state: DataState) -> list[Curve]:
     """The chosen index and tenor's, newest first."""
-    found = work.stored(catalog.market_entry(state.market).history, state.models)
-    found.sort(key=lambda c: (-c.market.date.toordinal(), list(MODEL_LABELS).index(c.model.key)))
+    entry = catalog.market_entry(state.market)
+    # From the data set, as a history leaves out an older series that shares a date with a newer.
+    found = [
+        each
+        for each in work.stored(entry.data_set, state.models)
+        if (each.market.index, each.market.tenor) == (entry.index, entry.tenor)
+    ]
+    found.sort(
+        key=lambda c: (
+            -c.market.date.toordinal(),
+            c.market.label,
+            list(MODEL_LABELS).index(c.model.key),
+        )
+    )
     return [curve_of(each) for each in found]
 
 
@@ -196,12 +225,12 @@ def _table(curves: list[Curve], chosen: str) -> list[Component]:
 
 def _export(data_set: DataSet, choice: str) -> Any:
     kind, extension = choice.split(".")
-    if kind == "quotes":
-        table = quotes_table(catalog.markets(data_set.id))
+    if kind in _MARKET_TABLES:
+        table = _MARKET_TABLES[kind](catalog.markets(data_set.id))
     else:
         table = stored_calibrations_table(catalog.calibrations(data_set.id))
     if not table.rows:
-        raise ValueError(f"{data_set.name} has no calibrations yet")
+        raise ValueError(f"{data_set.name} has no {kind.replace('_', ' ')} yet")
     # Without a byte-order mark, Excel misreads accents in a CSV file.
     text = to_csv(table) if extension == "csv" else None
     content = (

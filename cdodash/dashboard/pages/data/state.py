@@ -11,7 +11,11 @@ from cdodash.storage.entries import DataSet
 @dataclass(frozen=True)
 class DataState(Shared):
     def data_set(self) -> DataSet:
+        """The data set on show."""
         return catalog.data_set(catalog.market_entry(self.market).data_set)
+
+    def data_ids(self) -> list[str]:
+        return [self.market, catalog.market_entry(self.market).history]
 
     def hints(self) -> dict[str, Hint]:
         entries = catalog.market_entries(self.data_set().id)
@@ -24,4 +28,4 @@ def first_to_show(data_set_id: str) -> str:
     entries = catalog.market_entries(data_set_id)
     if not entries:
         raise ValueError("That data set has no quotes")
-    return max(entries, key=lambda entry: (-abs(entry.tenor - 5), entry.date)).id
+    return max(entries, key=lambda entry: (-abs(entry.tenor - 5), entry.date, entry.series or 0)).id

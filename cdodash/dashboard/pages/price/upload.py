@@ -1,42 +1,51 @@
 """The chosen pool, and the way in for a list of names: read it, answer its questions, keep it."""
 
+from typing import Any
+
 import dash
-import numpy as np
 from dash import Input, Output, State, dcc, html
 from dash.development.base_component import Component
 
-from cdodash import checks
-from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.constituents import Constituents, Name
+from cdodash.dashboard.jobs.bar import LongJob
+from cdodash.dashboard.jobs.ledger import READING
+from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.base import Page
 from cdodash.dashboard.pages.price import cached_inputs, pools
 from cdodash.dashboard.pages.price.state import Price
 from cdodash.dashboard.server import access
-from cdodash.dashboard.server.errors import message_for
 from cdodash.dashboard.ui import components
-from cdodash.dashboard.ui.uploads import settings
-from cdodash.dashboard.ui.uploads.findings import findings_list
+from cdodash.dashboard.ui.uploads import findings, name_lists
+from cdodash.dashboard.ui.uploads.importer import Importer, kept_in_browser
+from cdodash.dashboard.ui.uploads.review import Review
 from cdodash.dashboard.ui.uploads.upload import BrowserUpload
 from cdodash.dashboard.ui.widgets import Widget
 from cdodash.plotting import formats
 from cdodash.plotting.formats import counted
-from cdodash.readers import NameReading, Upload, examine_names
+from cdodash.readers import Upload
 from cdodash.readers.sheets import MAX_BYTES
 from cdodash.storage import store
 
-_DRAFT, _SETTINGS, _DATE = "price-draft", "price-settings", "price-list-date"
+_NAMES = Importer("price", "names", name_lists.review_list)
+_CHOOSE = LongJob("price-list" + READING, name_lists.choose_list)
+_DATE, _TITLE = "price-list-date", "price-list-name"
+# The index spread that the list was checked against, so that it is kept just as it was shown.
+_INDEX_SPREAD = "price-list-index"
 _LONGEST_TITLE = 80
 _UNNAMED = "My names"
 
 
 def panel() -> Component:
+    """The chosen pool in words, and the way in for a list of names."""
     chosen = [
         html.Div(id="price-pool"),
         components.button("Delete this list", "price-delete", "danger", hidden=True),
         dcc.ConfirmDialog(id="price-confirm", message="Delete this list of names for good?"),
     ]
     review = [
+        _NAMES.bar(),
         html.Div(id="price-reading", className="data-stack", **components.aria(live="polite")),
-        Widget("ReadingSettings", id=_SETTINGS, value={}, questions=[], rows=[]),
+        _NAMES.controls(),
         components.row(
             html.Label("Call it", htmlFor="price-list-name"),
             dcc.Input(id="price-list-name", className="data-input", maxLength=_LONGEST_TITLE),
@@ -50,10 +59,14 @@ def panel() -> Component:
             ),
             components.button("Discard", "price-discard"),
         ),
+        html.Div(_CHOOSE.bar(), className="data-job"),
     ]
     body = [
         html.Div(chosen, className="price-chosen"),
-        Widget("NameSources", id=_DRAFT, limit=MAX_BYTES, settings=_SETTINGS),
+        Widget("KeptDrafts", form="price"),
+        Widget("NameSources", limit=MAX_BYTES),
+        _NAMES.store(),
+        dcc.Store(id=_INDEX_SPREAD),
         html.Div(review, id="price-review", className="price-form", hidden=True),
     ]
     return components.panel(
@@ -66,6 +79,8 @@ def panel() -> Component:
 
 
 def register(page: Page[Price]) -> None:
+    """Add the callbacks that read, keep and delete a list."""
+
     @page.live(
         Output("price-pool", "children"),
         Output("price-delete", "hidden"),
@@ -75,44 +90,46 @@ def register(page: Page[Price]) -> None:
     def pool(state: Price) -> tuple[list[Component], bool]:
         return _about_the_pool(state), not (access.can_save() and pools.is_saved(state.pool))
 
-    @page.callback(
-        Input(_DRAFT, "draft"), Input(_SETTINGS, "value"), page.state, prevent_initial_call=True
-    )
-    def read(sent: object, answers: object, state: object) -> None:
-        dash.set_props("price-review", {"hidden": sent is None})
-        if sent is not None:
-            given = checks.instance("options", answers or {}, dict, "a table of options")
-            draft = BrowserUpload.of(sent)
-            dates = _review(draft, given)
-            if f"{_DRAFT}.draft" in dash.ctx.triggered_prop_ids:
-                dash.set_props(
-                    "price-list-name",
-                    {"value": Upload("", draft.name).title if draft.name else _UNNAMED},
-                )
-            dash.set_props(
-                _DATE, {"dates": dates, "usual": str(page.read(state).chosen_market().date)}
-            )
+    def start(upload: BrowserUpload | None, is_new: bool, now: object, title: object) -> Any:
+        dash.set_props("price-review", {"hidden": upload is None})
+        if upload is None:
+            return None
+        market = page.read(now, carry_on=True).chosen_market()
+        dash.set_props("price-keep", {"disabled": True})
+        dash.set_props(_DATE, {"usual": str(market.date)})
+        dash.set_props(_INDEX_SPREAD, {"data": market.index_spread})
+        if is_new:
+            usual = Upload("", upload.name).title if upload.name else _UNNAMED
+            dash.set_props(_TITLE, {"value": title or usual})
+            dash.set_props("price-reading", {"children": findings.not_read_yet(upload)})
+        return {"index_spread": market.index_spread}
+
+    _NAMES.register(page, page.state, State(_TITLE, "value"), started=start, show=_show)
+    parts = [(_NAMES.draft, "data"), (_NAMES.settings, "value"), (_TITLE, "value")]
+    kept_in_browser(page, "price", parts)
+
+    def keep(chosen: Any, title: object) -> None:
+        name = " ".join(str(title or "").split())[:_LONGEST_TITLE] or _UNNAMED
+        names = Constituents([Name(**each) for each in chosen["names"]])
+        page.change(pool=_keep(f"{name}, {chosen['date']}" if chosen["date"] else name, names))
+        dash.set_props(_NAMES.draft, {"data": None})
 
     @page.callback(
         Input("price-keep", "n_clicks"),
-        State(_DRAFT, "draft"),
-        State(_SETTINGS, "value"),
+        *_NAMES.states,
+        State(_INDEX_SPREAD, "data"),
         State(_DATE, "value"),
-        State("price-list-name", "value"),
+        State(_TITLE, "value"),
         prevent_initial_call=True,
     )
-    def keep(_: int, sent: object, answers: object, date: object, title: object) -> None:
-        lists = {
-            str(each.date): each.constituents
-            for each in _read(BrowserUpload.of(sent), answers).lists
-        }
-        if not lists:
-            raise ValueError("There is no list to keep: see how the file was read")
-        several = len(lists) > 1
-        day = checks.one_of("date", date, lists) if several else next(iter(lists))
-        name = " ".join(str(title or "").split())[:_LONGEST_TITLE] or _UNNAMED
-        page.change(pool=_keep(f"{name}, {day}" if several else name, lists[day]))
-        dash.set_props(_DRAFT, {"draft": None})
+    def choose(_: int, draft: Any, answers: Any, spread: Any, date: Any, title: object) -> None:
+        arguments = {"draft": draft, "answers": answers, "index_spread": spread, "date": date}
+        if BrowserUpload.of(draft).is_large:
+            _CHOOSE.start(**arguments)
+        else:
+            keep(name_lists.choose_list(Progress(), **arguments), title)
+
+    page.callback(_CHOOSE.result, State(_TITLE, "value"), prevent_initial_call=True)(keep)
 
     @page.callback(Input("price-confirm", "submit_n_clicks"), page.state, prevent_initial_call=True)
     def delete(_: int, sent: object) -> None:
@@ -125,7 +142,7 @@ def register(page: Page[Price]) -> None:
 
     for script, output, button in (
         ("() => true", Output("price-confirm", "displayed"), "price-delete"),
-        ("() => null", Output(_DRAFT, "draft"), "price-discard"),
+        ("() => null", Output(_NAMES.draft, "data"), "price-discard"),
     ):
         page.clientside_callback(
             script, output, Input(button, "n_clicks"), prevent_initial_call=True
@@ -140,66 +157,22 @@ def _keep(title: str, names: Constituents) -> str:
     return key
 
 
-def _read(draft: BrowserUpload, answers: object) -> NameReading:
-    return examine_names(draft.upload(), settings.options_of(answers))
-
-
-def _review(draft: BrowserUpload, answers: dict[str, object]) -> list[str]:
-    """Show how it was read, and give the dates of its lists."""
-    try:
-        reading = _read(draft, answers)
-    except ValueError as error:
-        reading, said = NameReading(), [components.notice(message_for(error), "error")]
-    else:
-        said = _findings(reading)
-    dates = [str(each.date) for each in reading.lists]
-    rows = settings.assumptions(reading, answers)
-    dash.set_props(_SETTINGS, {"questions": settings.questions(reading), "rows": rows})
+def _show(review: Review, *_: object) -> None:
+    said = [findings.summary(review), findings.left_out(review), findings.flagged(review["flags"])]
     dash.set_props("price-reading", {"children": said})
-    dash.set_props("price-keep", {"disabled": not dates})
-    return dates
-
-
-def _findings(reading: NameReading) -> list[Component]:
-    if reading.blocked:
-        return [html.P("The list needs an answer before it can be read.")]
-    said = [
-        findings_list(
-            "Left out" if reading.lists else "It cannot be used", reading.problems, "error"
-        ),
-        findings_list("Looks wrong, and is kept", reading.flags, "warning"),
-    ]
-    if reading.lists:
-        count, last = len(reading.lists), reading.lists[-1]
-        lead = f"Read {count:,} dates. The last has " if count > 1 else "Read "
-        said.insert(0, html.P(html.B(lead + _extent(last.constituents))))
-    return [each for each in said if each is not None]
+    dash.set_props("price-keep", {"disabled": review["found"] is None})
+    dates = review["found"]["dates"] if review["found"] else []
+    dash.set_props(_DATE, {"dates": [str(date) for date in dates]})
 
 
 def _about_the_pool(state: Price) -> list[Component]:
     names, market = state.bespoke_names(), state.chosen_market()
     if names is None:
-        size = counted(market.names, "like name") if market.names else "a large pool"
+        size = counted(market.names, "equal name") if market.names else "a large pool"
         spread = formats.basis_points(market.index_spread)
         return [html.P([html.B(f"{market.index}: "), f"the index itself, as {size} at {spread}."])]
     source = pools.entry_of(state.pool).source if pools.is_list(state.pool) else ""
     return [
-        html.P([html.B(f"{state.pool_label()}: "), _extent(names)]),
+        html.P([html.B(f"{state.pool_label()}: "), f"{name_lists.extent(names)}."]),
         *([components.footnote(f"Source: {source}.")] if source else []),
     ]
-
-
-def _extent(constituents: Constituents) -> str:
-    """Where a name has a curve, this takes its spread at the tenor nearest five years."""
-    names = constituents.names
-    spreads = [name.spreads[int(np.abs(np.subtract(name.tenors, 5)).argmin())] for name in names]
-    mean = np.average(spreads, weights=[name.weight for name in names])
-    ends = dict.fromkeys(formats.number(1e4 * end, 1) for end in (min(spreads), max(spreads)))
-    recoveries = sorted(name.recovery for name in names)
-    recovery = dict.fromkeys(f"{100 * end:g}%" for end in (recoveries[0], recoveries[-1]))
-    tenors = sorted({tenor for name in names for tenor in name.tenors})
-    curves = f", on curves from {tenors[0]:g}Y to {tenors[-1]:g}Y" if len(tenors) > 1 else ""
-    return (
-        f"{counted(len(names), 'name')} at {' to '.join(ends)} bp, with a mean of "
-        f"{formats.basis_points(mean)}{curves}. Recovery {' to '.join(recovery)}."
-    )

@@ -1,6 +1,6 @@
 """The reader's questions and assumptions, each beside the control that changes it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from cdodash import checks
@@ -18,6 +18,7 @@ class _Setting(NamedTuple):
     label: str
     unit: str = ""
     choices: tuple[tuple[Answer, str], ...] = ()
+    hint: str = ""
 
 
 _UNITS = (("bp", "Basis points"), ("pct", "Percent"), ("fraction", "Fractions"))
@@ -25,7 +26,12 @@ _SETTINGS = {
     "date": _Setting("Date"),
     "index": _Setting("Index name"),
     "tenor": _Setting("Tenor", "years"),
+    "contract": _Setting("Contract", choices=(("standard", "Standard"), ("textbook", "Textbook"))),
+    "series": _Setting("Series"),
     "index_spread": _Setting("Index spread", "bp"),
+    "index_price": _Setting("Index price"),
+    "index_coupon": _Setting("Index coupon", "bp"),
+    "default_recoveries": _Setting("Default recoveries", "%", hint=": one for each name, as 10 35"),
     "upfronts": _Setting(
         "Upfronts",
         choices=(
@@ -48,12 +54,15 @@ _SETTINGS = {
     "rate_unit": _Setting("Unit of rates", choices=_UNITS),
     "day_first": _Setting("Order of dates", choices=((True, "Day first"), (False, "Month first"))),
     "decimal": _Setting("Decimal mark", choices=((".", "Point"), (",", "Comma"))),
-    "encoding": _Setting("Text encoding"),
 }
-_WORDS = ("index", "encoding")
+_WORDS = ("index", "default_recoveries")
+# The preview has the controls for these. The browser also keeps its `memory` among the answers.
+_IN_PREVIEW = ("columns", "sheet", "table", "encoding")
+QUOTE_OPTIONS = tuple(_SETTINGS)
+NAME_OPTIONS = ("tenor", "recovery", "quote_side", "spread_unit", "day_first", "decimal")
 _FIELDS = {
     option: MARKET_UNITS[option].name if option in MARKET_UNITS else option for option in _SETTINGS
-}
+} | {"default_recoveries": "default_recoveries_pct"}
 
 
 def options_of(answers: object) -> Options:
@@ -62,12 +71,14 @@ def options_of(answers: object) -> Options:
     values = {
         _FIELDS[checks.one_of("option", name, _SETTINGS)]: _parsed(name, value)
         for name, value in given.items()
+        if name not in (*_IN_PREVIEW, "memory")
     }
+    values |= {name: given[name] for name in _IN_PREVIEW if name in given}
     labels = {
         _FIELDS[option]: f"{s.label} ({s.unit})" if s.unit else s.label
         for option, s in _SETTINGS.items()
     }
-    return from_market_units(values, labels.__getitem__)
+    return from_market_units(values, lambda name: labels.get(name, name))
 
 
 def _parsed(option: str, value: object) -> object:
@@ -77,8 +88,10 @@ def _parsed(option: str, value: object) -> object:
     if option == "date":
         day, rest = find_date(tidy(value))
         return day.date if day and not day.rival and not rest.strip() else value
-    setting = _SETTINGS[option]
-    number = parse_number(value.lower().removesuffix("y"), "." if "." in value else None)
+    setting, prefix = _SETTINGS[option], "s" if option == "series" else ""
+    number = parse_number(
+        value.lower().removesuffix("y").removeprefix(prefix), "." if "." in value else None
+    )
     if number and number.doubt:
         checks.refuse(setting.label, value, "written with no comma, which could be read two ways")
     if number and number.unit:
@@ -88,6 +101,7 @@ def _parsed(option: str, value: object) -> object:
 
 
 def questions(findings: Findings) -> list[dict[str, object]]:
+    """Each open question, with its possible answers or a box to type one in."""
     return [_asked(question) for question in findings.questions]
 
 
@@ -102,7 +116,14 @@ def assumptions(findings: Findings, answers: Mapping[str, object]) -> list[dict[
         for option, setting in _SETTINGS.items()
         if option in texts or option in answers
     ]
-    return rows + [{"text": text} for text in texts.get("", ())]
+    rest = (text for option, each in texts.items() if option not in _SETTINGS for text in each)
+    return rows + [{"text": text} for text in rest]
+
+
+def controls(options: Iterable[str]) -> list[dict[str, object]]:
+    """A row for each of these options, which were neither assumed nor set."""
+    chosen = {option: _SETTINGS[option] for option in options}
+    return [_control(option) | {"text": each.label + each.hint} for option, each in chosen.items()]
 
 
 def _asked(question: Question) -> dict[str, object]:
@@ -115,4 +136,4 @@ def _asked(question: Question) -> dict[str, object]:
 
 
 def _control(option: str) -> dict[str, object]:
-    return {"name": option, **_SETTINGS[option]._asdict()}
+    return {"name": option, **_SETTINGS.get(option, _Setting(option.capitalize()))._asdict()}
