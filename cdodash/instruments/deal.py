@@ -1,6 +1,7 @@
 """The terms of a cash CDO. Fields and their errors are named as in the deal file."""
 
 import math
+import unicodedata
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -231,7 +232,8 @@ def _trigger(name: str, value: object) -> float:
 
 
 def _text(name: str, value: object, longest: int) -> str:
-    text = " ".join(value.split()) if isinstance(value, str) else None
-    if text is None or len(text) > longest or not text.isprintable():
+    text = unicodedata.normalize("NFC", " ".join(str(value).split()))
+    has_controls = any(unicodedata.category(each) in ("Cc", "Cs") for each in text)
+    if not isinstance(value, str) or len(text) > longest or has_controls:
         checks.refuse(name, value, f"printable text of at most {longest} characters")
     return text

@@ -18,7 +18,7 @@ from scipy.optimize import brentq
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +31,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True, eq=False)
-class ShortRateTree:
+class ShortRateTree(Tabular):
     """A recombining tree of short rates, from `short_rate_tree`.
 
     Attributes:

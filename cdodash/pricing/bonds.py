@@ -22,7 +22,7 @@ from scipy.optimize import brentq
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen, increments
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.curves import (
     Hazard,
     HazardCurve,
@@ -195,7 +195,7 @@ def hazards_from_zero_spreads(
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class Basis(Tabular):
     """Default swap spreads beside the same issuer's bond spreads.
 
     Attributes:

@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import MISSING, fields
+from functools import cache
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,6 +15,7 @@ from cdodash import checks
 from cdodash.instruments.deal import Collateral, Diversion, Note
 from cdodash.pricing.cash.deal import Deal
 from cdodash.resources import DATA
+from cdodash.text import tidy
 
 MAX_BYTES = 2**20
 EXAMPLES = {"example-clo": "example-clo.toml", "example-paper": "example-paper.json"}
@@ -53,22 +55,29 @@ def read_deal(source: str | os.PathLike[str] | Mapping[str, Any]) -> Deal:
         return deal_from_bytes(file.read(MAX_BYTES + 1), path.name)
 
 
+@cache
 def example(name: str) -> Deal:
     return deal_from_bytes((DATA / "deals" / EXAMPLES[name]).read_bytes(), EXAMPLES[name])
 
 
 def deal_from_bytes(content: bytes, file_name: str) -> Deal:
     """The content decides the format, since an editor may have added .txt to the name."""
+    check_size(len(content), file_name)
     try:
-        if len(content) > MAX_BYTES:
-            raise ValueError(f"a deal file must be at most {MAX_BYTES // 2**20} MB")
         return deal_from_terms(_parsed(_decoded(content), PurePath(file_name).suffix.lower()))
     except ValueError as error:
         raise ValueError(f"{file_name}: {error}") from None
 
 
+def check_size(size: float, file_name: str) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(f"{file_name}: a deal file must be at most {MAX_BYTES // 2**20} MB")
+
+
 def deal_from_terms(terms: object) -> Deal:
     given = _table("", terms, Deal)
+    if isinstance(given["kind"], str):
+        given["kind"] = tidy(given["kind"])
     notes = enumerate(checks.items("notes", given["notes"]))
     given["notes"] = tuple(Note(**_table(f"notes[{i}]", note, Note)) for i, note in notes)
     given["pool"] = Collateral(**_table("pool", given["pool"], Collateral))

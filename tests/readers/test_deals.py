@@ -35,6 +35,10 @@ def test_encodings_and_line_ends_change_nothing(name, line_end, encoding):
     assert deal.to_dict() == expected
 
 
+def test_the_kind_may_be_in_capitals():
+    assert read_deal(changed("kind", to=" CLO")) == CLO
+
+
 @pytest.mark.parametrize(
     ("terms", "message"),
     [

@@ -8,7 +8,7 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.curves import Rate, checked_rate
 from cdodash.instruments.deal import DealTerms
 from cdodash.instruments.pool import Pool
@@ -27,7 +27,7 @@ _TREE_PATHS = 8192
 
 
 @dataclass(frozen=True)
-class Deal(DealTerms):
+class Deal(DealTerms, Tabular):
     """A cash CDO, from `read_deal`.
 
     Attributes:
@@ -177,6 +177,9 @@ class Deal(DealTerms):
             for key in ("spread", "fixed", "oc", "ic")
         }
         return frame(**columns, attach=self.strikes[:, 0], detach=self.strikes[:, 1], **terms)
+
+    def _caption(self) -> str:
+        return ": ".join(filter(None, [self.name, self.source]))
 
 
 def run_scenario(

@@ -112,7 +112,8 @@ class OneFactorDefaults:
         name, path = np.nonzero(at_risk.T)
         scores = special.ndtri(draws.uniforms[path, name])
         variables = np.split(
-            common[path] + self._factors.own.quantile(scores), at_risk.sum(axis=0).cumsum()[:-1]
+            common[path] + self._factors.idiosyncratic.quantile(scores),
+            at_risk.sum(axis=0).cumsum()[:-1],
         )
         period = np.concatenate(
             [

@@ -18,7 +18,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cdodash.arrays import Array, floats, frozen
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.deal import DealTerms
 from cdodash.pricing.cash.rates import RatePaths
 from cdodash.pricing.cash.waterfalls import ROUNDING, waterfall
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class CashFlows:
+class CashFlows(Tabular):
     """A deal's payments in one scenario, or their means over many paths.
 
     Classes are the notes, senior first, and then the equity. Money is in the deal's units. A
@@ -159,7 +159,7 @@ class Totals:
         deal = self._deal
         mean = {name: total / self.paths for name, total in self._sums.items()}
         ledger = {name: total / self.paths for name, total in self._ledger.items()}
-        if deal.kind == "clo":
+        if "collateral" in ledger:
             covers = {
                 "oc": (ledger["collateral"], ledger.pop("owed")),
                 "ic": (ledger["pool_interest"] - ledger["senior_fee"], ledger.pop("accruing")),
