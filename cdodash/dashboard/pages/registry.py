@@ -7,7 +7,7 @@ from typing import Any
 
 from cdodash.dashboard.pages.base import Page
 
-_ORDER = ["explore", "fit", "history", "price", "data", "learn"]
+_ORDER = ["explore", "fit", "history", "price", "cash", "data", "learn"]
 
 
 @cache

@@ -10,6 +10,7 @@ from cdodash.dashboard.pages.learn.charts import (
     smile,
     tails,
     tranches,
+    waterfall,
 )
 
 CHARTS = {
@@ -22,4 +23,5 @@ CHARTS = {
     "crisis": crisis.CHART,
     "large-pool": large_pool.CHART,
     "hedging": hedging.CHART,
+    "waterfall": waterfall.CHART,
 }

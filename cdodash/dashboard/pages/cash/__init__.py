@@ -1,0 +1,1 @@
+"""The Cash CDO page."""
