@@ -8,7 +8,7 @@ With constituents it is the index basis adjustment of O'Kane (2008).
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NoReturn
 
 import numpy as np
@@ -72,9 +72,10 @@ class IndexQuote:
     upfront: float
 
 
+@lru_cache(maxsize=64)
 def fitted_to_index(
-    pool: Pool, quotes: Sequence[IndexQuote], rate: Rate
-) -> tuple[Pool, dict[float, str]]:
+    pool: Pool, quotes: tuple[IndexQuote, ...], rate: Rate
+) -> tuple[Pool, Mapping[float, str]]:
     """The pool scaled to reprice each quote; and by tenor, why any had to be left out."""
     names = 1 if pool.is_homogeneous else len(pool.name_hazards)
     hazards = pool.name_hazards[:names]

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = ["ORIGINS", "Market", "Quote", "checked_market"]
 
 ORIGINS = ("quoted", "rebuilt", "as published", "yours")
+_SEED_HAZARD = 0.01
 
 
 @dataclass(frozen=True)
@@ -216,7 +217,7 @@ class Market(Tabular):
         """The tenors of `index_curve` that no hazard curve can reprice, each with the reason."""
         if not self.index_curve:
             return {}
-        return fitted_to_index(self._identical_names(), self.index_quotes, self.rate)[1]
+        return dict(fitted_to_index(self._identical_names(), self.index_quotes, self.rate)[1])
 
     @cached_property
     def index_quote(self) -> IndexQuote:
@@ -265,9 +266,9 @@ class Market(Tabular):
             >>> market.pool().size, round(market.pool().hazard, 4)
             (125, 0.0154)
         """
-        if self.constituents or self.hazard_curve or self.index_curve:
-            return replace(_index_pool(self), lgd=lgd)
-        return Pool(self.hazard, self.recovery, self.survivors, lgd=lgd)
+        if not (self.constituents or self.hazard_curve or self.index_curve):
+            return Pool(self.hazard, self.recovery, self.survivors, lgd=lgd)
+        return self._fitted_pool if lgd is None else replace(self._fitted_pool, lgd=lgd)
 
     def scaled(self, pool: Pool) -> Pool:
         """Scale every hazard rate of a pool alike, so that it reprices the index.
@@ -461,8 +462,16 @@ class Market(Tabular):
         upfront = _upfront(spread, self.index_coupon, self.recovery, schedule, self.rate)
         return IndexQuote(tenor, spread, schedule, self.index_coupon, upfront)
 
+    @cached_property
+    def _fitted_pool(self) -> Pool:
+        if not self.constituents:
+            return self.scaled(self._identical_names())
+        pool = self.constituents.pool(self.rate)
+        return self.scaled(pool if self.names else replace(pool, size=None))
+
     def _identical_names(self) -> Pool:
-        return Pool(self.hazard_curve or self.hazard, self.recovery, self.survivors)
+        """Before scaling. It is the same for every tenor, so that they share one cached fit."""
+        return Pool(self.hazard_curve or _SEED_HAZARD, self.recovery, self.survivors)
 
     def _check_pool(self) -> None:
         if self.names is not None:
@@ -514,14 +523,6 @@ class Market(Tabular):
 
 # Each tenor of a day converts the quotes of all of them.
 _upfront = lru_cache(maxsize=256)(upfront_from_spread)
-
-
-@lru_cache(maxsize=64)
-def _index_pool(market: Market) -> Pool:
-    if not market.constituents:
-        return market.scaled(market._identical_names())
-    pool = market.constituents.pool(market.rate)
-    return market.scaled(pool if market.names else replace(pool, size=None))
 
 
 def _checked_defaults(defaults: object, names: int | None) -> tuple[float, ...]:
