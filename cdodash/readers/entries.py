@@ -11,7 +11,7 @@ from cdodash.readers.sheets import Sheet
 class Entry(NamedTuple):
     """One figure as written, and where. `unit_in_cell` is false where a heading gave the unit.
 
-    `doubt` is 1 under a heading with unknown words, and 2 for a loose word for the index.
+    `doubt` is 1 under a heading with unknown words, and 2 if that or a loose word names the index.
     """
 
     field: str

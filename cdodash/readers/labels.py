@@ -62,9 +62,11 @@ _PHRASES = {
     r"index[ _]?curve": "indexcurve",
     r"asset[ _-]?swap|(?:cash[ _-]?)?bond[ _-]?(?:\d+y[ _])?(?:par[ _-]?)?spreads?": "asw ",
     r"(?<![a-z])z(?:ero)?(?:[ _-]coupon)?[ _-]?(?:spread|sprd)s?": "zspread ",
-    r"loss[ _-]?given[ _-]?default": "lgd",
+    r"loss[ _-]?(?:given[ _-]?default|severity|on[ _-]default)": "lgd",
     r"(?:credit[ _-]?)?default[ _-]?swap": "cds",
     r"(?:spread|sprd|spd)[ _]?(?:at|to)[ _]?mat(?:urity)?": "spread",
+    r"(?:default|mean|average|avg)[ _]?recovery|recovery[ _](?:on|at|given)[ _]default": "recovery",
+    r"delta[ _-]?ref\w*|hedge[ _]level": "dx",
     r"delta[ _-]?exchange|exchange[ _]level|(?:average|avg|mean)[ _](?:cds[ _])?spread": "dx",
     r"px[ _](?=last|mid|bid|ask)|(?<=last)[ _]price|(?<=mid)[ _]price": " ",
 }

@@ -43,7 +43,7 @@ FIELDS = _table(
     running="running run",
     price="price prices px",
     rate="rate rates discount riskfree interest ois libor euribor sofr sonia estr r zins taux",
-    quote="quote quotes quoted value level market",
+    quote="quote quotes quoted value level market mark marks",
 )
 SIDES = _table(
     mid="mid midpoint middle",
@@ -76,7 +76,7 @@ MARKET_TERMS = ("rate", "recovery", "lgd", "names")
 TERMS = (*MARKET_TERMS, "coupon")
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
 # Words that can mean the index, where nothing plainer does.
-LOOSE_INDEX = _words("swap cds pool portfolio basket main spot dx")
+LOOSE_INDEX = _words("swap cds pool portfolio basket main spot dx outright")
 # For the heading of a column of names or of weights: the surest words first.
 NAME_WORDS = (
     _words("name names company issuer entity obligor constituent borrower firm counterparty"),
@@ -86,6 +86,8 @@ WEIGHT_WORDS = (
     _words("weight weights weighting wgt wt"),
     _words("notional exposure amount size nominal"),
 )
+# These head tenors only where each name has several rows.
+LOOSE_TENOR = _words("period length tenure bucket duration life point node")
 NOT_A_NAMES_SPREAD = (INDEX | LOOSE_INDEX) - {"cds"}
 SUMMARIES = _words(
     "total totals subtotal sum average avg mean median min max minimum maximum index count std "
@@ -93,9 +95,10 @@ SUMMARIES = _words(
 )
 NEVER_IN_A_NAME = _words(
     "average avg mean median index libor euribor sofr sonia estr eonia ois swap swaps rate rates "
-    "yield treasury ust tsy bund gilt bill vix benchmark percentile quartile dispersion"
+    "yield treasury ust tsy bund gilt bill vix benchmark percentile quartile dispersion "
+    "weighted fed spx stoxx eurostoxx dax ftse nikkei"
 )
-ALSO_COMPANIES = _words("delta 3m total")
+ALSO_COMPANIES = _words("page grand std")
 
 # Figures that stand beside quotes and must never be taken for them.
 OTHER_FIGURES = _words(
@@ -106,7 +109,7 @@ OTHER_FIGURES = _words(
     notional width thickness hazard default probability loss el factor prev previous open
     return pnl weight skew basis vol volatility id version updated modified created exported
     generated printed downloaded retrieved unnamed effective roll fx exchange
-    ago prior yesterday lag rating depth score pd hedge ratio stdev dev range move ytd mtd
+    ago prior yesterday lag rating depth score pd hedge ratio stdev dev range move ytd mtd size
     """
 )
 # Words that change nothing, so that a heading made of them and the above is fully understood.
@@ -114,7 +117,8 @@ FILLERS = _words(
     """
     equity eq mezz mezzanine junior jr senior sr snr super supersenior ss the of in as at on per
     and or point fee payment annum pa trade valuation pricing business number no num n risk free
-    cds cdo t k pool size rate base table lvl eur usd gbp jpy flat funding zero assumed composite
-    mkt bond bonds disc discounting annual continuous cc rf treasury curve assumption
+    cds cdo t k pool rate base table lvl eur usd gbp jpy flat funding zero assumed composite
+    mkt bond bonds disc discounting annual continuous cc rf treasury curve assumption int short used
+    rfr money deposit input
     """
 )

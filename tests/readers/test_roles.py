@@ -77,6 +77,12 @@ ONE_TENOR = {
     "2008-07-30,1,2,3\n2008-07-31,60,120,85",
     "across, fields below": "Start Date,2008-07-30\n\n,Alder,Birch Corp,Cedar\n"
     ",Last Price,Last Price,Last Price\nDates,PX_LAST,PX_LAST,PX_LAST\n2008-07-31,60,120,85",
+    "across, run together": "Date,AlderBid,AlderAsk,Birch Corp,Cedar,US 10Y,Fed funds\n"
+    "2008-07-31,59,61,120,85,4,2",
+    "across, settings above": "Start,2008-07-30\nFrequency,D\nName,Alder,Birch Corp,Cedar\n"
+    "Rating,A,B,A\nDate,,,\n2008-07-31,60,120,85",
+    "one coupon": down("Name,Spread,Sprd at Maturity", "100,60", "100,120", "100,85"),
+    "a bond's yield": down("Name,5Y,10Y Bond", "60,4", "120,5", "85,4"),
     "across, one row": "Name,Alder,Birch Corp,Cedar\nSpread,60,120,85",
 }  # fmt: skip
 TWO_TENORS = {
@@ -120,6 +126,19 @@ def test_recoveries_are_found_however_they_are_written(text):
     assert [name.recovery for name in names(text).lists[0].constituents.names] == [0.4, 0.25, 0.2]
 
 
+@pytest.mark.parametrize("ticker", ["T", "R", "MAT", "EL", "AT&T", "3M", "Level 3"])
+def test_a_ticker_is_not_taken_for_a_word(ticker):
+    expected = {"Alder": {5: 60}, ticker: {5: 25}, "Cedar": {5: 85}}
+    assert curves(f"Name,Spread\nAlder,60\n{ticker},25\nCedar,85") == expected
+    assert curves(f"Date,Alder,{ticker},Cedar\n2008-07-31,60,25,85") == expected
+
+
+def test_coupons_beside_an_unknown_number_are_asked_about():
+    text = down("Name,Deal spread,Kurs", "100,60", "500,120", "100,85")
+    assert names(text).blocked
+    assert curves(text, columns={"Kurs": "spread"}) == FIVE_YEARS
+
+
 def test_names_that_repeat_beside_an_unknown_number_are_asked_about():
     text = long("Name,Frist,Spread", 3, 5)
     assert names(text).questions[0].choices[0][0] == "Frist=tenor"
@@ -160,6 +179,11 @@ QUOTES = {
     "spans a hedge": TITLE + ",Spread (bp),\nTranche,Mid,Gearing\n0-3%,31.48,9\n3-6%,355.7,4",
     "tenor over a hedge": TITLE + ",5Y,\nTranche,Quote,Gearing\n0-3%,31.48,9\n3-6%,355.7,4",
     "unit over a spread": TITLE + ",Upfront (%),\nTranche,Mid,Running\n0-3%,31.48,500\n3-6%,,355.7",
+    "spans a size": TITLE + ",Upfront,\nTranche,or spread,Bid size\n0-3%,31.48,9\n3-6%,355.7,4",
+    "spans a model": TITLE + ",Market,,Model,\nTranche,Upfront,Spread,Upfront,Spread\n"
+    "0-3%,31.48,500,30,500\n3-6%,,355.7,,700",
+    "spans the index": ",0-3%,,3-6%,,\nDate,Bid,Ask,Bid,Ask,Swap\n"
+    "2008-07-31,30.96,32,351.4,360,93",
     "another spread": TITLE + "Tranche,Quote,Funding spread adj\n0-3%,31.48,9\n3-6%,355.7,4",
     "another rate": TITLE + "Tranche,Quote,Tax rate\n0-3%,31.48,25\n3-6%,355.7,25",
     "a date": TITLE + "Tranche,Quote,Review date\n0-3%,31.48,2008-09-01\n3-6%,355.7,2008-09-01",
@@ -194,6 +218,13 @@ def test_a_stated_coupon_outranks_a_spread_of_zero():
     text = TITLE + "Tranche,Upfront,Spread\n0-3%,31.48,0\n3-6%,0,355.7"
     assert levels(only_market(text))[0] == (31.48, 0)
     assert levels(only_market(text, coupon=0.05))[0] == (31.48, 500)
+
+
+@pytest.mark.parametrize(
+    "table", ["Quote,Running\n0-3%,31.48,0\n3-6%,355.7,", "Quote\n0-3%,31.48\nNo running spread"]
+)
+def test_a_running_spread_of_zero_is_kept(table):
+    assert levels(only_market(f"{TITLE}Tranche,{table}"))[0] == (31.48, 0)
 
 
 def test_columns_can_be_given_their_roles_and_their_tranches():

@@ -67,7 +67,8 @@ def _settle_the_evident(tranches: list[Figures]) -> None:
         quote = fields.get("quote")
         if quote is None:
             continue
-        has_spread = not coupon and fields.keys() & {"spread", "running"}
+        spread = fields.get("spread") or fields.get("running")
+        has_spread = not coupon and spread and spread.value
         if has_spread or ("upfront" in fields and fields["upfront"].value):
             del fields["quote"]
         elif quote.unit == "bp" or "upfront" in fields:

@@ -41,9 +41,10 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
     latest: dict[tuple[dt.date | None, str], Listing] = {}
     for table in tables:
         figures = [column for column in table.columns if column.holds_figures]
+        across = any(column.credit for column in figures)
         rows = list(labelled_rows(table, notation, log))
         for row in log.track(without_summaries(rows, table, notation, log), "figures"):
-            if row.unplaced or not (row.credit or figures[0].credit):
+            if row.unplaced or not (row.credit or across):
                 if any(notation.number(row.row.cell(column.number)) for column in figures):
                     log.skip(row.unplaced or f"{table.sheet.place(row.row.line)} has no name")
                 continue
@@ -65,7 +66,7 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
                 cell = cell.strip(_CURRENCIES) if isinstance(cell, str) else cell
                 where = (table.sheet, row.row.line, column.number, column.heading)
                 owners = [on_this_row[key]] if column.role in _SPREADS else on_this_row.values()
-                for listing in (each for each in owners if tidy(each.name) == key[1]):
+                for listing in (each for each in owners if key[1] in ("", tidy(each.name))):
                     for entry in entries_in(cell, label, where, notation, log, listing.errors):
                         _add(listing, entry, label.tenor or _titled_tenor(row, log))
     return listings

@@ -52,7 +52,7 @@ def _is_company(
 ) -> bool:
     """Unless its weight, or else its spread, is the sum of those above it."""
     if row.credit.lower() != "total":
-        return False
+        return row.credit.lower() in vocabulary.ALSO_COMPANIES
     column = (table.having("weight") or [c for c in table.columns if c.holds_figures])[0].number
     own, *others = (notation.number(each.row.cell(column)) for each in (row, *above))
     added = sum(number.value for number in others if number)

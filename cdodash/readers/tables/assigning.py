@@ -36,7 +36,7 @@ def with_roles(
                 _choose(column, role, detail)
     tables = [replace(table, columns=group) for group in _side_by_side(columns)]
     for each in tables:
-        _drop_stray_keys(each)
+        _drop_stray_keys(each, notation)
         _keep_one_of_each(each)
         rules.settle_roles(each, notation)
     return tables
@@ -107,7 +107,7 @@ def _side_by_side(columns: list[Column]) -> list[list[Column]]:
     return groups
 
 
-def _drop_stray_keys(table: Table) -> None:
+def _drop_stray_keys(table: Table, notation: Notation) -> None:
     """Dates or tenors that belong to something else must not scatter one market over many."""
     subjects = table.having("tranche", "detach", "name")
     listed_once = any(len(set(each.cells)) == len(each.cells) > 1 for each in subjects)
@@ -123,7 +123,15 @@ def _drop_stray_keys(table: Table) -> None:
             beside[0].label = Label(ignored=True)
         elif column.label.vague or not (column.label.key if part else column.heading):
             others = (table.rows[0][1], *(c.label for c in table.columns if c.holds_figures))
-            given = part and len(markets - {BLANK}) < 2 and any(getattr(x, part) for x in others)
+            is_constant = (
+                len(
+                    {notation.label(row.cell(column.number)).market() for row, _ in table.rows}
+                    - {BLANK}
+                )
+                < 2
+                and len(markets - {BLANK}) < 2
+            )
+            given = part and is_constant and any(getattr(x, part) for x in others)
             after_figures = any(each.holds_figures for each in table.columns[:at])
             if given or (scatters and (column.heading or after_figures)):
                 column.role = UNUSED

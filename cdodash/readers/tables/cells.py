@@ -80,7 +80,8 @@ def entries_in(
     if found and label.coupon is not None:
         found.append(Figure("coupon", None, Number(label.coupon, "fraction")))
     entries = []
-    doubt = 2 if label.loose_index and label.on_index else int(bool(label.vague))
+    is_loose = label.on_index and (label.loose_index or label.vague) and field != "coupon"
+    doubt = 2 if is_loose else int(bool(label.vague))
     for name, side, number in found:
         value, unit = number.value, number.unit or label.unit
         if name == "lgd":

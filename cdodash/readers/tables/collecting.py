@@ -36,6 +36,8 @@ class Collector:
         has_tranches |= bool(table.rows[0][1].strikes)
         if has_tranches and self._titles_exclude is None:
             self._titles_exclude = not table.rows[0][1].ignored
+        if self._titles_exclude and all(context.ignored for _, context in table.rows):
+            table.used = False
         for column in table.having("unused", "quote") if across else ():
             if not column.label.strikes and strikes_behind(column.heading, self.notation):
                 self.log.skip(f"column {column.title} is not a tranche such as 3-6%. {ADVICE}")

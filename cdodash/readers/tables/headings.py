@@ -11,7 +11,7 @@ from cdodash.readers.sheets import Cell, Row, shown
 _LONGEST_TENOR = 30
 _USUAL_TENORS = frozenset([1, 2, 3, 5, 7, 10])
 _WHOLE_TENORS = (0.5, *range(1, _LONGEST_TENOR + 1))
-_ONLY_IN_NAME_HEADINGS = {"short"}.union(*vocabulary.NAME_WORDS)
+_ONLY_IN_NAME_HEADINGS = {"short", "cds"}.union(*vocabulary.NAME_WORDS)
 _CORNER_KEYS = (None, "tranche", "tenor", "maturity", "date", "kind", "attach", "detach", "index")
 
 
@@ -63,15 +63,12 @@ def is_upper_heading(row: Row, notation: Notation) -> bool:
         return _is_bare(labels[0])
     return (
         any(label.key or label.names_value or label.strikes for label in labels)
-        and sum(bool(label.vague) for label in labels) <= len(labels) / 2
+        and sum(bool(label.vague and not label.ignored) for label in labels) <= len(labels) / 2
     ) or _alike(labels[-2:])
 
 
 def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[Label, str]]:
-    """Each column's label and text. An upper heading spans the empty cells to its right.
-
-    A kind of figure, such as "Upfront", spans only the likes of "Bid" and "Ask".
-    """
+    """Each column's label and text. An upper heading may span the empty cells to its right."""
     columns: dict[int, tuple[Label, str]] = {}
     for row in reversed(headings):
         labels = _row_labels(row, notation)
@@ -82,9 +79,7 @@ def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[La
                 source: int | None = column
                 spanning = None if labels[column].key else column
             else:
-                upper = BLANK if spanning is None else labels[spanning]
-                stands_alone = lower.vague or lower.field not in (None, "quote", "price")
-                if stands_alone and upper.field not in (None, "quote") and not upper.strikes:
+                if spanning is not None and not _spans(labels[spanning], lower):
                     spanning = None
                 source = None if lower.key else spanning
             if source is not None:
@@ -93,12 +88,23 @@ def read_headings(headings: list[Row], notation: Notation) -> dict[int, tuple[La
     return dict(sorted(columns.items()))
 
 
+def _spans(upper: Label, lower: Label) -> bool:
+    """A kind of figure, such as "Upfront", spans only the likes of "Bid" and "Ask"."""
+    if upper.strikes:
+        return not lower.loose_index or bool(lower.field)
+    if upper.field in (None, "quote"):
+        return not (upper.on_index and lower.field in ("upfront", "running"))
+    return not lower.vague and lower.field in (None, "quote", "price")
+
+
 def _stacked(upper: Label, lower: Label, directly_above: bool) -> Label:
     """A tranche's heading does not spread over the index's column, nor the other way."""
     if lower.on_index or (lower.strikes and not directly_above and upper.on_index):
         upper = upper._replace(strikes=None, on_index=None)
     if lower.on_index and not directly_above:
         upper = upper.market()
+    if lower.key and not lower.vague:
+        upper = upper._replace(ignored=None, vague=None)
     if lower.field == "quote" or (upper.field and lower.field == "price"):
         lower = lower._replace(field=upper.field or lower.field)
     if upper.field == "upfront" and lower.field == "spread" and directly_above:

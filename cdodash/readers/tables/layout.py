@@ -1,5 +1,6 @@
 """Reads a block of a sheet from the top: its tables, and the titles and notes around them."""
 
+import re
 from dataclasses import dataclass, field
 
 from cdodash.readers.findings import Log
@@ -20,6 +21,9 @@ from cdodash.readers.tables.titles import (
 
 _MOST_HEADING_ROWS = 8
 _LONGEST_NAME = 40
+_STARTS_A_PAIR = re.compile(
+    r"(date|as of|tenor|maturity|recovery( rate)?|rate|index( \w+)?|series|.*:)$", re.IGNORECASE
+)
 
 
 @dataclass
@@ -65,13 +69,15 @@ class _Scanner:
         filled = row.filled()
         if self._is_plain_data(row, filled):
             self._add_data(row)
-        elif (pairs := pairs_in(row, self.notation)) and not self._belongs_to_table(row, pairs[0]):
+        elif pairs := self._pairs(row):
             self._add_pairs(pairs)
-        elif is_heading(row, self.notation) or (self.of_names and self._heads_names(row)):
+        elif self._heads_names(row) if self.of_names else is_heading(row, self.notation):
             self._headings.append(row)
         elif self._is_data(filled) or (self.of_names and self._is_unquoted_name(row)):
             self._add_data(row)
-        elif len(filled) == 1 and filled[0][0] > 0 and is_upper_heading(row, self.notation):
+        elif (
+            filled[0][0] > 0 and self._may_be_upper(filled) and is_upper_heading(row, self.notation)
+        ):
             self._headings.append(row)
         else:
             self._add_title(row)
@@ -95,24 +101,39 @@ class _Scanner:
             self.notation.label(filled[0][1]).key is None
         )
 
+    def _pairs(self, row: Row) -> list[Label | Statement]:
+        """Names with their values, such as "Recovery, 40%", unless the row is a table's."""
+        pairs = pairs_in(row, self.notation)
+        if pairs and self.of_names and not _STARTS_A_PAIR.match(str(row.filled()[0][1])):
+            return []  # R and T are tickers here, and not recovery and tenor
+        return [] if pairs and self._belongs_to_table(row, pairs[0]) else pairs
+
     def _heads_names(self, row: Row) -> bool:
         """Names across are any words at all, so above the first figures any row may hold them."""
         cells = [cell for _, cell in row.filled()]
-        if len(cells) < 2 or any(map(self.notation.is_blank, cells)):
-            return False
-        if heads_names(row, self.notation):
-            return True
-        first = self.notation.label(cells[0])
-        if any(map(self.notation.is_figure, cells)):
-            return False
+        if len(cells) < 2 or any(map(self.notation.is_blank, cells[1:])):
+            return bool(self._headings) and str(cells[0]).lower() in ("date", "dates", "tenor")
+        first, has_figures = self.notation.label(cells[0]), any(map(self.notation.is_figure, cells))
         if self._last_row and not self._headings:
-            last = self._last_row[0]
+            last, headings = self._last_row[0], self.tables[-1].headings
+            if any(row.cells == heading.cells for heading in headings):
+                return True
+            if last.line + 1 == row.line:
+                return not has_figures and bool(_STARTS_A_PAIR.match(str(cells[0])))
             figures = (column for column, cell in last.filled() if self.notation.is_figure(cell))
-            starts_anew = last.line + 1 < row.line and any(row.cell(n) != "" for n in figures)
-            return starts_anew or bool(first.key and not first.vague)
+            if not (has_figures or first.key or any(row.cell(n) != "" for n in figures)):
+                return False
+        if heads_names(row, self.notation) or has_figures:
+            return heads_names(row, self.notation)
         above = self._headings[-1].cells if self._headings else ()
-        is_complete = any(x.names_value or x.tenor for x in map(self.notation.label, above))
+        labels = [label for label in map(self.notation.label, above[1:]) if not label.vague]
+        is_complete = any(label.names_value or label.tenor for label in labels)
+        is_complete &= len(set(labels)) > 1 or len(labels) == 1
         return not (first.day or (is_complete and first.vague and row.cells[0] != ""))
+
+    def _may_be_upper(self, filled: list[tuple[int, Cell]]) -> bool:
+        """One label, or labels with gaps between them for the columns that they span."""
+        return len(filled) == 1 or filled[1][0] > filled[0][0] + 1
 
     def _is_unquoted_name(self, row: Row) -> bool:
         first = str(row.filled()[0][1])
@@ -205,7 +226,7 @@ class _Scanner:
         for row in reversed(rows[:-1]):
             near = len(headings) < _MOST_HEADING_ROWS and headings[0].line - row.line <= 2
             is_wide = self.of_names and len(row.filled()) > 1 and headings[0].line == row.line + 1
-            is_wide &= 2 * row.filled()[-1][0] >= first.filled()[-1][0]
+            is_wide &= row.filled()[-1][0] > 1 and 2 * row.filled()[-1][0] >= first.filled()[-1][0]
             if near and (is_wide or is_upper_heading(row, self.notation)):
                 headings.insert(0, row)
             else:

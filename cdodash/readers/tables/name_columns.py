@@ -14,6 +14,7 @@ from cdodash.readers.units import coupon_from
 
 _SPREADS = ("spread", *vocabulary.BOND_FIELDS)
 _COUPONS = (*STANDARD_COUPONS, 0.1)
+_TICKER = re.compile(r"(?!CDS$|MID$|FX$|YRS$|SD$)[A-Z]{1,3}")
 _QUALIFIER = re.compile(
     r"(?<![^\W_])(?:bid|ask|offer|\d+ ?(?:y|yrs?|years?))(?![^\W_])|[\s_.(-]+(?:mid|last|close|cds"
     r"|spreads?|sprd|bps?|pct|%|px|\d+ ?m|recovery|lgd|weight|notional)\)?\s*$",
@@ -26,17 +27,18 @@ def first_role(column: Column, notation: Notation) -> str:
     label, words = column.label, set(words_of(column.heading))
     if (number := notation.number(column.heading)) and not label.day:
         label = column.label = Label(tenor=number.value)
-    if not (label.names_value or label.ignored or column.values):
-        if words & vocabulary.NAME_WORDS[0] and column.mostly(lambda x: x.day and not x.vague):
-            return "date"  # as Datastream heads its dates
-        if column.mostly(lambda each: each.names_value and not each.vague):
-            return "label"
+    # Under a vendor's rows of headings, the first column's may be anything.
+    if not (column.values or column.number) and column.mostly(lambda x: x.day and not x.vague):
+        return "date"
+    is_open = not (label.names_value or label.ignored or column.values)
+    if is_open and column.mostly(lambda each: each.names_value and not each.vague):
+        return "label"
     if len(column.values) <= len(column.cells) / 2 and not column.mostly(lambda x: x.day):
         is_headed = any(words & each for each in vocabulary.NAME_WORDS)
         if column.cells and (is_headed or not (label.understood or label.ignored)):
             return "name"
-    elif words & vocabulary.NAME_WORDS[0] and not label.names_value and not label.vague:
-        return "name"
+    elif words & vocabulary.NAME_WORDS[0] and not label.names_value and column.heading.isalpha():
+        return "name"  # numbers for names
     if column.is_text and (label.vague or not (label.field or label.tenor)):
         return UNUSED
     if label.field in ("recovery", "lgd", *vocabulary.BOND_FIELDS) and not label.ignored:
@@ -45,7 +47,7 @@ def first_role(column: Column, notation: Notation) -> str:
         return "weight"
     if label.field not in (None, "spread", "running", "quote", "price") or label.key:
         return UNUSED
-    if "bond" in words and (label.field or label.vague):
+    if "bond" in words:
         return UNUSED  # a bond's price or yield
     said = label.field or label.side or label.tenor or label.day or label.unit == "bp"
     return "spread" if (said or "cds" in words) and not label.ignored else UNUSED
@@ -53,11 +55,19 @@ def first_role(column: Column, notation: Notation) -> str:
 
 def settle_roles(table: Table, notation: Notation) -> None:
     """The roles that depend on the other columns, and whether the table is a list of names."""
+    of_tranches = any(
+        (c.label.is_tranche or c.label.key == "detach") and not _TICKER.fullmatch(c.heading)
+        for c in table.columns
+    )
     for column in table.having("maturity", "series"):
         is_tenor = column.role == "maturity" and not column.mostly(lambda each: each.day)
         column.role = "tenor" if is_tenor and not table.having("tenor") else UNUSED
     _keep_best(table.having("name"), vocabulary.NAME_WORDS)
     names = table.having("name")
+    if names and 2 * len(set(names[0].cells)) <= len(names[0].cells) and not table.having("tenor"):
+        spare = (c for c in table.having(UNUSED) if c.values and not c.chosen)
+        for column in [c for c in spare if vocabulary.LOOSE_TENOR & set(words_of(c.heading))][:1]:
+            column.role, column.label, column.remark = "tenor", BLANK, "tenors"
     is_text_aside = names and not names[0].chosen and names[0].number > 1 and names[0].label.vague
     if not names or (is_text_aside and not table.having(*_SPREADS)):
         _names_across(table, notation)
@@ -70,17 +80,20 @@ def settle_roles(table: Table, notation: Notation) -> None:
             for column in table.having("zero_spread"):
                 column.role = UNUSED
         table.is_guess = not any(set(words_of(names[0].heading)) & w for w in vocabulary.NAME_WORDS)
-    of_tranches = any(c.label.strikes or c.label.key == "detach" for c in table.columns) or any(
-        name.mostly(lambda each: each.is_tranche) for name in names
-    )
+    of_tranches |= any(name.mostly(lambda each: each.is_tranche) for name in names)
     is_chosen = any(column.chosen for column in table.having(*_SPREADS, "name"))
     table.used = bool(table.having(*_SPREADS)) and (is_chosen or not of_tranches)
 
 
 def holds_coupons(column: Column) -> bool:
-    standard = all(coupon_from(value, column.label.unit) in _COUPONS for value in column.values)
-    varied = len(column.values) > 2 and len(set(column.values)) > 1 and not column.label.side
-    return bool(column.values) and standard and (varied or column.label.field == "running")
+    """By its heading, or by a mix of standard coupons such as 100 and 500."""
+    varied = len(column.values) > 2 and len(set(column.values)) > 1
+    return _is_all_round(column) and (varied or column.label.field == "running")
+
+
+def _is_all_round(column: Column) -> bool:
+    standard = (coupon_from(value, column.label.unit) in _COUPONS for value in column.values)
+    return bool(column.values) and not column.label.side and all(standard)
 
 
 def _keep_best(columns: list[Column], preferred: tuple[frozenset[str], ...]) -> None:
@@ -98,14 +111,18 @@ def _settle_spreads(table: Table, role: str) -> None:
     if not table.headings and len(table.columns) == 2 and table.columns[1].values:
         table.columns[1].role = "spread"
     curves: dict[tuple[bool, bool, frozenset[str]], list[Column]] = {}
+    plain = {c.label.tenor for c in table.having(role) if not (_is_all_round(c) or c.label.vague)}
     for column in table.having(role):
         label, extra = column.label, unknown_words(column.heading)
         extra |= set(words_of(column.heading)) & vocabulary.NOT_A_NAMES_SPREAD
-        is_coupons = holds_coupons(column) and (label.field == "running" or not label.tenor)
+        has_rival = _is_all_round(column) and not plain.isdisjoint((None, label.tenor))
+        is_coupons = has_rival or (holds_coupons(column) and not label.tenor)
         says_spread = label.field or label.side or "cds" in column.heading.lower()
         if column.chosen:
             curves.setdefault((False, False, frozenset()), []).append(column)
-        elif (is_coupons and label.field == "running") or (label.index and not label.tenor):
+        elif (holds_coupons(column) and label.field == "running") or (
+            label.index and not label.tenor
+        ):
             column.role = UNUSED
         else:
             kind = (
@@ -120,8 +137,11 @@ def _settle_spreads(table: Table, role: str) -> None:
         table.ask_which([curves[kind][0] for kind in rivals], role)
     for column in (each for kind in ranked[1:] for each in curves[kind]):
         column.role = UNUSED
-    for column in table.having(role):
-        if column.label.field == "price":
+    spare = [c for c in table.having(UNUSED) if c.values and c.label == Label(vague=True)]
+    for column in (each for each in table.having(role) if not each.chosen):
+        if holds_coupons(column) and spare:
+            table.ask_which([column, *spare], role)
+        elif column.label.field == "price":
             column.remark = "spreads, not as prices"
         elif ranked[0][2]:
             column.remark = f"{role.replace('_', ' ')}s"
@@ -130,6 +150,7 @@ def _settle_spreads(table: Table, role: str) -> None:
 def _names_across(table: Table, notation: Notation) -> None:
     """Each column is a name's, unless its heading is a summary, a rate or another figure of one."""
     keyed = table.having("date", "tenor", "label")
+    keyed[1:] = [each for each in keyed[1:] if each.chosen or not _TICKER.fullmatch(each.heading)]
     columns = [c for c in table.columns if c not in keyed and (c.role != UNUSED or not c.chosen)]
     rows = [_spanned(row, columns) for row in table.headings] or [[""] * len(columns)]
     name_row = max(rows, key=lambda row: len({_split(text)[0] for text in row} - {""}))
@@ -140,6 +161,9 @@ def _names_across(table: Table, notation: Notation) -> None:
         if column.chosen:
             column.credit = column.credit or column.key
             continue
+        if column.credit.lower() in ("recovery", "lgd", "recovery rate"):
+            column.credit = ""  # every name's
+            continue
         column.label = BLANK
         for label in map(notation.label, said):
             if label.ignored or not label.vague:
@@ -149,6 +173,11 @@ def _names_across(table: Table, notation: Notation) -> None:
         is_figure = role == "weight" or not column.label.ignored
         is_name = keyed and is_figure and _is_a_name(column, stems, notation)
         column.role = role if is_name and not column.is_text else UNUSED
+    with_tenor = {column.credit for column in table.having("spread") if column.label.tenor}
+    without = {column.credit for column in table.having("spread") if not column.label.tenor}
+    for column in table.having("spread") if len(with_tenor) < len(without) else ():
+        if column.credit not in without and not column.chosen:
+            column.role = UNUSED  # "US 10Y", among names that have no tenor
     for total in (c for c in table.having("spread") if c.credit.lower() == "total" and c.values):
         added = sum(each.values[0] for each in table.having("spread") if each.values)
         if math.isclose(2 * total.values[0], added, rel_tol=0.005) and not total.chosen:
@@ -171,7 +200,7 @@ def _spanned(row: Row, columns: list[Column]) -> list[str]:
 
 def _split(heading: str) -> tuple[str, str]:
     """ "Alder 5Y bid" is the name Alder, and "5Y bid"."""
-    qualifiers = []
+    qualifiers, heading = [], re.sub(r"(?<=[a-z])(?=(?:Bid|Ask|Offer|Mid|\d+[Yy])$)", " ", heading)
     while match := _QUALIFIER.search(heading):
         qualifiers.append(match[0])
         heading = heading[: match.start()] + heading[match.end() :]
@@ -180,10 +209,14 @@ def _split(heading: str) -> tuple[str, str]:
 
 def _is_a_name(column: Column, stems: set[str], notation: Notation) -> bool:
     words, text = set(words_of(column.credit)), column.credit.casefold()
-    if text in vocabulary.ALSO_COMPANIES:
+    if text in ("delta", "3m", "total"):
         return True
     first_words = (text[: gap.start()] for gap in re.finditer(r"[ _]", text))
     about_another = words & vocabulary.OTHER_FIGURES and not stems.isdisjoint(first_words)
     label = notation.label(column.credit)
     is_other = about_another or label.index or label.day or words & vocabulary.NEVER_IN_A_NAME
-    return bool(unknown_words(column.credit) - vocabulary.OTHER_FIGURES) and not is_other
+    is_other = is_other or text.startswith("s&p 5")
+    is_code = "&" in text or (_TICKER.fullmatch(column.credit) and not words & vocabulary.SUMMARIES)
+    is_numbered = re.search(r"[a-z] ?\d+$", text) and not words & vocabulary.OTHER_FIGURES
+    is_unknown = unknown_words(column.credit) - vocabulary.OTHER_FIGURES - vocabulary.SUMMARIES
+    return bool(is_code or is_numbered or is_unknown) and not is_other

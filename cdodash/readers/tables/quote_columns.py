@@ -131,6 +131,8 @@ def _drop_weaker_figures(table: Table) -> None:
             column.role = UNUSED
         elif label.field in TERMS and not column.heading.lower().startswith(label.field[:1]):
             column.remark = f"the {label.field}"
+        elif label.on_index and label.vague:
+            column.remark = "the index's quote"
     best: dict[tuple[object, ...], int] = {}
     for column in (each for each in figures if each.holds_figures):
         for job in ((*_subject(column), _kind(column)), (*_subject(column), "any")):

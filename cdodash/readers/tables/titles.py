@@ -122,7 +122,7 @@ def statements_in(row: Row) -> list[Statement]:
     ]
     if stated:
         found.append(Statement(Label(field="coupon", on_index=True), stated[1], line, True))
-    coupon = find_coupon(text)[0]
+    coupon = 0.0 if re.search(r"\b(no|zero) running", text) else find_coupon(text)[0]
     if coupon is not None and re.search("running|coupon|front", text):
         found.append(Statement(Label(field="coupon"), Number(coupon, "fraction"), line, True))
     return found
