@@ -1,4 +1,12 @@
-"""The base-correlation bootstrap (Botha et al. 2007, section 8.3)."""
+"""The base-correlation bootstrap (Botha et al. 2007, section 8.3).
+
+A tranche from A to D is the base tranche 0-D less the base tranche 0-A, each at its own
+correlation. From the equity up, ρ(A) is known, and ρ(D) is the root of
+
+    gain(0-D at ρ(D)) − gain(0-A at ρ(A)) = upfront × (D − A),
+
+where a gain is protection − coupon × annuity, at this tranche's coupon.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +16,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from cdodash.arrays import frozen
+from cdodash.arrays import floats, frozen
 from cdodash.calibration.market import Quote
 from cdodash.calibration.roots import falling_root
 from cdodash.calibration.skew import Skew
@@ -19,8 +27,9 @@ from cdodash.pricing.pricer import value_between
 
 _POINT = 0.01
 _LEAST_MOVE_PER_POINT = 1e-7
-_TOLERANCE = 5e-12  # On a tranche's value, as a fraction of the pool.
-_ROUNDING = 20 * _TOLERANCE
+_TOLERANCE = 1e-11  # On a tranche's value, as a fraction of the pool.
+_ROUNDING = 10 * _TOLERANCE
+_TRIALS_REUSED = 3
 _SCAN = [step / 20 for step in range(21)]
 
 
@@ -38,7 +47,7 @@ def bootstrap(
 ) -> tuple[Skew, Valuation | None]:
     """The skew, and the price that it implies for a tranche that ends at 100%."""
     below = ExpectedTrancheLoss(np.zeros_like(legs.times), np.zeros_like(legs.times))
-    guesses = [guess]
+    guesses, first_step = [guess], 0.2
     points: list[tuple[float, float, str]] = []
     blocked, top = "", None
     greatest_loss = bases.conditional_pool.pool.greatest_loss
@@ -56,16 +65,31 @@ def bootstrap(
             )
             points.append((quote.detach, math.nan, blocked))
         else:
-            rho = math.nan if target.running is None else step.root(guesses)
+            rho = math.nan if target.running is None else step.root(guesses, first_step)
             if failure := step.failure(rho):
-                blocked = f"It rests on the {100 * quote.original.detach:g}% point, which is a gap. {failure}"
+                strike = 100 * quote.original.detach
+                blocked = f"It rests on the {strike:g}% point, which is a gap. {failure}"
                 points.append((quote.detach, math.nan, failure))
                 continue
-            below, guesses = step.amounts(rho), step.guesses_above(rho)
+            below, guesses = step.amounts(rho), _guesses_above(bases, rho, points)
+            first_step = 0.03
             vague = step.vagueness(rho)
             points.append((quote.detach, math.nan if vague else rho, vague))
     detachments, correlations, notes = zip(*points, strict=True) if points else ((), (), ())
     return Skew(frozen(detachments), frozen(correlations), notes), top
+
+
+def _guesses_above(
+    bases: BaseTranches, rho: float, points: Sequence[tuple[float, float, str]]
+) -> list[float]:
+    """Where to start the next strike. Trials whose factor nodes are already made cost least."""
+    below = points[-1][1] if points else math.nan
+    expected = rho if math.isnan(below) else min(max(2 * rho - below, rho / 2), (1 + rho) / 2)
+    guesses: list[float] = []
+    for ready in sorted(bases.ready_correlations, key=lambda other: abs(other - expected)):
+        if all(abs(ready - other) > 0.002 for other in guesses):
+            guesses.append(ready)
+    return guesses[:_TRIALS_REUSED] or [expected]
 
 
 def all_gaps(quotes: Sequence[Quote], reason: str) -> Skew:
@@ -99,8 +123,6 @@ class _Step:
 
     def amounts(self, rho: float) -> ExpectedTrancheLoss:
         if rho not in self._tried:
-            if near := self._between_trials(rho):
-                return near
             self._tried[rho] = self._bases.at_strike(rho, self._quote.detach)
         return self._tried[rho]
 
@@ -113,9 +135,15 @@ class _Step:
         """The protection buyer's gain at the target price. It falls as `rho` rises."""
         return self._gain(self.amounts(rho)) - self._gain_to_reach
 
-    def root(self, guesses: Sequence[float]) -> float:
+    def root(self, guesses: Sequence[float], first_step: float) -> float:
         """The correlation that fits; or if none does, the end of [0, 1] that it lies beyond."""
-        rho = falling_root(self.mispricing, guesses, _TOLERANCE)
+        rho, weights = falling_root(self.mispricing, guesses, _TOLERANCE, first_step)
+        if rho not in self._tried:
+            shares, trials = floats(list(weights.values())), [self._tried[x] for x in weights]
+            self._tried[rho] = ExpectedTrancheLoss(
+                shares @ [trial.loss for trial in trials],
+                shares @ [trial.outstanding for trial in trials],
+            )
         if self._fits(rho) or not self._is_written_down():
             return rho
         # High recoveries retire the tranche from the top, and its price need no longer fall.
@@ -123,10 +151,6 @@ class _Step:
             if self.mispricing(low) * self.mispricing(high) <= 0:
                 return float(brentq(self.mispricing, low, high))
         return rho
-
-    def guesses_above(self, rho: float) -> list[float]:
-        """The trials nearest to the root and to a step above it: their states are already made."""
-        return [self._nearest(rho)[0], self._nearest(rho + 0.1)[0]]
 
     def failure(self, rho: float) -> str:
         quote = self._quote
@@ -160,24 +184,6 @@ class _Step:
         return (
             f"The price does not determine a correlation: a point of it moves the expected loss "
             f"of 0-{100 * self._quote.original.detach:g}% by less than 1e-7 of the pool."
-        )
-
-    def _nearest(self, rho: float) -> list[float]:
-        return sorted(self._tried, key=lambda other: abs(other - rho))
-
-    def _between_trials(self, rho: float) -> ExpectedTrancheLoss | None:
-        """The solver's last step is so short that a line through two trials is exact enough."""
-        if len(self._tried) < 2:
-            return None
-        first, second = self._nearest(rho)[:2]
-        share = (rho - first) / (second - first)
-        # Prices bend sharply at both ends of [0, 1].
-        if abs(share) > 1 or abs((rho - first) * (rho - second)) > 2e-9 * (rho * (1 - rho)) ** 1.5:
-            return None
-        a, b = self._tried[first], self._tried[second]
-        return ExpectedTrancheLoss(
-            a.loss + share * (b.loss - a.loss),
-            a.outstanding + share * (b.outstanding - a.outstanding),
         )
 
     def _fits(self, rho: float) -> bool:

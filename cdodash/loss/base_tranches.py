@@ -1,20 +1,25 @@
-"""Expected losses of base tranches, 0 to K. Every other tranche is the difference of two."""
+"""Expected losses of base tranches, 0 to K. Every other tranche is the difference of two.
 
-from collections.abc import Callable, Iterable, Sequence
+With L the pool's loss and R its recoveries, the base tranche has lost min(L, K) = L − (L − K)⁺, and
+recoveries have retired (R − (1 − K))⁺ of it from the top. Both are stop-losses.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
-from cdodash.loss import binomial, lattice
-from cdodash.loss.conditional_pool import NODE_SETS_KEPT, ConditionalPool, FactorNodes
-from cdodash.loss.generating_functions import NameLosses
+from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
 from cdodash.loss.payoff_tables import PayoffTables
+from cdodash.loss.stop_losses import StopLosses, is_binomial
 from cdodash.models.base import Model, checked_model
 from cdodash.models.copulas import FactorLoadings
 
+# A bootstrap starts each strike from the trials of those below, so the latest nodes are kept.
+_NODE_SETS_KEPT = 6
 # Loadings need more nodes than one correlation does, so fewer names fit in a part.
 _LOADED_NAME_DATES = 1000
 
@@ -36,23 +41,27 @@ class BaseTranches:
     def __init__(self, pool: Pool, model: Model, times: Array, hold_loss: bool = False) -> None:
         self._terms = pool, checked_model(model), times, hold_loss
         self.conditional_pool = conditional_pool = ConditionalPool(*self._terms)
+        self._kept: dict[float, _Sides] = {}
         self._tables: PayoffTables | None = None
         if is_binomial(conditional_pool) and not conditional_pool.lgd_follows_factor:
             self._tables = PayoffTables(conditional_pool)
+
+    @property
+    def ready_correlations(self) -> list[float]:
+        """The correlations whose factor nodes are at hand, so that a new strike costs little."""
+        return self._tables.ready_correlations if self._tables else list(self._kept)
 
     def at(self, rho: float | FactorLoadings, strikes: Sequence[float]) -> ExpectedTrancheLoss:
         """A row for each strike."""
         if isinstance(rho, FactorLoadings):
             parts = ConditionalPool(*self._terms, by_name=True).in_parts(_LOADED_NAME_DATES)
-            return _joined(((part, part.nodes(rho)) for part in parts), strikes)
+            return _joined((_Sides(part, part.nodes(rho)) for part in parts), strikes)
         if self._tables:
             rows = [self.at_strike(rho, strike) for strike in strikes]
             return ExpectedTrancheLoss(
                 floats([row.loss for row in rows]), floats([r.outstanding for r in rows])
             )
-        inside = [] if self.conditional_pool.pool.size else [k for k in strikes if 0 < k < 1]
-        kinks = (*inside, *(1 - k for k in inside))
-        return _joined(((part, nodes(rho, strikes=kinks)) for part, nodes in self._parts), strikes)
+        return _joined(self._sides(rho, strikes), strikes)
 
     def at_strike(self, rho: float, strike: float) -> ExpectedTrancheLoss:
         if self._tables:
@@ -65,66 +74,31 @@ class BaseTranches:
         return self.at_strike(rho, 1.0).loss
 
     @cached_property
-    def _parts(self) -> list[tuple[ConditionalPool, Callable[..., FactorNodes]]]:
-        parts = self.conditional_pool.in_parts()
-        kept = NODE_SETS_KEPT if len(parts) == 1 else 0
-        return [(part, lru_cache(kept)(part.nodes)) for part in parts]
+    def _parts(self) -> list[ConditionalPool]:
+        return self.conditional_pool.in_parts()
+
+    def _sides(self, rho: float, strikes: Sequence[float]) -> Iterator["_Sides"]:
+        is_large = self.conditional_pool.pool.size is None
+        kinks = tuple(x for k in strikes if is_large and 0 < k < 1 for x in (k, 1 - k))
+        for part in self._parts:
+            sides = self._kept.pop(rho, None) or _Sides(part, part.nodes(rho, strikes=kinks))
+            if len(self._parts) == 1 and not is_large:
+                self._kept = dict([*self._kept.items(), (rho, sides)][-_NODE_SETS_KEPT:])
+            yield sides
 
 
-def _joined(
-    parts: Iterable[tuple[ConditionalPool, FactorNodes]], strikes: Sequence[float]
-) -> ExpectedTrancheLoss:
+class _Sides:
+    """A pool's losses and its recoveries on one set of nodes."""
+
+    def __init__(self, conditional_pool: ConditionalPool, nodes: FactorNodes) -> None:
+        self._lost = StopLosses(conditional_pool, nodes, recoveries=False)
+        self._recovered = StopLosses(conditional_pool, nodes, recoveries=True)
+
+    def lost_and_retired(self, strikes: Array) -> tuple[Array, Array]:
+        return self._lost.mean - self._lost.at(strikes), self._recovered.at(1 - strikes)
+
+
+def _joined(parts: Iterable[_Sides], strikes: Sequence[float]) -> ExpectedTrancheLoss:
     points = floats(strikes)
-    loss, retired = np.concatenate([_lost_and_retired(*part, points) for part in parts], axis=-1)
+    loss, retired = np.concatenate([part.lost_and_retired(points) for part in parts], axis=-1)
     return ExpectedTrancheLoss(loss, points[:, None] - loss - retired)
-
-
-def _lost_and_retired(
-    conditional_pool: ConditionalPool, nodes: FactorNodes, strikes: Array
-) -> Array:
-    beyond = _stop_losses(conditional_pool, nodes, np.append(0.0, strikes), recoveries=False)
-    retired = _stop_losses(conditional_pool, nodes, 1 - strikes, recoveries=True)
-    return np.array([beyond[0] - beyond[1:], retired])
-
-
-def _stop_losses(
-    conditional_pool: ConditionalPool, nodes: FactorNodes, strikes: Array, recoveries: bool
-) -> Array:
-    """E[(X − strike)⁺] as strikes × dates, where X is the pool's loss or its recoveries."""
-    size, severities = conditional_pool.pool.size, nodes.severities(recoveries)
-    if strikes.min() >= severities.max():
-        return np.zeros((len(strikes), len(nodes.weight)))
-    if size is None:
-        mean = nodes.mean(conditional_pool.shares, recoveries)
-        by_node = np.maximum(mean - strikes[:, None, None], 0.0)
-    elif is_binomial(conditional_pool):
-        terms = size, nodes.default[0], severities[0, 0], nodes.weight
-        by_node = binomial.stop_losses(*terms, strikes)
-    else:
-        names = names_on_lattice(conditional_pool, nodes, recoveries)
-        by_node = lattice.stop_losses(names, nodes.weight.ravel(), strikes)
-    return floats(np.vecdot(by_node.reshape(-1, *nodes.weight.shape), nodes.weight))
-
-
-def is_binomial(conditional_pool: ConditionalPool) -> bool:
-    """Whether, given the factor, the number of defaults is binomial and sets the loss's law."""
-    pool = conditional_pool.pool
-    is_one_row = pool.is_homogeneous and len(conditional_pool.copies) == 1
-    return bool(pool.size) and is_one_row and not conditional_pool.discrete_lgd
-
-
-def names_on_lattice(
-    conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries: bool
-) -> NameLosses:
-    """Every name at every node, with dates and nodes on one axis."""
-    copies, law = conditional_pool.copies, conditional_pool.severity_law(recoveries)
-    shares, severities = conditional_pool.shares / copies, nodes.severities(recoveries)
-    amounts = shares[:, None] * severities.reshape(*severities.shape[:2], -1)
-    if conditional_pool.lgd_follows_factor:
-        typical = shares * (1 - conditional_pool.lgd if recoveries else conditional_pool.lgd)
-        # With no recovery on average, a marked-down LGD still leaves some when the factor is high.
-        unit = lattice.lattice_unit((typical if typical.any() else shares)[None], copies, False)
-    else:
-        unit = lattice.lattice_unit(amounts[..., 0], copies, exact=law is None)
-    chances = nodes.chances.reshape(*nodes.chances.shape[:2], -1)
-    return NameLosses(chances, amounts, copies, unit, law)

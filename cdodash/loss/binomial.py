@@ -1,6 +1,9 @@
-"""Homogeneous pools: given the state, the number of defaults is binomial.
+"""Homogeneous pools: given the factor, the number of defaults N is binomial.
 
-Each function gives a stop-loss, E[(X − strike)⁺], where X is the pool's loss or its recoveries.
+Each function gives a stop-loss, E[(X − K)⁺], where X is the pool's loss or its recoveries. If each
+default costs s, that is s·E[(N − K/s)⁺], and for a whole k with n names,
+
+    E[(N − k)⁺] = (n·p − k)·P(N > k) + (k + 1)·(1 − p)·P(N = k + 1).
 """
 
 import math
@@ -16,7 +19,7 @@ from cdodash.models.lgd import Beta
 from cdodash.models.spline import Places, Spline
 
 _NEGLIGIBLE_CHANCE = 1e-11
-_LOG_NOTHING = -600.0
+_LOG_NOTHING = -70.0  # Most counts are less likely than this, and are not worth an exp.
 # The table of every count grows as size^1.5, and past this it costs more than it saves.
 _MOST_NAMES_TABULATED = 500
 
@@ -25,8 +28,7 @@ def count_probabilities(size: int, default: Array) -> Array:
     """P(k defaults), with a row for each default probability and a column for each k."""
     chances = np.array([default, 1 - default, np.full_like(default, math.e)])
     logs = np.log(np.maximum(chances, 1e-300)).T @ _exponents(size)
-    # Underflow takes a slow path in exp.
-    return floats(np.exp(np.maximum(logs, _LOG_NOTHING)) * (logs > _LOG_NOTHING))
+    return floats(np.exp(logs, out=np.zeros_like(logs), where=logs > _LOG_NOTHING))
 
 
 @lru_cache(maxsize=8)
@@ -39,7 +41,9 @@ def _exponents(size: int) -> Array:
 
 
 def stop_losses(size: int, default: Array, severity: Array, weight: Array, strikes: Array) -> Array:
-    """For each strike in each state, when all its defaults have that state's `severity`."""
+    """For each strike at each node, when all its defaults have that node's `severity`."""
+    if _is_out_of_reach(size, default, severity, float(strikes.min())):
+        return np.zeros((len(strikes), *default.shape))
     if size > _MOST_NAMES_TABULATED:
         return floats([stop_loss(size, default, severity, weight, strike) for strike in strikes])
     places, table = table_places(size, default), _excess_counts(size)
@@ -53,6 +57,15 @@ def stop_losses(size: int, default: Array, severity: Array, weight: Array, strik
         return floats(np.maximum(each * (lower + (count - safe) * (upper - lower)), 0.0))
 
     return floats([beyond(strike) if strike > 0 else severity * default for strike in strikes])
+
+
+def _is_out_of_reach(size: int, default: Array, severity: Array, strike: float) -> bool:
+    """Recoveries are high only where defaults are few. Chernoff's bound shows it in one pass."""
+    if not 0.5 < strike < 1:
+        return False
+    likeliest = float((default * (severity > strike)).max())
+    divergence = special.rel_entr([strike, 1 - strike], [likeliest, 1 - likeliest]).sum()
+    return bool(likeliest < strike and size * divergence > 32)
 
 
 @lru_cache(maxsize=2)
@@ -86,7 +99,7 @@ def stop_loss(size: int, default: Array, severity: Array, weight: Array, strike:
 
 @dataclass(frozen=True, eq=False)
 class StopLoss:
-    """The stop-loss as a function of the default probability, if severities ignore the state.
+    """The stop-loss as a function of the default probability, if severities ignore the factor.
 
     It depends on neither the model, the correlation nor the date, so it is tabulated once.
     """
@@ -94,7 +107,7 @@ class StopLoss:
     size: int
     by_count: Array
 
-    @property
+    @cached_property
     def is_zero(self) -> bool:
         return bool(self.by_count[-1] == 0)
 
@@ -107,19 +120,21 @@ class StopLoss:
         The conditional default probability's score is then normal. Less its chord, whose mean is
         known, the function vanishes at both ends, so the trapezoid rule converges exponentially.
         """
-        scores, _ = _score_grid(self.size)
-        centres = default_score[:, None] / math.sqrt(2 * rho)
-        exponent = scores * math.sqrt((1 - rho) / (2 * rho)) - centres
-        exponent *= -exponent
+        scores, sag = self._sag
+        exponent = scores * math.sqrt(1 - rho) - default_score[:, None]
+        exponent *= exponent
+        exponent *= -0.5 / rho
         # Underflow takes a slow path in exp.
         density = np.exp(np.maximum(exponent, -200.0, out=exponent), out=exponent)
-        scale = (scores[1] - scores[0]) * math.sqrt((1 - rho) / (2 * math.pi * rho))
-        return floats(self.by_count[-1] * default_probability + scale * (density @ self._sag))
+        scale = math.sqrt((1 - rho) / (2 * math.pi * rho))
+        return floats(self.by_count[-1] * default_probability + scale * (density @ sag))
 
     @cached_property
-    def _sag(self) -> Array:
+    def _sag(self) -> tuple[Array, Array]:
+        """Scores, and the function less its chord at each, times the step between them."""
         scores, counts = _score_grid(self.size)
-        return floats(counts @ self.by_count - self.by_count[-1] * special.ndtr(scores))
+        sag = counts @ self.by_count - self.by_count[-1] * special.ndtr(scores)
+        return scores, floats(sag * _score_step(self.size))
 
     @cached_property
     def _spline(self) -> Spline:

@@ -1,11 +1,18 @@
-"""Each name's default probability in each state, with its mean over the nodes made exact."""
+"""Each name's default probability at each factor node, with its mean over the nodes made exact.
+
+The probability is pᵢ(W) = F_Y(Cᵢ − W). Its mean must be the name's default probability qᵢ, so what
+the quadrature misses of that is known, and is put back. That acts as a control variate for every
+tranche, and makes the 0-100% tranche price exactly as the index does.
+"""
 
 import numpy as np
 
 from cdodash.arrays import Array
+from cdodash.models.cdf_table import CDFTable
 from cdodash.models.laws import Law
 
-_CELLS_PER_BLOCK = 40_000  # Names × dates × nodes that stay in the processor's cache.
+_CELLS_PER_BLOCK = 20_000  # Names × dates × nodes that stay in the processor's cache.
+_CELLS_WORTH_A_TABLE = 40_000
 
 
 def defaults_given(
@@ -20,38 +27,56 @@ def defaults_given(
     shape = (*thresholds.shape, -1)
     thresholds, mean = thresholds.reshape(-1, len(common)), mean.reshape(-1, len(common))
     default = np.empty((len(thresholds), *common.shape))
+    is_large = default.size > _CELLS_WORTH_A_TABLE
+    cdf = CDFTable.of(idiosyncratic) if is_large else idiosyncratic.cdf
     size = max(_CELLS_PER_BLOCK // common.size, 1)
     for start in range(0, len(thresholds), size):
         names = slice(start, start + size)
-        block = idiosyncratic.cdf(thresholds[names, :, None] - common)
-        _mend_at_turns(block, measure, mean[names])
-        default[names] = with_exact_mean(block, measure, mean[names])
-    return default.reshape(shape)
+        block = cdf(thresholds[names, :, None] - common)
+        _correct_at_steepest(block, measure, mean[names])
+        default[names] = block
+    return with_exact_mean(default, measure, mean).reshape(shape)
 
 
 def with_exact_mean(default: Array, measure: Array, mean: Array) -> Array:
-    """Remove the quadrature's last error, so that each name's expected loss is exact."""
+    """Remove the quadrature's last error in place, so that each name's expected loss is exact.
+
+    Too high a mean scales the default probabilities down, and too low a one the survival ones.
+    """
     found = np.vecdot(default, measure)
-    room = measure.sum(axis=1) - found
-    shrink = np.divide(mean, found, out=np.ones_like(found), where=found > mean)
-    lift = np.divide(
-        mean - found, room, out=np.zeros_like(found), where=(found < mean) & (room > 0)
-    )
-    lift = np.minimum(lift, 1.0)
-    default *= (shrink - lift)[..., None]
+    missing = mean - found
+    shrink = np.minimum(missing, 0.0) / np.maximum(found, 1e-300)
+    room = np.maximum(measure.sum(axis=1) - found, np.maximum(missing, 1e-300))
+    lift = np.maximum(missing, 0.0) / room
+    default *= (1 + shrink - lift)[..., None]
     default += lift[..., None]
     return default
 
 
-def _mend_at_turns(default: Array, measure: Array, mean: Array) -> None:
-    """Unlike names turn sharply between nodes. A name's error arises there, so mend it there."""
+def _correct_at_steepest(default: Array, measure: Array, mean: Array) -> None:
+    """Put each name's error back where it arises: where its probability falls between two nodes.
+
+    In a heterogeneous pool the nodes cannot follow every name's own fall from 1 to 0.
+    """
     missing = mean - np.vecdot(default, measure)
-    name, date = np.nonzero(np.abs(missing) > 1e-7 * mean)
-    rows, missing = default[name, date], missing[name, date, None]
-    drops = np.maximum(rows[:, :-1] - rows[:, 1:], 0.0)
-    drops *= drops * drops
-    shape = np.zeros_like(rows)
-    shape[:, 1:] = drops * (missing > 0)
-    shape[:, :-1] += drops * (missing < 0)
-    capacity = np.einsum("rs,rs->r", shape, measure[date])[:, None]
-    default[name, date] = np.clip(rows + shape * missing / np.maximum(capacity, 1e-200), 0.0, 1.0)
+    is_off = np.abs(missing) > 1e-7 * mean
+    if 3 * np.count_nonzero(is_off) > is_off.size:
+        _shift_fall(default, measure, missing * is_off)
+    elif is_off.any():
+        name, date = np.nonzero(is_off)
+        default[name, date] = _shift_fall(default[name, date], measure[date], missing[name, date])
+
+
+def _shift_fall(default: Array, measure: Array, missing: Array) -> Array:
+    """Raise the node after each fall, or lower the one before, in proportion to the fall cubed."""
+    # Rows lie end to end, so that each pass is over one run of memory.
+    flat = default.reshape(-1)
+    padded = np.zeros(flat.size + 1)
+    falls = np.subtract(flat[:-1], flat[1:], out=padded[1:-1])
+    padded[:: default.shape[-1]] = 0.0
+    falls *= falls * np.maximum(falls, 0.0)
+    before, after = padded[:-1].reshape(default.shape), padded[1:].reshape(default.shape)
+    shape = np.where((missing > 0)[..., None], before, after)
+    shape *= (missing / np.maximum(np.vecdot(shape, measure), 1e-200))[..., None]
+    default += shape
+    return default.clip(0.0, 1.0, out=default)

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
@@ -20,11 +19,10 @@ from cdodash.loss.conditional_default import defaults_given
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.models.base import Factors, Model
 from cdodash.models.copulas import FactorLoadings
-from cdodash.models.laws import normal_score
+from cdodash.models.laws import Law, normal_score
 from cdodash.models.lgd import Beta, DiscreteLGD, FactorBetaLGD, MarkdownLGD, mean_lgds
+from cdodash.models.spline import local_polynomial
 
-# A bootstrap starts each strike from the last one's trials, so pricers keep the latest nodes.
-NODE_SETS_KEPT = 12
 _NAME_DATES_PER_PART = 4000
 
 
@@ -61,7 +59,11 @@ class FactorNodes:
 
     def mean(self, shares: Array, recoveries: bool = False) -> Array:
         """The expected loss or recoveries of a pool with these `shares`, as dates × nodes."""
-        return np.tensordot(shares, (self.chances * self.severities(recoveries)).sum(axis=0), 1)
+        amounts = self.severities(recoveries) * shares[:, None, None]
+        if amounts.shape[2:] == (1, 1):
+            by_outcome = self.chances.reshape(amounts.size, -1)
+            return floats(amounts.ravel() @ by_outcome).reshape(self.weight.shape)
+        return floats(np.einsum("ords,ords->ds", self.chances, amounts))
 
 
 class ConditionalPool:
@@ -89,6 +91,8 @@ class ConditionalPool:
         self.copies = np.full(len(self.lgd), len(pool.name_weights) // len(self.lgd))
         self.default_probability = pool.default_probabilities(times, names)
         self._hold_loss = hold_loss
+        self._grid = pool.lgd.grid(self._recovery) if isinstance(pool.lgd, DiscreteLGD) else None
+        self._last_thresholds: tuple[Law, Array] | None = None
         if hold_loss and isinstance(pool.lgd, Beta | DiscreteLGD):
             self.default_probability *= ((1 - self._recovery) / self.lgd)[:, None]
             _check_attainable(self.default_probability, self.lgd)
@@ -114,7 +118,7 @@ class ConditionalPool:
         parts = []
         for dates in np.array_split(every, count, axis=1):
             parts.append(copy.copy(self))
-            parts[-1].default_probability = dates
+            parts[-1].default_probability, parts[-1]._last_thresholds = dates, None
         return parts
 
     def nested_probabilities(self) -> Array:
@@ -122,8 +126,8 @@ class ConditionalPool:
         law, q = self.pool.lgd, self.default_probability
         if isinstance(law, MarkdownLGD):
             return np.array([q, law.marked_down(q, self._recovery[:, None])])
-        if isinstance(law, DiscreteLGD):
-            or_worse = law.grid(self._recovery)[1][::-1].cumsum()[::-1]
+        if self._grid:
+            or_worse = self._grid[1][::-1].cumsum()[::-1]
             return floats(or_worse[:, None, None] / or_worse[0] * q)
         return q[None]
 
@@ -132,7 +136,10 @@ class ConditionalPool:
         if self.pool.driven_lgd and self._hold_loss:
             law = self.pool.driven_lgd
             return _thresholds_for_loss(factors, law, self.default_probability)[None]
-        return factors.threshold(self.nested_probabilities())
+        # In a Lévy model they are the same at every correlation.
+        if not self._last_thresholds or self._last_thresholds[0] is not factors.total:
+            self._last_thresholds = factors.total, factors.threshold(self.nested_probabilities())
+        return self._last_thresholds[1]
 
     def nodes(
         self,
@@ -174,9 +181,9 @@ class ConditionalPool:
             np.maximum(nested[level], nested[level + 1], out=nested[level])
         if isinstance(law, MarkdownLGD):
             return FactorNodes(score, weight, nested[:1], law.given(*nested)[None])
-        if isinstance(law, DiscreteLGD):
+        if self._grid:
             nested[:-1] -= nested[1:]
-            return FactorNodes(score, weight, nested, law.grid(self._recovery)[0][..., None, None])
+            return FactorNodes(score, weight, nested, self._grid[0][..., None, None])
         if self.pool.driven_lgd:
             lgd = self.pool.driven_lgd.at_score(score)
             return FactorNodes(score, weight, nested, lgd[None, None])
@@ -236,14 +243,16 @@ def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Ar
     # Defaults come with an LGD between the mean and 1, which brackets their probability.
     inside = np.clip(share_of_mean, 1e-12, 1 - 1e-12)
     low, high = special.ndtri([inside.min() * law.mean, inside.max()])
-    trial = np.linspace(low - 0.05, high + 0.05, 8 + math.ceil(5 * (high - low)))
+    # A law with an infinite density at either end jumps as the factor moves, and needs more trials.
+    count = 8 + 5 * (high - low) if law.is_abrupt else 3 + 3 * (high - low)
+    trial = np.linspace(low - 0.05, high + 0.05, max(math.ceil(count), 6))
     thresholds = factors.total.quantile(trial)[:, None]
     score, weight = factor_quadrature.single_name_nodes(factors, law, thresholds)
-    weight = weight * law.at_score(score)
-    loss = (weight * factors.conditional_default(thresholds, score)).sum(axis=1)
+    weight *= law.at_score(score)
+    loss = np.vecdot(weight, factors.conditional_default(thresholds, score))
     found = normal_score(np.minimum(loss / weight.sum(axis=1), 1.0))
     # A nearly all-or-nothing LGD leaves the loss flat once names default at every low factor.
     rising = found > np.maximum.accumulate(np.append(-np.inf, found[:-1])) + 1e-9
-    wanted = np.clip(special.ndtri(inside), found[0], found[rising][-1])
-    solved = CubicSpline(found[rising], trial[rising])(wanted) if rising.sum() > 1 else trial[0]
-    return factors.total.quantile(np.clip(solved + np.zeros_like(inside), trial[0], trial[-1]))
+    wanted = special.ndtri(inside).clip(found[0], found[rising][-1])
+    solved = local_polynomial(found[rising], trial[rising], wanted, 4 if law.is_abrupt else 6)
+    return factors.total.quantile(solved.clip(trial[0], trial[-1]))

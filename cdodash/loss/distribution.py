@@ -1,4 +1,8 @@
-"""The distribution of a pool's loss, or of its recoveries, at one horizon."""
+"""The distribution of a pool's loss, or of its recoveries, at one horizon.
+
+P(L = x) = Σ weight × P(L = x | factor), over finer factor nodes than a price needs. Value at risk
+at level c is the smallest x with P(L ≤ x) ≥ c, and expected shortfall is x + E[(L − x)⁺]/(1 − c).
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -8,12 +12,12 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.pool import Pool
-from cdodash.loss.base_tranches import is_binomial
 from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.loss.levels import deposit, of_homogeneous_pool, of_large_pool, on_lattice
+from cdodash.loss.stop_losses import is_binomial
 from cdodash.models.base import Model, checked_model, checked_rho
 
 if TYPE_CHECKING:
@@ -24,10 +28,23 @@ _NODE_SPACING = 0.015
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
-    """`probabilities` of rising `levels`, as fractions of the pool.
+class Distribution(Tabular):
+    """The distribution of a pool's loss, or of its recoveries, at one horizon.
 
-    `no_default` and `all_default` are the chances that no name, or every name, defaults.
+    Attributes:
+        levels: The possible outcomes, rising, as fractions of the pool.
+        probabilities: The probability of each level.
+        no_default: The probability that no name defaults.
+        all_default: The probability that every name defaults.
+        subject: "loss" or "recovery".
+        model: The model that it comes from.
+        horizon: In years.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> losses = cdo.loss_distribution(cdo.Pool(0.01), cdo.Gaussian(), 0.3, horizon=5)
+        >>> round(losses.mean, 4), round(losses.value_at_risk(0.99), 3)
+        (0.0293, 0.202)
     """
 
     levels: Array
@@ -37,17 +54,21 @@ class Distribution:
     _grain: float = field(repr=False)
     _spacing: Array | None = field(repr=False)
     _ends_in_atom: bool = field(repr=False)
+    subject: str = "loss"
+    model: Model | None = None
+    horizon: float | None = None
 
     @property
     def mean(self) -> float:
+        """The expected outcome, as a fraction of the pool."""
         return float(self.levels @ self.probabilities)
 
     def value_at_risk(self, confidence: float) -> float:
-        """The smallest level x with P(L ≤ x) ≥ `confidence`."""
+        """The smallest level x with P(L ≤ x) ≥ `confidence`, a fraction such as 0.99."""
         return float(self.levels[self._index_at(confidence)])
 
     def expected_shortfall(self, confidence: float) -> float:
-        """The mean of the worst 1 − `confidence` of outcomes."""
+        """The mean of the worst 1 − `confidence` of outcomes, as a fraction of the pool."""
         level = self.value_at_risk(confidence)
         excess = np.maximum(self.levels - level, 0.0) @ self.probabilities
         return float(level + excess / (1 - confidence))
@@ -56,6 +77,9 @@ class Distribution:
         """A curve to plot, at the resolution of one default so that no lattice shows through.
 
         It leaves out the atom at zero, and the one where all default if the LGD is fixed.
+
+        Returns:
+            Levels as fractions of the pool, and the probability density at each.
         """
         masses = self.probabilities.copy()
         masses[0] -= self.no_default
@@ -76,6 +100,7 @@ class Distribution:
         return points[inner], curve[inner]
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each level, with its probability."""
         return frame(level=self.levels, probability=self.probabilities)
 
     def _index_at(self, confidence: float) -> int:
@@ -85,21 +110,64 @@ class Distribution:
 
 
 def loss_distribution(pool: Pool, model: Model, rho: float, horizon: float) -> Distribution:
-    """The share of the pool that is lost within `horizon` years."""
-    return _distribution(
-        _conditional_pool(pool, model, horizon), checked_rho(rho), recoveries=False
-    )
+    """The share of the pool that is lost by a horizon.
+
+    Args:
+        pool: The names.
+        model: The default model.
+        rho: The correlation, from 0 to 1.
+        horizon: In years.
+
+    Returns:
+        A `Distribution` of fractions of the pool.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> losses = cdo.loss_distribution(cdo.Pool(0.01), cdo.ShiftedGamma(1), 0.3, horizon=5)
+        >>> round(losses.mean, 4), round(losses.all_default, 4)
+        (0.0293, 0.0063)
+    """
+    return _distribution(pool, model, rho, horizon, recoveries=False)
 
 
 def recovery_distribution(pool: Pool, model: Model, rho: float, horizon: float) -> Distribution:
-    """The share of the pool that is recovered from defaults within `horizon` years."""
-    return _distribution(_conditional_pool(pool, model, horizon), checked_rho(rho), recoveries=True)
+    """The share of the pool that is recovered from defaults by a horizon.
+
+    Args:
+        pool: The names.
+        model: The default model.
+        rho: The correlation, from 0 to 1.
+        horizon: In years.
+
+    Returns:
+        A `Distribution` of fractions of the pool.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> recovered = cdo.recovery_distribution(cdo.Pool(0.01), cdo.Gaussian(), 0.3, horizon=5)
+        >>> round(recovered.mean, 4)
+        0.0195
+    """
+    return _distribution(pool, model, rho, horizon, recoveries=True)
 
 
 def default_correlation(pool: Pool, model: Model, rho: float, horizon: float) -> float:
-    """The correlation of two names' default indicators; over unlike names, the mean of all pairs.
+    """The correlation of two names' default indicators at a horizon.
 
-    It is NaN if no two names' fates are both in doubt.
+    Args:
+        pool: The names.
+        model: The default model.
+        rho: The correlation, from 0 to 1.
+        horizon: In years.
+
+    Returns:
+        The correlation; in a heterogeneous pool, the mean over all pairs. It is NaN unless two
+        names each have a default probability strictly between 0 and 1.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> round(cdo.default_correlation(cdo.Pool(0.01), cdo.Gaussian(), 0.3, horizon=5), 3)
+        0.097
     """
     checks.instance("pool", pool, Pool)
     conditional_pool = _conditional_pool(Pool(pool.hazard), model, horizon)
@@ -121,9 +189,11 @@ def _conditional_pool(pool: Pool, model: Model, horizon: float) -> ConditionalPo
     return ConditionalPool(checks.instance("pool", pool, Pool), checked_model(model), times)
 
 
-def _distribution(conditional_pool: ConditionalPool, rho: float, recoveries: bool) -> Distribution:
-    pool = conditional_pool.pool
-    nodes = conditional_pool.nodes(rho, resolution=_resolution(conditional_pool))
+def _distribution(
+    pool: Pool, model: Model, rho: float, horizon: float, recoveries: bool
+) -> Distribution:
+    conditional_pool = _conditional_pool(pool, model, horizon)
+    nodes = conditional_pool.nodes(checked_rho(rho), resolution=_resolution(conditional_pool))
     weight, default = nodes.weight[0], nodes.default[:, 0]
     typical = float(
         conditional_pool.shares
@@ -149,6 +219,9 @@ def _distribution(conditional_pool: ConditionalPool, rho: float, recoveries: boo
         _grain=grain,
         _spacing=masses.spacing,
         _ends_in_atom=not (conditional_pool.lgd_follows_factor or pool.independent_lgd),
+        subject="recovery" if recoveries else "loss",
+        model=model,
+        horizon=float(horizon),
     )
 
 

@@ -9,6 +9,7 @@ So the work grows with the strike, and not with the whole pool.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -24,8 +25,11 @@ Indices: TypeAlias = NDArray[np.intp]
 _ALIASING = 1e-8
 _NEGLIGIBLE_TERM = 1e-15
 _NAMES_PER_GROUP = 4
-_NAMES_PER_BLOCK = 64
-_CELLS_PER_BATCH = 8_000  # Nodes × frequencies that stay in the processor's cache.
+_DEGREE = 8
+_NAMES_PER_BLOCK = 128
+_FEW_FREQUENCIES = 48
+_FEW_AMOUNTS = 16
+_CELLS_PER_BATCH = 12_000  # Nodes × frequencies that stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +60,16 @@ class NameLosses:
         return self.total(self.chances, self.amounts)
 
     @property
+    def variance(self) -> Array:
+        """The variance of the pool's loss at each node."""
+        spread = (self.law.vol / self.law.mean) ** 2 if self.law else 0.0
+        square = self.total(self.chances, self.amounts**2) * (1 + spread)
+        if len(self.chances) > 1 or self.amounts.shape[2] > 1:
+            return floats(square - self.copies @ self.mean_by_name**2)
+        weights, chances = self.copies * self.amounts[0, :, 0] ** 2, self.chances[0]
+        return floats(square - np.einsum("r,rs,rs->s", weights, chances, chances))
+
+    @property
     def largest(self) -> Array:
         """The most that one name of each row can lose."""
         return floats(self.amounts.max(axis=0) / (self.law.mean if self.law else 1.0))
@@ -68,8 +82,8 @@ class NameLosses:
         return floats(np.einsum("ors,ors->s", chances, weighted))
 
     def at_nodes(self, nodes: Indices) -> "NameLosses":
-        amounts = self.amounts[..., nodes] if self.amounts.shape[2] > 1 else self.amounts
-        return replace(self, chances=self.chances[..., nodes], amounts=amounts)
+        amounts = self.amounts.take(nodes, axis=2) if self.amounts.shape[2] > 1 else self.amounts
+        return replace(self, chances=self.chances.take(nodes, axis=2), amounts=amounts)
 
 
 @dataclass(frozen=True)
@@ -77,12 +91,16 @@ class DampedFFTGrid:
     """`length` points on a circle of this `radius`, from which the first `cells` masses follow.
 
     A radius below 1 damps the losses past the last cell, which would otherwise wrap around.
+
+    A loss between two points of the lattice is split between them, which keeps its mean. On a grid
+    that `is_coarse` it is split over four by cubic weights, which keeps its next two moments too.
     """
 
     unit: float
     cells: int
     length: int
     radius: float
+    is_coarse: bool = False
 
     @classmethod
     def below(cls, strike: float, unit: float) -> "DampedFFTGrid":
@@ -90,37 +108,43 @@ class DampedFFTGrid:
         length = fft.next_fast_len(math.ceil(1.4 * cells) + 1, real=True)
         return cls(unit, cells, length, _ALIASING ** (1 / length))
 
+    @classmethod
+    def coarse(cls, strike: float, cells: int) -> "DampedFFTGrid":
+        """The strike lies where in its cell a lattice gives a smooth law's stop-loss unbiased."""
+        return replace(cls.below(strike, strike / (cells - 0.5 + 12**-0.5)), is_coarse=True)
+
     def batches(self, nodes: Indices) -> list[Indices]:
         size = max(_CELLS_PER_BATCH // (self.length // 2 + 1), 48)
         return [nodes[start : start + size] for start in range(0, len(nodes), size)]
 
-    def shortfall(self, spectrum: Spectrum, strikes: Array) -> Array:
-        """E[(strike − loss)⁺], as nodes × strikes."""
-        return floats(fft.irfft(spectrum, self.length)[:, : self.cells] @ self._payoffs(strikes))
-
     def shortfall_weights(self, strike: float) -> Spectrum:
-        """The shortfall is also the real part of the spectrum times these, which needs no FFT."""
-        weights = fft.rfft(self._payoffs(floats([strike]))[:, 0], self.length).conj() / self.length
-        # Most frequencies stand for their mirror image too.
-        weights[1 : (self.length + 1) // 2] *= 2
-        return np.asarray(weights, dtype=np.complex128)
+        """E[(strike − loss)⁺] is the real part of the spectrum times these."""
+        return _shortfall_weights(self, strike)
 
     def spectrum(self, names: NameLosses) -> Spectrum:
         """The loss's generating function, as nodes × frequencies."""
-        live = np.arange(self.length // 2 + 1)
-        spectrum = np.zeros((names.chances.shape[2], len(live)), dtype=np.complex128)
-        product = np.ones_like(spectrum)
+        count = self.length // 2 + 1
+        live = np.arange(count)
+        if names.amounts.shape[1:] == (1, 1):
+            jumps = _kept_jump_table(self, tuple(names.amounts.ravel().tolist()), names.law)
+            term = (names.chances[:, 0].T @ jumps.view(np.float64)).view(np.complex128)
+            term += 1
+            return _power(term, int(names.copies[0]))
+        product = np.ones((names.chances.shape[2], count), dtype=np.complex128)
         # Powers by repeated squaring, for all rows at once: the highest bit of `copies` first.
         for bit in reversed(range(int(names.copies.max()).bit_length())):
             for block in _blocks(np.flatnonzero(names.copies >> bit & 1)):
                 for term in self._terms(names, block, live, grouped=True):
                     product *= term
-                # No term exceeds 1 in size, so a frequency that has died away stays dead.
-                alive = np.abs(product).max(axis=0) > _NEGLIGIBLE_TERM ** (0.5**bit)
-                if not alive.all():
+                if count > _FEW_FREQUENCIES:
+                    # No term exceeds 1 in size, so a frequency that has died away stays dead.
+                    alive = np.abs(product).max(axis=0) > _NEGLIGIBLE_TERM ** (0.5**bit)
                     live, product = live[alive], np.ascontiguousarray(product[:, alive])
             if bit:
                 product *= product
+        if len(live) == count:
+            return product
+        spectrum = np.zeros((len(product), count), dtype=np.complex128)
         spectrum[:, live] = product
         return spectrum
 
@@ -129,60 +153,118 @@ class DampedFFTGrid:
         for block in _blocks(np.arange(len(names.copies))):
             yield from self._terms(names, block, live, grouped=False)
 
+    def jumps(self, amounts: Array, law: Beta | None, live: Indices) -> Spectrum:
+        """E[ζ^loss] − 1 for each of these mean losses, along a new last axis."""
+        distinct = sorted(set(amounts.ravel().tolist()))
+        table = _jump_table if len(distinct) > _FEW_AMOUNTS else _kept_jump_table
+        return table(self, tuple(distinct), law)[:, live][np.searchsorted(distinct, amounts)]
+
+    def powers(self, cells: Array) -> Spectrum:
+        """ζ to each of these whole powers, as powers × frequencies."""
+        turns = np.outer(cells.astype(np.intp), np.arange(self.length // 2 + 1)) % self.length
+        return _roots_of_unity(self.length)[turns] * self.radius ** cells[:, None]
+
     def _terms(
         self, names: NameLosses, rows: Indices, live: Indices, grouped: bool
     ) -> Iterator[Spectrum]:
         """Factors whose product is these rows' generating function: one a row, or one a group."""
-        chances, amounts = names.chances[:, rows], names.amounts[:, rows] / names.unit
+        chances, amounts = names.chances[:, rows], names.amounts[:, rows]
         if amounts.shape[2] > 1:
-            return _one_by_one(chances[0], self._jumps(amounts[0], live))
-        flat = amounts.reshape(-1, 1)
-        if names.law:
-            drawn = {a: self._drawn(a, names.law)[live] for a in set(flat[:, 0])}
-            jumps = np.array([drawn[amount] for amount in flat[:, 0]])
-        else:
-            jumps = np.concatenate([*self._jumps(flat, live)])
-        members = min(_NAMES_PER_GROUP if len(chances) == 1 else 2, len(rows)) if grouped else 1
-        return _in_groups(chances, jumps.reshape(*amounts.shape[:2], -1), members)
+            return self._node_by_node(chances[0], amounts[0] / self.unit, live)
+        if grouped and len(chances) == 1 and amounts.min() == amounts.max():
+            return _with_one_jump(chances[0], self.jumps(amounts[0, 0, 0], names.law, live))
+        members = (_NAMES_PER_GROUP if len(chances) == 1 else 2) if grouped else 1
+        return _in_groups(chances, self.jumps(amounts[..., 0], names.law, live), members)
 
-    def _payoffs(self, strikes: Array) -> Array:
-        """(strike − loss)⁺ with the damping undone, as cells × strikes."""
-        cells = np.arange(self.cells)[:, None]
-        return floats(np.maximum(strikes - self.unit * cells, 0.0) / self.radius**cells)
-
-    def _jumps(self, amounts: Array, live: Indices) -> Iterator[Spectrum]:
-        """ζ^amount − 1 for each row of `amounts`, split between its two lattice points."""
+    def _node_by_node(self, defaults: Array, amounts: Array, live: Indices) -> Iterator[Spectrum]:
+        """Each row's generating function, when its loss, in steps, follows the factor."""
         lower = np.floor(amounts + 1e-9)
-        distinct, row = np.unique(lower, return_inverse=True)
-        at_lower = self._powers(distinct, live)
-        to_upper = self._powers(distinct + 1, live) - at_lower
+        distinct, place = np.unique(lower, return_inverse=True)
+        at_lower = self.powers(distinct)[:, live]
+        to_upper = self.powers(distinct + 1)[:, live] - at_lower
         at_lower -= 1
-        row, excess = row.reshape(lower.shape), (amounts - lower)[..., None]
-        if amounts.shape[1] == 1:
-            return iter(at_lower[row] + excess * to_upper[row])
-        return (at_lower[i] + part * to_upper[i] for i, part in zip(row, excess, strict=True))
+        # Real weights scale the real and imaginary parts alike, at half the cost of complex ones.
+        jump, extra = (np.ascontiguousarray(x).view(np.float64) for x in (at_lower, to_upper))
+        rows = zip(place.reshape(lower.shape), defaults, defaults * (amounts - lower), strict=True)
+        for row, default, excess in rows:
+            term = jump[row] * default[:, None]
+            term += extra[row] * excess[:, None]
+            term[:, ::2] += 1
+            yield term.view(np.complex128)
 
-    def _drawn(self, amount: float, law: Beta) -> Spectrum:
-        full = max(amount / law.mean, 1e-9)
-        masses = law.on_lattice(np.arange(math.ceil(full) + 1) / full)[: self.cells]
-        damped = masses * self.radius ** np.arange(len(masses))
-        return np.asarray(fft.rfft(damped, self.length) - 1, dtype=np.complex128)
 
-    def _powers(self, cells: Array, live: Indices) -> Spectrum:
-        turns = np.outer(cells, live) % self.length / self.length
-        powers = np.exp(-2j * np.pi * turns) * self.radius ** cells[:, None]
-        return np.asarray(powers, dtype=np.complex128)
+@lru_cache(maxsize=64)
+def _shortfall_weights(grid: DampedFFTGrid, strike: float) -> Spectrum:
+    cells = np.arange(grid.length)
+    if grid.is_coarse:
+        # Cubic weights can take a loss a little below zero, which wraps around to the end.
+        cells[grid.cells :] -= grid.length
+    payoffs = np.maximum(strike - grid.unit * cells, 0.0) / grid.radius**cells
+    weights = fft.rfft(payoffs).conj() / grid.length
+    # Most frequencies stand for their mirror image too.
+    weights[1 : (grid.length + 1) // 2] *= 2
+    return np.asarray(weights, dtype=np.complex128)
+
+
+@lru_cache(maxsize=32)
+def _roots_of_unity(length: int) -> Spectrum:
+    return np.asarray(np.exp(np.arange(length) * (-2j * math.pi / length)), dtype=np.complex128)
+
+
+def _jump_table(grid: DampedFFTGrid, amounts: tuple[float, ...], law: Beta | None) -> Spectrum:
+    steps = floats(amounts) / grid.unit
+    if law:
+        return np.array([_drawn(grid, amount, law) for amount in steps])
+    lower = np.floor(steps + 1e-9)
+    t = (steps - lower)[:, None]
+    weights = {0: 1 - t, 1: t}
+    if grid.is_coarse:
+        bend = t * (1 - t) / 6
+        weights = {
+            -1: -bend * (2 - t),
+            0: 1 - t + 3 * bend * (1 - t),
+            1: t + 3 * bend * t,
+            2: -bend * (1 + t),
+        }
+    split = sum(weight * grid.powers(lower + offset) for offset, weight in weights.items())
+    return np.asarray(split - 1, dtype=np.complex128)
+
+
+_kept_jump_table = lru_cache(maxsize=32)(_jump_table)
+
+
+def _drawn(grid: DampedFFTGrid, amount: float, law: Beta) -> Spectrum:
+    full = max(amount / law.mean, 1e-9)
+    masses = law.on_lattice(np.arange(math.ceil(full) + 1) / full)[: grid.cells]
+    damped = masses * grid.radius ** np.arange(len(masses))
+    return np.asarray(fft.rfft(damped, grid.length) - 1, dtype=np.complex128)
+
+
+def _power(term: Spectrum, exponent: int) -> Spectrum:
+    product = term.copy()
+    for bit in f"{exponent:b}"[1:]:
+        product *= product
+        if bit == "1":
+            product *= term
+    return product
 
 
 def _blocks(rows: Indices) -> Iterator[Indices]:
     return (rows[i : i + _NAMES_PER_BLOCK] for i in range(0, len(rows), _NAMES_PER_BLOCK))
 
 
-def _one_by_one(defaults: Array, jumps: Iterator[Spectrum]) -> Iterator[Spectrum]:
-    for default, jump in zip(defaults, jumps, strict=True):
-        term = default[:, None] * jump
-        term += 1
-        yield term
+def _with_one_jump(defaults: Array, jump: Spectrum) -> Iterator[Spectrum]:
+    """Π(1 + pᵢ·jump) over a few names is a polynomial in `jump`, with real coefficients."""
+    groups = math.ceil(len(defaults) / _DEGREE)
+    coefficients = np.zeros((_DEGREE + 1, groups, defaults.shape[1]))
+    coefficients[0] = 1.0
+    for member in range(_DEGREE):
+        default = defaults[member * groups : (member + 1) * groups]
+        have = coefficients[:, : len(default)]
+        have[1 : member + 2] += have[: member + 1] * default
+    powers = np.ascontiguousarray(np.vander(jump, _DEGREE + 1, increasing=True).T).view(np.float64)
+    for group in range(groups):
+        yield (coefficients[:, group].T @ powers).view(np.complex128)
 
 
 def _in_groups(chances: Array, jumps: Spectrum, members: int) -> Iterator[Spectrum]:

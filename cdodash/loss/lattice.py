@@ -7,6 +7,7 @@ E[(L − K)⁺] = E[L] − K + E[(K − L)⁺].
 """
 
 import math
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,8 @@ from scipy import fft
 from cdodash.arrays import Array, floats
 from cdodash.loss.generating_functions import DampedFFTGrid, Indices, NameLosses
 
-_NEGLIGIBLE_VALUE = 1e-12
+_NEGLIGIBLE_VALUE = 1e-10  # For a bound that is itself about a hundred times too high.
+_COARSE_CELLS = 48
 
 
 def lattice_unit(amounts: Array, copies: Indices, exact: bool) -> float:
@@ -27,15 +29,21 @@ def lattice_unit(amounts: Array, copies: Indices, exact: bool) -> float:
     names = copies[amounts.any(axis=0)].sum()
     if not names:
         return 1.0
-    fine = (amounts.mean(axis=0) @ copies / names) / max(3.0, 1000 / names)
-    distinct = np.unique(amounts[amounts > 1e-15 * fine])
+    fine = float(amounts.mean(axis=0) @ copies / names) / max(3.0, 1000 / names)
+    distinct = tuple(sorted({x for x in amounts.ravel().tolist() if x > 1e-12 * fine}))
+    return _best_unit(distinct, fine, exact, is_discrete=len(amounts) > 1)
+
+
+@lru_cache(maxsize=8)
+def _best_unit(amounts: tuple[float, ...], fine: float, exact: bool, is_discrete: bool) -> float:
+    distinct = floats(amounts)
     divisors = distinct[0] / np.arange(1, int(2 * distinct[0] / fine) + 1)
     multiples = distinct / divisors[:, None]
     divides = np.abs(multiples - np.round(multiples)).max(axis=1) < 1e-9
     if divides.any():
         divisor = divisors[divides.argmax()]
         return float(divisor if exact else divisor / math.ceil(divisor / fine - 1e-9))
-    if len(amounts) == 1:
+    if not is_discrete:
         return float(fine)
     # A discrete LGD has few amounts, and some step nearly divides them all. Splitting an amount
     # adds variance, so take the step that adds least.
@@ -44,24 +52,59 @@ def lattice_unit(amounts: Array, copies: Indices, exact: bool) -> float:
     return float(steps[((parts * (1 - parts)).sum(axis=1) * steps**2).argmin()])
 
 
-def stop_losses(names: NameLosses, weight: Array, strikes: Array) -> Array:
-    """E[(loss − strike)⁺], as strikes × nodes. `weight` tells which nodes are negligible."""
-    mean = names.mean
-    value = np.maximum(mean - strikes[:, None], 0.0)
-    near = _can_cross(names, mean, weight, strikes)
-    for top in np.argsort(-strikes):
-        nodes = np.flatnonzero(near[top])
-        if not len(nodes):
-            continue
-        below = np.flatnonzero(strikes <= strikes[top])
-        grid = DampedFFTGrid.below(strikes[top], names.unit)
-        for batch in grid.batches(nodes):
-            shortfall = grid.shortfall(grid.spectrum(names.at_nodes(batch)), strikes[below])
-            exact = np.maximum(shortfall.T + mean[batch] - strikes[below, None], 0.0)
-            cells = np.ix_(below, batch)
-            value[cells] = np.where(near[cells], exact, value[cells])
-        near[:, nodes] = False
-    return value
+class LatticeLoss:
+    """The pool's loss at each node. Each node's `weight` tells whether it can be neglected."""
+
+    def __init__(self, names: NameLosses, weight: Array) -> None:
+        self._names, self._weight, self.mean = names, weight, names.mean
+        largest = names.largest
+        self._greatest, self._jump = names.copies @ largest, largest.max(axis=0) + 1e-300
+        self._variance = np.abs(names.variance)
+
+    def stop_losses(self, strikes: Array) -> Array:
+        """E[(loss − strike)⁺], as strikes × nodes."""
+        excess = self.mean - strikes[:, None]
+        value, near = np.maximum(excess, 0.0), self.can_cross(strikes)
+        order = np.argsort(-strikes).tolist()
+        for place, top in enumerate(order):
+            nodes = np.flatnonzero(near[top])
+            if not len(nodes):
+                continue
+            grid = _grid_below(float(strikes[top]), self._names)
+            # On a shared lattice, one transform serves every lower strike too.
+            rows = [top] if grid.is_coarse else order[place:]
+            weights = np.array([grid.shortfall_weights(float(strikes[row])) for row in rows]).T
+            parts = [grid.spectrum(self._names.at_nodes(b)) @ weights for b in grid.batches(nodes)]
+            for row, shortfall in zip(rows, np.concatenate(parts).real.T, strict=True):
+                is_near = near[row, nodes]
+                found = nodes[is_near]
+                value[row, found] = np.maximum(shortfall[is_near] + excess[row, found], 0.0)
+                near[row, found] = False
+        return value
+
+    def can_cross(self, strikes: Array) -> NDArray[np.bool_]:
+        """By Bennett's inequality, the nodes whose loss can fall on either side of each strike."""
+        jump, levels = self._jump, strikes[:, None]
+        expected_jumps = np.maximum(self._variance / jump / jump, 1e-100)
+        away = np.minimum(np.abs(self.mean - levels), 1e6 * jump) / jump
+        exponent = (expected_jumps + away) * np.log(1 + away / expected_jumps) - away
+        is_near = (exponent < self._least_exponent) & (levels < self._greatest)
+        return np.asarray(is_near & (levels > 0), dtype=np.bool_)
+
+    @cached_property
+    def _least_exponent(self) -> Array:
+        stake = self._weight * (self._jump + np.sqrt(self._variance))
+        return np.log(stake / _NEGLIGIBLE_VALUE + 1e-300)
+
+
+def _grid_below(strike: float, names: NameLosses) -> DampedFFTGrid:
+    """A discrete LGD's amounts may need a fine lattice, which many defaults together do not."""
+    if len(names.chances) > 1 and names.copies.sum() > _COARSE_CELLS:
+        typical = float(names.amounts.mean())
+        cells = max(_COARSE_CELLS, math.ceil(strike / (0.8 * typical)))
+        if strike > 5 * typical and strike / names.unit > 1.7 * cells:
+            return DampedFFTGrid.coarse(strike, cells)
+    return DampedFFTGrid.below(strike, names.unit)
 
 
 def stop_loss_changes(
@@ -72,7 +115,7 @@ def stop_loss_changes(
     shift = changed.mean_by_name - names.mean_by_name
     change = np.where(mean > strike, shift, 0.0)
     strikes = floats([strike, strike - changed.largest.max()])
-    near = _can_cross(names, mean, weight, strikes).any(axis=0)
+    near = LatticeLoss(names, weight).can_cross(strikes).any(axis=0)
     nodes = np.flatnonzero(near | ((strikes[1] <= mean) & (mean <= strike) & (weight > 0)))
     if strike <= 0 or strike >= np.maximum(names.largest, changed.largest).sum(axis=0).max():
         return floats(change if strike > 0 else shift)
@@ -100,17 +143,3 @@ def mixture(names: NameLosses, weight: Array) -> Array:
     spectrum = sum(weight[batch] @ grid.spectrum(names.at_nodes(batch)) for batch in batches)
     probabilities = fft.irfft(spectrum, grid.length)[:cells]
     return floats(np.where(probabilities > 1e-16, probabilities, 0.0))
-
-
-def _can_cross(names: NameLosses, mean: Array, weight: Array, strikes: Array) -> NDArray[np.bool_]:
-    """By Bennett's inequality, the nodes whose loss can fall on either side of each strike."""
-    jump = names.largest.max(axis=0) + 1e-300
-    spread = (names.law.vol / names.law.mean) ** 2 if names.law else 0.0
-    # With several outcomes this leaves out negative cross terms, so it is an upper bound.
-    variance = names.total(names.chances * (1 + spread - names.chances), names.amounts**2)
-    expected_jumps = np.maximum(variance / jump / jump, 1e-100)
-    jumps_away = np.minimum(np.abs(mean - strikes[:, None]), 1e6 * jump) / jump
-    exponent = (expected_jumps + jumps_away) * np.log1p(jumps_away / expected_jumps) - jumps_away
-    bound = weight * (jump + np.sqrt(np.abs(variance))) * np.exp(-exponent)
-    reachable = (strikes[:, None] > 0) & (strikes[:, None] < names.copies @ names.largest)
-    return np.asarray(reachable & (bound > _NEGLIGIBLE_VALUE), dtype=np.bool_)

@@ -1,18 +1,24 @@
-"""The levels that a pool's loss or recoveries can reach at one date, and their probabilities."""
+"""The levels that a pool's loss or recoveries can reach at one date, and their probabilities.
+
+The distribution is the mixture, over the factor nodes, of the conditional one: a point in a large
+pool, a binomial in a homogeneous one, and a convolution on a lattice in any other. Where a random
+LGD makes the levels continuous, each mass is split between two points of a fine grid.
+"""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cdodash.arrays import Array, floats
 from cdodash.loss import binomial, lattice
-from cdodash.loss.base_tranches import names_on_lattice
-from cdodash.loss.beta_sums import BetaSums
+from cdodash.loss.beta_sums import mixed_sums
 from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
+from cdodash.loss.stop_losses import names_on_lattice
 
 _LATTICE_POINTS = 2000
-_BATCH = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,19 +46,21 @@ def of_homogeneous_pool(
     weight, default = nodes.weight[0, live], nodes.default[0, 0, live]
     severity = nodes.severities(recoveries)[0, 0, 0]
     shares = np.arange(size + 1) / size
-    masses = binomial.count_probabilities(size, default) * weight[:, None]
+    masses = binomial.count_probabilities(size, default)
     step = grain / math.ceil(_LATTICE_POINTS * grain)
     points = np.append(np.arange(0.0, 1 - step / 2, step), 1.0)
 
     if conditional_pool.lgd_follows_factor:
-        node, count = np.nonzero(masses > 1e-20)
-        each, mass = severity[live][node], masses[node, count]
-        probabilities = deposit(each * shares[count], mass, points)
-        moments = deposit(each * shares[count], mass * each / size, points)
+        masses *= weight[:, None]
+        matters, each = masses > 1e-18, severity[live]
+        mass, split = masses[matters], _Split.of(np.outer(each, shares)[matters], points)
+        probabilities = split.deposit(mass)
+        moments = split.deposit(mass * (each / size).repeat(matters.sum(axis=1)))
         return Masses(points, probabilities, moments / np.maximum(probabilities, 1e-300))
-    by_count = masses.sum(axis=0)
+    by_count = weight @ masses
     if law := conditional_pool.severity_law(recoveries):
-        probabilities = _mixed_sums(BetaSums.of(law, size), by_count, points)
+        totals, chances = mixed_sums(law, by_count)
+        probabilities = deposit(totals / size, chances, points)
         spacing = np.full_like(points, (law.mean + law.vol**2 / law.mean) / size)
         return Masses(points, probabilities, spacing)
     return (
@@ -65,16 +73,6 @@ def on_lattice(conditional_pool: ConditionalPool, nodes: FactorNodes, recoveries
     probabilities = lattice.mixture(names, nodes.weight[0])
     levels = floats(names.unit * np.arange(len(probabilities)))
     return Masses(*_ending_at(float((names.copies @ names.largest).max()), levels, probabilities))
-
-
-def _mixed_sums(sums: BetaSums, by_count: Array, points: Array) -> Array:
-    probabilities = np.zeros_like(points)
-    counts = np.flatnonzero(by_count > 1e-20)
-    for batch in np.array_split(counts, len(counts) // _BATCH + 1):
-        totals, chances = sums.distributions(batch)
-        masses, some = chances * by_count[batch, None], chances > 0
-        probabilities += deposit(totals[some] / sums.size, masses[some], points)
-    return probabilities
 
 
 def _ending_at(most: float, levels: Array, probabilities: Array) -> tuple[Array, Array]:
@@ -93,7 +91,27 @@ def deposit(levels: Array, masses: Array, points: Array) -> Array:
 
     The points are evenly spaced from zero, except perhaps the last.
     """
-    cell = np.clip((levels / points[1]).astype(np.intp), 0, len(points) - 2)
-    upper = masses * np.clip((levels - points[cell]) / np.diff(points)[cell], 0.0, 1.0)
-    count = len(points)
-    return floats(np.bincount(cell, masses - upper, count) + np.bincount(cell + 1, upper, count))
+    return _Split.of(levels, points).deposit(masses)
+
+
+class _Split(NamedTuple):
+    """For each level, the point below it, and the share of its mass for the point above."""
+
+    cell: NDArray[np.intp]
+    upper: Array
+    points: int
+
+    @classmethod
+    def of(cls, levels: Array, points: Array) -> "_Split":
+        last = len(points) - 2
+        position = np.maximum(levels * (1 / points[1]), 0.0)
+        cell = np.minimum(position.astype(np.intp), last)
+        position -= cell
+        position[cell == last] *= points[1] / (points[-1] - points[-2])
+        return cls(cell, np.minimum(position, 1.0, out=position), len(points))
+
+    def deposit(self, masses: Array) -> Array:
+        upper = masses * self.upper
+        found = floats(np.bincount(self.cell, masses - upper, self.points))
+        found[1:] += np.bincount(self.cell, upper, self.points - 1)
+        return found

@@ -7,9 +7,10 @@ import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.loss import lattice
-from cdodash.loss.base_tranches import ExpectedTrancheLoss, names_on_lattice
+from cdodash.loss.base_tranches import ExpectedTrancheLoss
 from cdodash.loss.conditional_pool import ConditionalPool, FactorNodes
 from cdodash.loss.factor_quadrature import Resolution
+from cdodash.loss.stop_losses import names_on_lattice
 
 # One name's effect is a narrow bump in the factor, which needs finer nodes than a price does.
 _RESOLUTION = Resolution(splits=2)

@@ -1,20 +1,25 @@
-"""The quick way to base tranches, for like names whose LGD ignores the factor."""
+"""Base tranches of a homogeneous pool whose LGD ignores the factor, from a table for each strike.
 
-from functools import lru_cache
+Given the factor, the stop-loss is g(p) = Σₖ Binomial(k; n, p)·E[(loss of k defaults − K)⁺]. It
+depends on the conditional default probability p alone, and not on the model, the correlation or the
+date. So g is tabulated once, and each price is only the mean of g(p(W)) over the factor nodes.
+"""
 
 import numpy as np
 
 from cdodash.arrays import Array, floats
 from cdodash.loss import binomial
-from cdodash.loss.conditional_pool import NODE_SETS_KEPT, ConditionalPool
+from cdodash.loss.conditional_pool import ConditionalPool
 from cdodash.models.gaussian import Gaussian
 from cdodash.models.laws import normal_score
 from cdodash.models.lgd import Beta
 from cdodash.models.spline import Places
 
+_NODE_SETS_KEPT = 16
+
 
 class PayoffTables:
-    """Each strike's payoff depends on the default probability alone, so it is read from a table."""
+    """The tables' places are kept for each correlation, so that every strike shares them."""
 
     def __init__(self, conditional_pool: ConditionalPool) -> None:
         size = int(conditional_pool.copies[0])
@@ -26,7 +31,11 @@ class PayoffTables:
         self._lost = conditional_pool.severity_law(recoveries=False) or lgd
         self._recovered = conditional_pool.severity_law(recoveries=True) or 1 - lgd
         self._pool_loss, self._pool_recovery = lgd * self._default, (1 - lgd) * self._default
-        self._states = lru_cache(NODE_SETS_KEPT)(lambda rho: _placed(conditional_pool, size, rho))
+        self._kept: dict[float, tuple[Places, Array]] = {}
+
+    @property
+    def ready_correlations(self) -> list[float]:
+        return list(self._kept)
 
     def lost_and_retired(self, rho: float, strike: float) -> tuple[Array, Array | float]:
         if strike <= 0:
@@ -42,10 +51,9 @@ class PayoffTables:
             return 0.0
         if self._is_gaussian and binomial.gaussian_grid_resolves(self._size, rho):
             return table.gaussian_mean(rho, self._default, self._default_score)
-        defaults, weight = self._states(rho)
+        if (kept := self._kept.get(rho)) is None:
+            nodes = self._conditional_pool.nodes(rho)
+            kept = binomial.table_places(self._size, nodes.default[0]), nodes.weight
+            self._kept = dict([*self._kept.items(), (rho, kept)][-_NODE_SETS_KEPT:])
+        defaults, weight = kept
         return floats(np.vecdot(table.at(defaults), weight))
-
-
-def _placed(conditional_pool: ConditionalPool, size: int, rho: float) -> tuple[Places, Array]:
-    nodes = conditional_pool.nodes(rho)
-    return binomial.table_places(size, nodes.default[0]), nodes.weight

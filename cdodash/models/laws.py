@@ -50,7 +50,7 @@ class Normal(Law):
 
 
 class Zero(Law):
-    """The common factor at ρ = 0, and a name's own factor at ρ = 1."""
+    """The common factor at ρ = 0, and the idiosyncratic factor at ρ = 1."""
 
     def score(self, x: Array) -> Array:
         return np.where(x >= 0, CERTAIN, -CERTAIN)
@@ -82,7 +82,17 @@ class Coordinate:
 
 
 def sinh_coordinate(scale: float) -> Coordinate:
-    return Coordinate(lambda x: np.arcsinh(x / scale), lambda s: scale * np.sinh(s))
+    """s = asinh(x/scale). It is written out, since numpy's hyperbolic functions are slow."""
+
+    def of_x(x: Array) -> Array:
+        size = np.minimum(np.abs(x / scale), 1e150)
+        return np.copysign(np.log(size + np.sqrt(size * size + 1)), x)
+
+    def to_x(s: Array) -> Array:
+        grown = np.exp(s)
+        return (grown - 1 / grown) * (scale / 2)
+
+    return Coordinate(of_x, to_x)
 
 
 class Tabulated(Law):
@@ -100,9 +110,11 @@ class Tabulated(Law):
         tail = np.minimum(below, above)
         z = np.copysign(special.ndtri(tail), below - above)
         keep = (tail > _SMALLEST_TAIL) & (density > 0)
-        keep[1:] &= z[1:] > np.maximum.accumulate(np.where(keep, z, -np.inf))[:-1]
-        s, z = s[keep], z[keep]
-        slope = density[keep] / normal_density(z)
+        s, z, density = s[keep], z[keep], density[keep]
+        if not (z[1:] > z[:-1]).all():
+            keep = np.append(True, z[1:] > np.maximum.accumulate(z)[:-1])
+            s, z, density = s[keep], z[keep], density[keep]
+        slope = density / normal_density(z)
         self.mean = mean
         self._coordinate = coordinate
         self._score = Spline(s, z, slope)

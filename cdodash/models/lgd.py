@@ -49,6 +49,11 @@ class Beta:
         return min(self.shapes) > _NORMAL_SHAPE
 
     @property
+    def is_abrupt(self) -> bool:
+        """Whether its density is infinite at either end."""
+        return min(self.shapes) < 1
+
+    @property
     def law(self) -> Law:
         if self.is_narrow:
             return Normal(max(self.vol, _NO_VOL), self.mean)

@@ -11,13 +11,14 @@ from cdodash.arrays import Array
 from cdodash.models.base import Model, Style
 from cdodash.models.laws import Law, Tabulated, sinh_coordinate
 from cdodash.models.parameters import Axis, Parameter, Values
-from cdodash.models.quadrature import gauss_legendre
 
 _TAIL_EXPONENT = 50.0
 _GRID = np.linspace(-1.0, 1.0, 129)
-_ORDER = 3
-_NODES, _WEIGHTS = gauss_legendre(_GRID, _ORDER)
-_POINTS = np.append(_GRID, _NODES)
+_STEP = _GRID[1] - _GRID[0]
+# The four-point Lobatto rule: each cell's two ends, and two points inside it.
+_POINTS = np.concatenate(
+    [_GRID, *(_GRID[:-1] + _STEP * (1 + x) / 2 for x in (-(5**-0.5), 5**-0.5))]
+)
 
 
 @dataclass(frozen=True)
@@ -81,16 +82,17 @@ class NIG(Model):
         bessel = special.k1e(self.alpha * delta * np.cosh(centre + offsets))
         density = bessel * np.exp(-2 * steepness * np.sinh(offsets / 2) ** 2)
         # Sums from each end keep their own tail's precision.
-        cells, below, above = np.zeros((3, len(_GRID)))
-        cells[1:] = density[len(_GRID) :].reshape(-1, _ORDER) @ _WEIGHTS[:_ORDER]
-        below[:], above[:-1] = cells.cumsum(), cells[:0:-1].cumsum()[::-1]
+        ends, (left, right) = density[: len(_GRID)], density[len(_GRID) :].reshape(2, -1)
+        cells = ends[:-1] + ends[1:] + 5 * (left + right)
+        below, above = np.zeros((2, len(_GRID)))
+        below[1:], above[:-1] = cells.cumsum(), cells[::-1].cumsum()[::-1]
         total = below[-1]
         return Tabulated(
             sinh_coordinate(delta),
             s=centre + reach * _GRID,
             below=below / total,
             above=above / total,
-            density=density[: len(_GRID)] / (total * reach),
+            density=ends * (12 / (total * reach * _STEP)),
             mean=delta * self.beta / self._gamma,
         )
 

@@ -1,4 +1,8 @@
-"""Integration over the common factor, in its normal score."""
+"""Integration over the common factor, by Gauss-Legendre panels in its normal score z.
+
+E[f(W)] = ∫ f(F_W⁻¹(Φ(z)))·φ(z) dz in every model, so the factor's own tails and spikes leave the
+integrand. The rule is exact for polynomials of degree 2·order − 1 on each panel.
+"""
 
 from functools import lru_cache
 
@@ -37,8 +41,8 @@ def normal_nodes(
 ) -> tuple[Array, Array]:
     """For each row, nodes and weights for the mean of a function of a standard normal.
 
-    Panels end at every one of the `shared` edges and at that row's own, which the caller puts
-    wherever its function changes quickly.
+    Panels end at every one of the `shared` edges and at that row's `by_row` edges,
+    which the caller puts wherever its function changes quickly.
     """
     edges = np.empty((len(by_row), len(shared) + by_row.shape[1]))
     edges[:, : len(shared)] = shared

@@ -52,7 +52,7 @@ def price_basket(
         rho, resolution=Resolution(2)
     )
     strikes = floats([basket.n - 1, basket.n])
-    beyond = lattice.stop_losses(_counted(nodes), nodes.weight.ravel(), strikes)
+    beyond = lattice.LatticeLoss(_counted(nodes), nodes.weight.ravel()).stop_losses(strikes)
     by_node = np.clip(beyond[0] - beyond[1], 0.0, 1.0).reshape(nodes.weight.shape) * nodes.weight
     triggered = np.minimum(by_node.sum(axis=1), 1.0)
     loss = (by_node * nodes.lgds[0, 0]).sum(axis=1) if pool.driven_lgd else triggered

@@ -13,7 +13,7 @@ import numpy as np
 
 from cdodash import checks
 from cdodash.arrays import Array, floats, frozen
-from cdodash.frames import frame
+from cdodash.frames import Tabular, frame
 from cdodash.instruments.contracts import NthToDefault, Tranche
 from cdodash.instruments.curves import Rate
 from cdodash.instruments.pool import Pool
@@ -31,7 +31,7 @@ _CHECKPOINTS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Tabular):
     """Estimates of both legs, and the fair spread after each of a rising number of paths.
 
     If no path has a loss the spread and its error are both 0, and more paths are needed.

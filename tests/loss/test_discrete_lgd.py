@@ -18,9 +18,13 @@ HAZARDS = np.geomspace(0.005, 0.08, 20)
 
 def losses_by_recursion(hazards, grids, chances, a=None):
     """The probability of each whole percent of one name's notional. `a` selects gamma."""
-    steps = np.linspace(-3.2, 3.2, 601)
-    rank = special.expit(np.pi * np.sinh(steps))
-    weight = rank * (1 - rank) * np.cosh(steps)
+    # Tanh-sinh rules over the factor's rank. Under gamma they end at each threshold's cusp.
+    levels = -np.expm1(-np.unique(hazards) * YEARS) * np.cumsum(chances[::-1])[:, None]
+    cusps = special.gammaincc(a * RHO, special.gammainccinv(a, levels)) if a else [0.01, 0.1, 0.4]
+    edges, steps = np.unique(np.append(cusps, [0, 1])), np.linspace(-2.8, 2.8, 41)
+    along = special.expit(np.pi * np.sinh(steps))
+    rank = (edges[:-1, None] + np.diff(edges)[:, None] * along).ravel()
+    weight = np.outer(np.diff(edges), along * (1 - along) * np.cosh(steps)).ravel()
     found = np.eye(100 * len(hazards) + 1, 1) * np.ones_like(rank)
     for name, (hazard, grid) in enumerate(zip(hazards, grids, strict=True)):
         q = -np.expm1(-hazard * YEARS) * np.cumsum([0, *chances[::-1]])[::-1, None]
@@ -59,9 +63,9 @@ def test_prices_and_distributions_agree_with_a_recursion(model, a, hazards, reco
     for attach, detach in (0, 0.05), (0.05, 0.2), (0.2, 0.6), (0.6, 1):
         wanted = (levels.clip(attach, detach) - attach) @ exact
         value = cdo.price(cdo.Tranche(attach, detach), pool, model, RHO)
-        assert (1 - value.survival[-1]) * (detach - attach) == pytest.approx(wanted, rel=5e-4)
+        assert (1 - value.survival[-1]) * (detach - attach) == pytest.approx(wanted, rel=2e-4)
         found = (losses.levels.clip(attach, detach) - attach) @ losses.probabilities
-        assert found == pytest.approx(wanted, rel=5e-4)
+        assert found == pytest.approx(wanted, rel=2e-4)
 
 
 @pytest.mark.parametrize("model", [GAUSSIAN, GAMMA, NIG, cdo.DoubleT(4)])
