@@ -39,7 +39,8 @@
 
   cdo.ReadingSettings = function ({ reader, preview, setProps, ...lists }) {
     const value = lists.value ?? {};
-    const [questions, rows, others] = ["questions", "rows", "others"].map((key) => lists[key] ?? []);
+    const [questions, others] = [lists.questions ?? [], lists.others ?? []];
+    const rows = lists.rows ?? lists.answered ?? [];
     const setValue = (next) => setProps({ value: JSON.parse(JSON.stringify(next)) });
     const correct = cdo.useCorrections({ reader, preview, value, setValue });
     function answer(name, given) {

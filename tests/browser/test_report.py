@@ -65,9 +65,7 @@ def test_a_report_has_the_pages_figures_and_its_charts_still_move(tab, open_repo
     before = surface.evaluate(eye)
     drag(report, surface)
     assert surface.evaluate(eye) != before
-    report.evaluate(
-        "Plotly.Fx.hover(document.querySelector('.report-chart'), [{curveNumber: 0, pointNumber: 1}])"
-    )
+    plots.first.evaluate("plot => Plotly.Fx.hover(plot, [{ curveNumber: 0, pointNumber: 1 }])")
     expect(plots.first.locator(".hovertext").first).to_be_visible()
 
 

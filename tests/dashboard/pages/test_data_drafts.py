@@ -77,7 +77,7 @@ def test_every_bundled_market_survives_the_grid():
 
 def test_the_settings_give_the_series_price_coupon_and_defaults():
     text = "Date\t2025-03-28\nIndex name\tCDX.NA.HY\n0-15%\t45\n15-25%\t2"
-    typed = {"series": "S43", "index_price": "106.5", "index_coupon": "500"}
+    typed = {"series": "S43", "index_price": "106.5", "index_coupon": "500", "upfronts": 2}
     rows = rows_of(pasted(text), **typed, default_recoveries="10 35")
     [market] = grid_rows.read_rows(rows).markets
     assert (market.contract, market.series, market.defaults) == ("standard", 43, (0.1, 0.35))

@@ -5,6 +5,7 @@ from typing import Any
 import dash
 from dash import Input, Output, State
 
+from cdodash.calibration.batch import workload
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.base import Page
@@ -39,9 +40,8 @@ def register(page: Page[DataState]) -> None:
             CALIBRATE.start(models=list(state.models), **source)
 
     def calibrate_saved(state: DataState, data_set: str) -> None:
-        pending = work.pending(data_set, state.models)
-        is_few = len(pending) * len(state.models) <= _QUICK
-        calibrate(state, is_few and not any(m.constituents for m in pending), data_set=data_set)
+        cost = workload(work.pending(data_set, state.models)) * len(state.models)
+        calibrate(state, cost <= _QUICK, data_set=data_set)
 
     def after_saving(outcome: Any, now: object) -> None:
         state, data_set = page.read(now, carry_on=True), outcome["data_set"]

@@ -162,7 +162,7 @@ def _start_quotes(draft: Draft | None, is_new: bool, edits: object, name: object
 
 def _show_quotes(review: Review, sent_edits: object, name: object) -> None:
     _set("data-summary", children=findings.summary(review))
-    if not review["settings"]:
+    if "answered" in review["settings"]:
         return  # After a mistyped option the last good reading stays, so that it can be put right.
     found, before = review["found"] or {}, Edits.of(sent_edits)
     rows = found.get("rows", [])

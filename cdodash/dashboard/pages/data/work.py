@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, TypedDict
 
-from cdodash.calibration.batch import Calibration, calibrate_history, executor_for
+from cdodash.calibration.batch import Calibration, calibrate_history, executor_for, workload
 from cdodash.calibration.market import Market
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.data import saving
@@ -97,7 +97,7 @@ def _calibrations(
     batches = [
         [each for each in markets if each.tenor in part] for part in (tenors[:1], tenors[1:])
     ]
-    with executor_for(total) as executor:
+    with executor_for(workload(markets) * len(keys)) as executor:
         for batch in filter(None, batches):
             yield calibrate_history(
                 batch, models, None, executor, progress=report, cancelled=progress.cancelled

@@ -22,7 +22,7 @@ from cdodash.dashboard.ui.uploads.review import Review
 from cdodash.dashboard.ui.uploads.upload import BrowserUpload
 from cdodash.dashboard.ui.widgets import Widget
 
-_CONTROLS = ("questions", "rows", "others", "preview")
+_CONTROLS = ("questions", "rows", "answered", "others", "preview")
 
 
 @dataclass(frozen=True)

@@ -94,13 +94,16 @@ def refusal(error: ValueError, answers: Mapping[str, object], offered: Collectio
     controls = _settings(
         Findings(preview=preview), answers, offered if preview.sheets else (), doubtful=True
     )
+    if answers and not isinstance(error, UnreadableError):
+        # These are shown only if there are no controls yet, as when a kept draft is put back.
+        controls = {"answered": controls["rows"]}
     return {
         "subject": "",
         "summary": message_for(error),
         "tone": "error",
         "problems": lines(()),
         "flags": lines(()),
-        "settings": controls if isinstance(error, UnreadableError) or not answers else {},
+        "settings": controls,
         "found": None,
     }
 
