@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from tests.dashboard.live_callbacks import CALLBACK, callbacks_following, error_in, live_request
 
 SLIDERS = {"rho": (5, 95), "hazard": (0.2, 8), "recovery": (10, 60), "a": (0.3, 10)}
+ALL_SLIDERS = SLIDERS | {"lgd_mean": (35, 80), "lgd_vol": (5, 30)}
 
 
 class Visitor:
@@ -23,11 +24,11 @@ class Visitor:
 
     def move(self, slider: str, span: tuple[float, float] | None = None) -> float:
         """Seconds until every chart has its answer, with the requests sent one after another."""
-        self.state[slider] = round(self._random.uniform(*span or SLIDERS[slider]), 4)
-        return sum(self.ask(lane) for lane in callbacks_following("explore", slider))
+        self.state[slider] = round(self._random.uniform(*span or ALL_SLIDERS[slider]), 4)
+        return sum(self.ask(name) for name in callbacks_following("explore", slider))
 
-    def ask(self, lane: str) -> float:
-        body = json.dumps(live_request("explore", lane, self.state)).encode()
+    def ask(self, callback: str) -> float:
+        body = json.dumps(live_request("explore", callback, self.state)).encode()
         start = time.perf_counter()
         try:
             text = self._post(body)
@@ -35,12 +36,12 @@ class Visitor:
             # A connection was closed while idle, or its worker died. The page asks again too.
             self._connection.close()
             text = self._post(body)
-        self.seconds[lane] = time.perf_counter() - start
+        self.seconds[callback] = time.perf_counter() - start
         answer = json.loads(text)["response"]
         if error := error_in(answer):
             raise ValueError(error)
         self.answers |= answer
-        return self.seconds[lane]
+        return self.seconds[callback]
 
     def _post(self, body: bytes) -> bytes:
         self._connection.request("POST", CALLBACK, body, {"Content-Type": "application/json"})

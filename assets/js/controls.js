@@ -42,7 +42,7 @@
         h(
           "div",
           { id: `${uid}remark`, className: "remark", role: error ? "alert" : undefined },
-          remark,
+          cdo.unbroken(remark),
         ),
     );
   }

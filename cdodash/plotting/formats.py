@@ -41,10 +41,11 @@ def level(quote: Quote, value: float | None, *, signed: bool = False) -> str:
 
 
 def span(values: Sequence[float], written: Callable[[float], str]) -> str:
-    """The lowest to the highest, or one figure if they are written alike."""
+    """The lowest to the highest, or one figure if they are all but equal."""
     known = [value for value in values if math.isfinite(value)] or [math.nan]
     low, high = written(min(known)), written(max(known))
-    return low if low == high else f"{low.removesuffix(' bp')} to {high}"
+    is_one = low == high or math.isclose(min(known), max(known), rel_tol=1e-4)
+    return low if is_one else f"{low.removesuffix(' bp')} to {high}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -7,7 +7,9 @@ import cdodash as cdo
 from cdodash.storage import catalog
 
 MARKET = catalog.market(catalog.DEFAULT_MARKET)
-SCENE = "document.querySelector('#explore-surface .js-plotly-plot')._fullLayout.scene._scene"
+QUOTED_DATES = set(map(str, catalog.history(catalog.QUOTED_HISTORY).dates))
+PLOT = "document.querySelector('#explore-surface .js-plotly-plot')"
+SCENE = f"{PLOT}._fullLayout.scene._scene"
 
 
 def drawn(tab, chart, series):
@@ -189,3 +191,45 @@ def test_an_answer_that_breaks_off_is_asked_for_again(tab):
     assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine(0.46)
     assert tab.page.evaluate("window.cuts") < 0
     tab.problems.clear()
+
+
+def test_pin_match_and_the_surface_work_together_and_the_link_keeps_the_pin(new_tab):
+    tab = new_tab().open()
+    page = tab.page
+    assert len(set(tab.traces("explore-surface")[0]["y"]) & QUOTED_DATES) == 19
+    page.get_by_role("button", name="Pin", exact=True).click()
+    page.get_by_label("Match the market").select_option("gamma")
+    tab.shows("#notices", "Gamma fits best at ρ = 53.3%, a = 0.82")
+    rho, a = shown(tab, "rho") / 100, shown(tab, "a")
+    for each in (tab, new_tab().open("/?" + page.url.partition("?")[2])):
+        assert drawn(each, "explore-survival", "Gamma 3-6%") == mezzanine(rho, a=a)
+        assert drawn(each, "explore-survival", "Gamma 3-6%, pinned") == mezzanine()
+    sheet = tab.traces("explore-surface")[0]
+    expected = 100 * cdo.base_correlation(MARKET, cdo.ShiftedGamma(a)).correlations
+    assert sheet["z"][sheet["y"].index("2008-07-31")] == pytest.approx(expected, abs=1e-3)
+
+    page.get_by_label("Presets").select_option(label="Independent names")
+    assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%, pinned") == mezzanine()
+    page.get_by_role("button", name="Unpin").click()
+    assert not any("pinned" in t["name"] for t in tab.settle().traces("explore-survival"))
+
+    # Sweep across the scene until the pointer finds a date, and click there.
+    box = page.locator("#explore-surface .canvas").bounding_box()
+    page.evaluate(f"() => void {PLOT}.on('plotly_hover', (e) => (window.date = e.points[0].y))")
+    for step in range(20):
+        page.mouse.move(box["x"] + box["width"] * (0.55 + step / 100), box["y"] + box["height"] / 2)
+        tab.settle().page.wait_for_timeout(100)
+        if date := page.evaluate("window.date"):
+            break
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_function("() => location.search.includes('market=papers')")
+    market = catalog.market(tab.settle().field("market").locator("select").input_value())
+    assert str(market.date) == date[:10] != "2008-07-31"
+
+
+def test_on_a_phone_the_first_chart_is_whole_above_the_controls(new_tab):
+    tab = new_tab(width=375, height=667).open("/?pin=rho:20")
+    chart, dock = (tab.page.locator(s).bounding_box() for s in ("#explore-loss", ".sidebar"))
+    assert chart["y"] + chart["height"] <= dock["y"] <= tab.slider("rho").bounding_box()["y"] < 600
+    assert tab.too_wide() == []

@@ -52,6 +52,21 @@ def test_one_click_puts_a_fit_on_explores_sliders(tab):
     assert float(tab.box("rho").input_value()) == pytest.approx(100 * best.rho, abs=0.5)
 
 
+def test_a_click_on_the_error_map_opens_explore_at_that_point(tab):
+    page = tab.open("/fit?models=gamma").page
+    page.wait_for_selector("#fit-map-gamma .js-plotly-plot")
+    cells, best = tab.settle().traces("fit-map-gamma")
+    assert (best["x"][0], best["y"][0]) == pytest.approx((53.26, 0.8225), abs=0.01)
+    area = page.locator("#fit-map-gamma .nsewdrag")
+    size = area.bounding_box()
+    area.click(position={"x": 0.3 * size["width"], "y": size["height"] / 2})
+    page.wait_for_selector("#explore-loss .js-plotly-plot")
+    rho, a = (float(tab.settle().box(name).input_value()) for name in ("rho", "a"))
+    assert (rho, a) == pytest.approx((30, (0.05 * 200) ** 0.5), rel=1e-5)
+    error = fit(CRISIS, cdo.ShiftedGamma(a), fixed={"rho": 0.3}).rms_error
+    assert cells["text"][8][7] == f"{error:.1%}"
+
+
 def test_holding_a_parameter_and_a_slow_objective_with_its_progress(gated, new_tab):
     address, gate = gated
     tab = new_tab(address, width=390, height=844, color_scheme="dark")
@@ -63,6 +78,7 @@ def test_holding_a_parameter_and_a_slow_objective_with_its_progress(gated, new_t
     gate.unlink()
     flatness = cdo.base_correlation(CRISIS, cdo.ShiftedGamma(3)).flatness
     tab.shows("#fit-verdict", f"base correlations that span {100 * flatness:.1f} points")
+    tab.page.wait_for_selector("#fit-map-gamma .js-plotly-plot")
     assert tab.too_wide() == []
     assert tab.accessibility_faults() == []
 

@@ -17,7 +17,7 @@ from cdodash.calibration.market import Market, Quote
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags, option, with_shape_flags
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
-from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
+from cdodash.cli.quote_flags import MarketFlags, QuoteFile
 from cdodash.models.catalog import MODELS, PARAMETERS
 from cdodash.storage.export import Table, Value
 
@@ -55,7 +55,7 @@ def command(
     file: QuoteFile,
     models: HeldFlags,
     losses: LgdFlags,
-    quotes: QuoteFlags,
+    quotes: MarketFlags,
     objective: Annotated[
         Objective,
         typer.Option(help="Smallest relative or absolute errors; equity exact; or flattest skew."),

@@ -75,8 +75,8 @@ def toggles(name: str, swatches: Mapping[str, Mapping[str, object]] | None = Non
     return Widget("Toggles", name=name, swatches=swatches)
 
 
-def switch(name: str) -> Widget:
-    return Widget("Switch", name=name)
+def switch(name: str, *, compact: bool = False) -> Widget:
+    return Widget("Switch", name=name, compact=compact)
 
 
 def usual(table: type[State], names: Iterable[str]) -> list[Widget]:

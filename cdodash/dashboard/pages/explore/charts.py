@@ -1,7 +1,6 @@
 """Explore's loss and survival charts, and the ghost that a pin leaves of any flat chart."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -24,7 +23,8 @@ from cdodash.pricing.legs import Valuation
 Found = Mapping[str, Priced]
 
 _WHOLE_POOL = "Whole pool"
-_GHOST_OPACITY = 0.35
+_GHOST_OPACITY = 0.4
+_LAW_DASHES = ("solid", "dash", "solid", "dashdot", "dot")
 
 
 def losses(state: Explore, found: Found) -> base.Figure:
@@ -45,19 +45,20 @@ def _outcomes(found: Priced, horizon: float, show: str) -> Outcomes:
 
 
 def _recoveries(state: Explore, found: Found) -> base.Figure:
-    """The chosen law in each model, and for comparison every other law in the first."""
-    horizon, first = state.chosen_horizon(), state.models[0]
-    curves = by_model(
-        {key: recovery_curve(e.pool, e.model, state.rho, horizon) for key, e in found.items()}
-    )
+    """Every LGD law at the sliders, in the first of the chosen models."""
+    key, curves, refused = state.models[0], {}, []
     for place, (law, label) in enumerate(LGD_LABELS.items()):
-        # A beta law refuses constituents whose recoveries differ.
-        with suppress(ValueError):
-            if law != state.lgd:
-                pool = replace(state, lgd=law).pool()
-                curve = recovery_curve(pool, found[first].model, state.rho, horizon)
-                curves[label] = curve, {"color": base.series_colour(place + 3), "width": 1.2}
-    note = f"Thick lines: {LGD_LABELS[state.lgd]}. Thin: the other laws, in {MODEL_LABELS[first]}."
+        try:
+            pool = found[key].pool if law == state.lgd else replace(state, lgd=law).pool()
+        except ValueError:  # A beta law takes no constituents whose recoveries differ.
+            refused.append(label)
+            continue
+        line = {"color": base.series_colour(place), "dash": _LAW_DASHES[place % len(_LAW_DASHES)]}
+        curve = recovery_curve(pool, found[key].model, state.rho, state.chosen_horizon())
+        curves[label] = curve, line | {"width": 3.2 if law == state.lgd else 1.6}
+    note = f"In the {MODEL_LABELS[key]} model, with the chosen law in bold."
+    if refused:
+        note += f" These names' recoveries rule out: {'; '.join(refused)}."
     return recovery_figure(curves) | {"notes": [note]}
 
 
@@ -100,14 +101,11 @@ def _surviving(
     return rows
 
 
-def spread_note(state: Explore, found: Found) -> str:
+def spread_note(found: Found) -> str:
     """The index spread that the models really give, to go under the hazard rate."""
     spreads = [each.spread for each in found.values()]
-    note = f"Index spread {formats.span(spreads, formats.basis_points)}"
-    if not any(each.holds_spread for each in found.values()):
-        return note
-    rates = [state.chosen_hazard() * each.hazard_scale for each in found.values()]
-    return f"{note}, held at {formats.span(rates, lambda rate: formats.percent(rate, 2))}"
+    held = ", held" if any(each.holds_spread for each in found.values()) else ""
+    return f"Index spread {formats.span(spreads, formats.basis_points)}{held}"
 
 
 def ghost(*layers: base.Figure) -> dict[str, Any]:

@@ -84,7 +84,7 @@ def _charts() -> list[Component]:
             term="loss-distribution",
             tools=[
                 controls.segmented("show", compact=True),
-                controls.switch("log"),
+                controls.switch("log", compact=True),
                 controls.slider("horizon", compact=True),
             ],
         ),

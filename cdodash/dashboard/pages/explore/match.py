@@ -52,7 +52,8 @@ def _best_fit(market: Market, recipe: Recipe) -> dict[str, Any]:
     parameters = ", ".join(in_words(*pair) for pair in shown.parameters.items())
     summary = f"{label} fits best at {parameters}, missing the quotes by {shown.rms_error:.1%}."
     return {
-        # NIG's β is often within 2% of −α, and it is the difference that sets its shape.
-        "parameters": {name: float(f"{v:.6g}") for name, v in shown.parameters.items()},
+        "parameters": {
+            name: round(v, 4 if abs(v) < 1 else 3) for name, v in shown.parameters.items()
+        },
         "summary": " ".join([summary, *interior_notes(best)]),
     }

@@ -50,7 +50,7 @@ def pool(state: Explore) -> tuple[base.Figure, base.Figure, base.Figure, str, di
         charts.survival(state, found),
         skew_chart.sliders_view(state, found),
         tables.sentence(state, found),
-        {"note": charts.spread_note(state, found)},
+        {"note": charts.spread_note(found)},
     )
 
 

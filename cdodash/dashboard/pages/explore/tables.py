@@ -118,7 +118,7 @@ def _pin_note(state: Explore) -> list[str]:
 
 def _setting(field: Mapping[str, Any], value: object) -> str:
     if value is None:
-        return f"“{field['auto']}”"
+        return "at its default"
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, float | int):
