@@ -28,6 +28,7 @@ from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import BetaLGD, DiscreteLGD, FactorBetaLGD, MarkdownLGD
 from cdodash.models.nig import NIG
 from cdodash.models.rate_tree import ShortRateTree, short_rate_tree
+from cdodash.plotting.notebook import plot
 from cdodash.pricing.bonds import (
     cds_basis,
     hazards_from_bonds,
@@ -111,6 +112,7 @@ __all__ = [
     "index_spread",
     "log_t_copula",
     "loss_distribution",
+    "plot",
     "pnl_attribution",
     "price",
     "price_tranches",

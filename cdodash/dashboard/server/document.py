@@ -36,6 +36,7 @@ _UNUSED_SCRIPTS = {
     "history": (_GRID,),
     "price": (_GRID,),
     "learn": (_GRID,),
+    "cash": (_GRID, _POLYFILL),
 }
 
 
