@@ -4,7 +4,6 @@
   const h = React.createElement;
 
   cdo.DealFile = ({ limit, setProps }) =>
-    cdo.DropZone &&
     h(cdo.DropZone, {
       id: "cash-drop",
       title: "Drop a deal file",

@@ -215,7 +215,7 @@ def _root(miss: Callable[[float], float], low: float, high: float) -> float:
 
 
 def _discount(rates: Array, step: float, compounding: str) -> Array:
-    return 1 / (1 + rates * step) if compounding == "simple" else np.exp(-rates * step)
+    return floats(1 / (1 + rates * step) if compounding == "simple" else np.exp(-rates * step))
 
 
 def _branched(values: Array) -> Array:

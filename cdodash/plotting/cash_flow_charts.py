@@ -30,7 +30,7 @@ def payments_chart(flows: CashFlows, kind: str = "interest", at_least: float = 0
     paid = flows.interest if kind == "interest" else flows.principal
     traces = _stacked(flows, _by_class(flows.deal, paid))
     top = round_up(max(paid.sum(axis=1).max(), at_least))
-    return _figure(flows, traces, f"{kind.capitalize()} paid a period", [0, top])
+    return _figure(flows, traces, f"{kind.capitalize()}", [0, top])
 
 
 def balances_chart(flows: CashFlows) -> base.Figure:
@@ -70,11 +70,11 @@ def cushions_chart(flows: CashFlows, test: str = "oc") -> base.Figure:
         )
         for j, cushion in cushions.items()
     ]
-    # A ratio soars as its notes are repaid, so the axis follows where the cushions start.
+    # Ratios run away as the pool shrinks, so the axis follows where the cushions start.
     first = np.nan_to_num([cushion[0] for cushion in cushions.values()])
     top = round_up(max(1.5 * first.max(), 10))
-    lowest = np.nan_to_num(list(cushions.values())).min()
-    bottom = -round_up(max(-lowest, top / 2)) if deal.kind == "clo" else -top / 10
+    depth = top if deal.kind == "clo" else top / 10
+    bottom = -round_up(max(-1.5 * first.min(), depth))
     figure = _figure(flows, traces, f"{test.upper()} cushion (points)", [bottom, top])
     figure["layout"]["yaxis"] |= {"zeroline": True, "zerolinecolor": base.TEXT}
     failing = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": bottom, "y1": 0}
@@ -101,7 +101,7 @@ def diversions_chart(flows: CashFlows, at_least: float = 0) -> base.Figure:
         return base.message("This deal has no tests, so no cash is diverted.")
     total = np.sum([amounts for *_, amounts in uses], axis=0)
     top = round_up(max(total.max(), at_least))
-    return _figure(flows, _stacked(flows, uses), "Diverted a period", [0, top])
+    return _figure(flows, _stacked(flows, uses), "Diverted", [0, top])
 
 
 def round_up(value: float) -> float:

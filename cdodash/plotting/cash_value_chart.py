@@ -35,20 +35,21 @@ def strikes_of(deal: DealTerms, position: int) -> str:
 def value_chart(
     comparisons: Comparisons,
     models: Sequence[Model],
+    curves: Array,
     rho: float,
     positions: Sequence[int],
-    measure: str = "value",
+    measure: str,
 ) -> base.Figure:
-    """A small chart for the class at each of `positions`, with a dot for each model at `rho`."""
+    """A small chart for the class at each of `positions`, with a dot for each model at `rho`.
+
+    `curves` holds `in_percent` for each of the models at each of `CORRELATIONS`.
+    """
     deal, x = comparisons.deal, base.values(CORRELATIONS, 100)
-    curves = np.array(
-        [[in_percent(comparisons.at(m, each), measure) for each in CORRELATIONS] for m in models]
-    )
-    now = [in_percent(comparisons.at(model, rho), measure)[0] for model in models]
+    now = np.array([in_percent(comparisons.at(model, rho), measure)[0] for model in models])
     traces, spans = [], []
     rows: list[list[Any]] = [["Class", "Model", "Correlation (%)", "Cash (%)", "Synthetic (%)"]]
     for number, j in enumerate(positions):
-        spans.append(_span(curves[..., j]))
+        spans.append(_span(curves[..., j], now[:, j]))
         own = [base.line("", [100 * rho] * 2, spans[-1], hoverinfo="skip")]
         own[0]["line"] = {"color": base.MUTED, "width": 1}
         for model, curve, at_rho in zip(models, curves, now, strict=True):
@@ -93,10 +94,11 @@ def _model_traces(
     ]
 
 
-def _span(levels: Array) -> list[float]:
+def _span(levels: Array, dots: Array) -> list[float]:
+    """It holds still unless a dot would fall outside it."""
     low, high = float(levels.min()), float(levels.max())
     margin = max(0.06 * (high - low), 0.05)
-    return [low - margin, high + margin]
+    return [min(low - margin, float(dots.min())), max(high + margin, float(dots.max()))]
 
 
 def _axes(spans: Sequence[list[float]], columns: int, gap: float = 0.07) -> dict[str, Any]:

@@ -272,7 +272,7 @@ def cds_basis(
     swaps = floats(_one_each("cds_spreads", checks.numbers("cds_spreads", cds_spreads, 0), times))
     hazard = checked_hazard(bond_hazard, "bond_hazard")
     bonds = floats([par_spread(hazard, time, recovery, rate, frequency, case) for time in times])
-    return Basis(*map(frozen, (times, swaps, bonds, swaps - bonds)))
+    return Basis(frozen(times), frozen(swaps), frozen(bonds), frozen(swaps - bonds))
 
 
 def par_spread(

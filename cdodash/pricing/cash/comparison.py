@@ -29,7 +29,7 @@ from cdodash.pricing.cash.rates import RatePaths, Rates, random_paths
 from cdodash.pricing.cash.waterfalls import coupon
 
 PATHS = 1024
-CORRELATIONS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9, 1.0)
+CORRELATIONS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.75, 0.85, 0.93, 0.98, 1.0)
 
 
 @dataclass(frozen=True, eq=False)

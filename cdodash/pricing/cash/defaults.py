@@ -15,6 +15,7 @@ from functools import cached_property
 from numbers import Real
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from cdodash import checks
@@ -122,8 +123,7 @@ class OneFactorDefaults:
             ]
         )
         weights = self._pool.name_weights
-        by_period = np.bincount(period * paths + path, weights[name], (periods + 1) * paths)
-        by_period = by_period.astype(float).reshape(-1, paths)
+        by_period = _by_period(period, path, weights[name], (periods + 1, paths))
         by_period[-1] += np.einsum("pn,n->p", ~at_risk, weights)
         return by_period
 
@@ -154,14 +154,23 @@ def simulated(
 def _from_sampler(
     deal: DealTerms, pool: Pool, sampler: DefaultTimes, paths: int, rng: np.random.Generator
 ) -> Array:
-    parts = []
-    for batch in sampler.batches(paths, rng):
-        cell, cells = batch.period * batch.paths + batch.path, (deal.periods + 1) * batch.paths
-        weights = np.bincount(cell, pool.name_weights[batch.name], cells)
-        parts.append(floats(weights).reshape(-1, batch.paths))
-    weights = np.hstack(parts)
+    shares, rows = pool.name_weights, deal.periods + 1
+    batches = sampler.batches(paths, rng)
+    weights = np.hstack(
+        [
+            _by_period(each.period, each.path, shares[each.name], (rows, each.paths))
+            for each in batches
+        ]
+    )
     weights[-1] = np.maximum(1 - weights.sum(axis=0), 0.0)
     return _of_those_alive(weights)
+
+
+def _by_period(
+    period: NDArray[np.intp], path: NDArray[np.intp], weights: Array, shape: tuple[int, int]
+) -> Array:
+    """The weights of single defaults, summed into periods × paths."""
+    return floats(np.bincount(period * shape[1] + path, weights, math.prod(shape))).reshape(shape)
 
 
 def _of_those_alive(weights: Array) -> Array:

@@ -170,7 +170,9 @@ class Totals:
         return CashFlows(
             deal,
             self.paths,
-            *(frozen(mean[name]) for name in ("interest", "principal", "values")),
+            frozen(mean["interest"]),
+            frozen(mean["principal"]),
+            frozen(mean["values"]),
             frozen(np.sqrt(variance / max(self.paths - 1, 1))),
             frozen(ratio(mean["lost"], deal.sizes)),
             frozen(np.where(deal.sizes > 0, mean["losing"], np.nan)),

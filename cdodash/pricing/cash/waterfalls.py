@@ -46,21 +46,20 @@ def waterfall(deal: DealTerms, default_fractions: Array, base_rates: Array) -> I
 def coupon(deal: DealTerms, payer: Collateral | Note, base_rates: Array) -> Array:
     """The interest on 1 for a period."""
     if payer.spread is None:
-        return np.full(base_rates.shape, payer.fixed) / deal.frequency
+        return floats(np.full(base_rates.shape, payer.fixed) / deal.frequency)
     return (base_rates + payer.spread) / deal.frequency
 
 
 def _paper(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterator[Period]:
     paths, initial, recovery = default_fractions.shape[1], deal.pool.par, deal.pool.recovery
-    pool_coupons, note_coupons = _coupons(deal, base_rates)
     balance = np.repeat(deal.sizes[:, None], paths, axis=1)
     par, held, lost = np.full(paths, initial), np.zeros(paths), np.zeros(paths)
     run_off = deal.periods - deal.reinvestment_periods
-    for t, default_fraction in enumerate(default_fractions):
+    for t, (pool_coupon, coupons) in enumerate(_coupons(deal, base_rates)):
         is_last, since_reinvestment = t + 1 == deal.periods, t + 1 - deal.reinvestment_periods
-        defaulted = default_fraction * par
-        pool_interest = (par - defaulted) * pool_coupons[t]
-        due = balance[:-1] * note_coupons[t]
+        defaulted = default_fractions[t] * par
+        pool_interest = (par - defaulted) * pool_coupon
+        due = balance[:-1] * coupons
 
         # 1. Cash held back from the equity heals losses. The rest is written off.
         healed = np.minimum(held, (1 - recovery) * defaulted)
@@ -95,7 +94,6 @@ def _paper(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iter
 
 def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterator[Period]:
     paths, count = default_fractions.shape[1], len(deal.notes)
-    pool_coupons, note_coupons = _coupons(deal, base_rates)
     repayment = np.append(np.broadcast_to(deal.repayment, deal.periods)[:-1], 1.0)
     # Each note's arrears and then its balance: the order in which principal cash pays them.
     debts = np.zeros((2 * count, paths))
@@ -103,9 +101,9 @@ def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterat
     balance += deal.sizes[:-1, None]
     par, pending, nothing = np.full(paths, deal.pool.par), np.zeros(paths), np.zeros(paths)
     arriving, tests = np.zeros((deal.periods, paths)), _CoverageTests(deal)
-    for t, default_fraction in enumerate(default_fractions):
+    for t, (pool_coupon, coupons) in enumerate(_coupons(deal, base_rates)):
         # 1. Defaults, repayments and recoveries.
-        opening, defaulted = par, default_fraction * par
+        opening, defaulted = par, default_fractions[t] * par
         performing, recovered = opening - defaulted, deal.pool.recovery * defaulted
         arriving[min(t + deal.recovery_lag, deal.periods - 1)] += recovered
         repaid = repayment[t] * performing
@@ -115,7 +113,7 @@ def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterat
         pending -= arriving[t]
 
         # 2. The senior fee.
-        pool_interest = performing * pool_coupons[t]
+        pool_interest = performing * pool_coupon
         senior_fee = np.minimum(pool_interest, deal.senior_fee / deal.frequency * opening)
         net_interest = pool_interest - senior_fee
 
@@ -123,7 +121,7 @@ def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterat
         # note has arrears, and every cure repays the same notes in the same order. So what each
         # test needs follows from the balances, less the cures before it.
         (interest, principal), cure = np.zeros((2, count + 1, paths)), np.zeros((count, paths))
-        coupons, cash, cured = note_coupons[t], net_interest.copy(), np.zeros(paths)
+        cash, cured = net_interest.copy(), np.zeros(paths)
         due = arrears + (balance + arrears) * coupons
         needs = tests.needs(balance, coupons, collateral, net_interest)
         for j in range(count):
@@ -229,10 +227,14 @@ def _pay(cash: Array, claims: Array) -> Array:
     return paid
 
 
-def _coupons(deal: DealTerms, base_rates: Array) -> tuple[Array, Array]:
-    """The pool's, as periods × paths, and the notes', as periods × notes × paths."""
-    notes = np.stack([coupon(deal, note, base_rates) for note in deal.notes], axis=1)
-    return coupon(deal, deal.pool, base_rates), notes
+def _coupons(deal: DealTerms, base_rates: Array) -> Iterator[tuple[Array, Array]]:
+    """For each period, the pool's coupon on each path, and the notes' as notes × paths."""
+    payers: list[Collateral | Note] = [deal.pool, *deal.notes]
+    margins = floats([coupon(deal, payer, np.zeros(1)) for payer in payers])
+    floating = floats([[payer.spread is not None] for payer in payers]) / deal.frequency
+    for rates in base_rates:
+        coupons = margins + floating * rates
+        yield coupons[0], coupons[1:]
 
 
 def _refuse_negative_coupons(deal: DealTerms, base_rates: Array) -> None:

@@ -6,10 +6,12 @@ import numpy as np
 import pytest
 
 import cdodash as cdo
+from cdodash.dashboard.jobs import slices
 from cdodash.dashboard.pages.cash import correlation, editor, long_run, scenario
 from cdodash.dashboard.pages.cash.state import Cash, packed
 from cdodash.dashboard.pages.learn.lesson import course
 from cdodash.dashboard.state import codec
+from cdodash.pricing.cash.comparison import CORRELATIONS
 from cdodash.readers.deals import EXAMPLES, read_deal
 from tests.dashboard.live_callbacks import error_in
 
@@ -67,6 +69,15 @@ def test_correlation_helps_the_equity_and_hurts_the_mezzanine():
     rows = correlation.chart(Cash(models=("gaussian",)))["csv"][1:]
     values = {name: [row[3] for row in rows if row[0] == name] for name in CLO.classes}
     assert (np.diff(values["Equity"]) > 0).all() and (np.diff(values["D"][1:]) < 0).all()
+
+
+def test_a_large_deals_curves_come_in_slices(ask, monkeypatch):
+    settings = {"view": "correlation", "models": ["gaussian"]}
+    whole = ask("cash", "chart", settings)["cash-values"]
+    monkeypatch.setattr(correlation, "_LARGEST_AT_ONCE", 0)
+    monkeypatch.setattr(slices, "SLICE_SECONDS", -1)
+    answers = [ask("cash", "chart", settings).get("cash-values") for _ in CORRELATIONS]
+    assert answers[0] is None and answers[-1] == whole
 
 
 def test_a_long_run_reports_progress_and_the_librarys_figures():

@@ -56,11 +56,10 @@ def classes_table(state: Cash) -> list[Component]:
         ]
         for j in range(len(deal.classes))
     ]
-    header = ["Class", "Strikes", "Size", "Value", "Principal lost", "Life (years)", "Yield"]
-    table = components.table(
-        [*header, "Break-even default rate"], rows, label="Classes", text_columns=(0, 1)
-    )
+    header = ["Class", "Strikes", "Size", "Value", "Loss", "Life (years)", "Yield", "Break-even"]
+    table = components.table(header, rows, label="Classes", text_columns=(0, 1))
     note = f"At {formats.percent(state.cadr)} defaults a year. {formatting.CONVENTIONS}"
+    note += " The break-even is a default rate."
     if state.rate_vol:
         note += f" Means over {flows.paths:,} paths of rates; break-evens are at a steady rate."
     return [table, components.footnote(note)]
