@@ -32,6 +32,7 @@ _WINDOWS_CODE_PAGES = [codec for codec, _ in ENCODINGS[2:]]
 _SEPARATORS = "\t;|,"
 _SAMPLE_CHARACTERS = 50_000
 _SAMPLE_ROWS = 200
+_LONGEST_CHECKED = 2**20
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _MARKUP = re.compile(r"\s*(<(\?xml|!doctype|html|head|meta|table)\b|mime-version:)", re.IGNORECASE)
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', re.IGNORECASE)
@@ -75,8 +76,10 @@ def text_sheet(text: str, log: Log) -> Sheet:
     text = text[declared.end() :] if declared else text
     separator = declared[1] if declared else _separator(text[:_SAMPLE_CHARACTERS])
     if len(text) > MAX_COLUMNS:
-        for long_line in (line for line in text.splitlines() if len(line) > MAX_COLUMNS):
-            check_columns(len(re.sub(r'"[^"]*"', "", long_line).split(separator, MAX_COLUMNS)))
+        # Measured before it is split, since one line can hold millions of cells.
+        for line in (each for each in text.splitlines() if len(each) > MAX_COLUMNS):
+            unquoted = line if separator == " " else re.sub(r'"[^"]*"', "", line[:_LONGEST_CHECKED])
+            check_columns(unquoted.count(separator))
     records = log.track(_records(text, separator), "cells", text.count("\n"))
     rows = [Row(line, cells) for line, cells in records if any(cells)]
     return Sheet(rows, separator=separator)

@@ -30,7 +30,7 @@ class Entry(NamedTuple):
         return self.sheet.place(self.line, self.column, self.heading)
 
 
-class Key(NamedTuple):
+class MarketKey(NamedTuple):
     """Which market a figure is about. None is unsaid, and so may mean every one."""
 
     date: dt.date | None
@@ -41,7 +41,7 @@ class Key(NamedTuple):
 
 
 @dataclass(slots=True)
-class Facts:
+class MarketFigures:
     """All that a file says under one key. `terms` are the rate, recovery, names and coupon."""
 
     sheet: Sheet

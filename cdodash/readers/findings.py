@@ -20,7 +20,16 @@ _PARTICULARS = re.compile(r"^.*?\d{4}-\d\d-\d\d: |^.* in row|'.*?'|column \w+ \(
 
 
 class QuoteWarning(UserWarning):
-    """The reader assumed something, flagged a value or skipped part of a file."""
+    """`read_quotes` assumed something, flagged a value or skipped part of a file.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> import warnings
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", cdo.QuoteWarning)  # so that any doubt stops a script
+        ...     issubclass(cdo.QuoteWarning, UserWarning)
+        True
+    """
 
 
 @dataclass(frozen=True)
@@ -78,13 +87,13 @@ class Findings:
 
 @dataclass
 class Log:
-    """Findings as they are made, each once. `heeded` has the options that made a difference."""
+    """Findings as they are made, each once. `options_used` has those that made a difference."""
 
     assumptions: dict[Assumption, None] = field(default_factory=dict)
     questions: dict[str, Question] = field(default_factory=dict)
     flags: dict[Flag, None] = field(default_factory=dict)
     problems: dict[str, None] = field(default_factory=dict)
-    heeded: set[str] = field(default_factory=set)
+    options_used: set[str] = field(default_factory=set)
     unused: dict[str, None] = field(default_factory=dict)
     encoding: str = ""
     progress: Progress | None = None
@@ -127,6 +136,9 @@ class Log:
         if names := list(self.unused):
             more = f" and {len(names) - _NAMED_AT_MOST} more" if names[_NAMED_AT_MOST:] else ""
             self.assume(f"Not used: {', '.join(names[:_NAMED_AT_MOST])}{more}.")
+        if "columns" in self.questions:
+            # Whatever else seems wrong may only follow from the column that is in doubt.
+            self.problems, self.questions = {}, {"columns": self.questions["columns"]}
         if self.progress:
             self.progress(100, 100)
         return Findings(

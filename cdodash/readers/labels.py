@@ -45,7 +45,9 @@ _COUPON = re.compile(
     rf"|(?:coupon|running(?: spread)?)(?: of| is)?[ :=]*({_AMOUNT}) ?(bps?|%)"
 )
 _FIELD_AT_END = re.compile(r"(?<=\w{3})(spreads?|recovery|coupon|upfront|date|tenor|lgd)$")
+# Kinds of figure that can have a row of their own beside a name's spreads.
 _APART = ("recovery", "lgd", *vocabulary.BOND_FIELDS)
+# Phrases that stand for one word of the vocabulary.
 _PHRASES = {
     r"basis[ _]points?": "bp",
     r"up[ _-]front": "upfront",
@@ -70,6 +72,7 @@ _PHRASES = {
     r"delta[ _-]?exchange|exchange[ _]level|(?:average|avg|mean)[ _](?:cds[ _])?spread": "dx",
     r"px[ _](?=last|mid|bid|ask)|(?<=last)[ _]price|(?<=mid)[ _]price": " ",
 }
+_PHRASE_PATTERNS = [(re.compile(phrase), word) for phrase, word in _PHRASES.items()]
 
 
 class Strikes(NamedTuple):
@@ -158,11 +161,12 @@ def unknown_words(text: str) -> set[str]:
     return set(words_of(_TENOR.sub(" ", find_date(tidy(_CAMEL_CASE.sub(" ", text)))[1]))) - _KNOWN
 
 
+@lru_cache(maxsize=4096)
 def words_of(text: str) -> list[str]:
     """Plain lower-case words, from text in any case and with any joins."""
-    text = tidy(_CAMEL_CASE.sub(" ", text))
-    for phrase, word in _PHRASES.items():
-        text = re.sub(phrase, word, text)
+    text = tidy(_CAMEL_CASE.sub(" ", text[:_LONGEST]))
+    for phrase, word in _PHRASE_PATTERNS:
+        text = phrase.sub(word, text)
     bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     words = re.findall(r"[^\W\d_]+|%", bare)
     return [

@@ -9,7 +9,7 @@ from cdodash.readers.findings import Findings, Log, Progress
 from cdodash.readers.labels import parse_label
 from cdodash.readers.markets.assembling import CurveOn, assemble
 from cdodash.readers.markets.flags import flag_markets
-from cdodash.readers.markets.identity import Identifier, lift_titles
+from cdodash.readers.markets.identity import MarketIdentifier, take_common_title
 from cdodash.readers.options import Options
 from cdodash.readers.sheets import Sheet, Upload, shown
 from cdodash.readers.tables.collecting import Collector
@@ -39,14 +39,14 @@ def examine_quotes(
     options, log = options or Options(), Log(progress=progress)
     with opened(upload, options, log, of_names=False) as document:
         document.report_tables()
-        title, collector = lift_titles(document), Collector(document.notation, options, log)
+        title, collector = take_common_title(document), Collector(document.notation, options, log)
         for table in document.used:
             collector.add_table(table)
         for sheet, statement in document.statements:
             collector.add_statement(statement, sheet)
         keys = [key for key, facts in collector.book.items() if any(facts.tranches.values())]
         headings = {column.heading for table in document.used for column in table.columns}
-        identifier = Identifier(
+        identifier = MarketIdentifier(
             title,
             parse_label(PurePath(upload.name).stem, document.notation.day_first),
             dated=any(key.date for key in keys),

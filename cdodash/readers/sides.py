@@ -19,7 +19,7 @@ def by_field(
     for name, group in fields.items():
         sides = _by_side(group, what) if group[1:] else {group[0].side: group[0]}
         if side and side in sides:
-            log.heeded.add("quote_side")
+            log.options_used.add("quote_side")
             chosen[name] = sides[side]
         else:
             chosen[name] = _mid(sides, what, market, log)

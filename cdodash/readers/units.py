@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from statistics import median_low
 
-from cdodash.readers.entries import Entry, Facts
+from cdodash.readers.entries import Entry, MarketFigures
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.labels import Strikes
 from cdodash.readers.numbers import to_fraction
@@ -37,7 +37,7 @@ class Units:
     _chosen: dict[tuple[str, str], str] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, book: Iterable[Facts], options: Options, log: Log) -> "Units":
+    def of(cls, book: Iterable[MarketFigures], options: Options, log: Log) -> "Units":
         sizes: dict[str, list[float]] = defaultdict(list)
         in_percent = False
         for facts in book:
@@ -112,7 +112,7 @@ class Units:
         return ["fraction"] if others_are_fractions else ["fraction", "pct"]
 
 
-def _equity_quotes(facts: Facts) -> list[float]:
+def _equity_quotes(facts: MarketFigures) -> list[float]:
     """The sizes of the most junior tranche's quotes that have neither a label nor a unit."""
     entries = facts.tranches[min(facts.tranches)] if facts.tranches else []
     bare = [entry for entry in entries if entry.field == "quote" and not entry.unit]

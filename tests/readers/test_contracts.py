@@ -139,6 +139,13 @@ def test_defaults(content, options):
     assert (market.defaults, market.index_factor) == ((0.1, 0.355), 0.98)
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "flags"), [("Defaults", 2, 1), ("Index factor", 0.98, 1), ("Factor", 1, 0)]
+)
+def test_signs_of_defaults_with_no_recoveries_are_flagged(heading, cell, flags):
+    assert len(examine(high_yield(f"index_bp,{heading}", f"315,{cell}")).flags) == flags
+
+
 def test_a_history_gains_a_default():
     first = high_yield("index_bp,default_recoveries_pct", "315,")
     later = high_yield(cells="315,0").split("\n", 1)[1].replace("11-19", "11-20")

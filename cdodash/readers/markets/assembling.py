@@ -1,4 +1,4 @@
-"""Builds markets from a file's facts, filling what is missing from the options or by convention."""
+"""Builds markets from a file's figures. The options, then convention, fill what is missing."""
 
 import datetime as dt
 from collections import Counter, defaultdict
@@ -12,16 +12,16 @@ from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import with_shared_curves
 from cdodash.instruments.curves import Rate
 from cdodash.instruments.families import Family, family_of
-from cdodash.readers.entries import Entry, Facts, Key
+from cdodash.readers.entries import Entry, MarketFigures, MarketKey
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.markets import quoting
-from cdodash.readers.markets.identity import Identifier
+from cdodash.readers.markets.context import MarketContext, TrancheFigures
+from cdodash.readers.markets.identity import MarketIdentifier
 from cdodash.readers.markets.index_level import IndexContract, index_spread, spread_from_upfront
 from cdodash.readers.markets.prices import settle_prices
 from cdodash.readers.markets.sense import sensible_units
-from cdodash.readers.markets.setting import Figures, Setting
-from cdodash.readers.markets.styles import settle_upfronts
 from cdodash.readers.markets.terms import Terms, given_terms
+from cdodash.readers.markets.upfronts import settle_upfronts
 from cdodash.readers.options import in_words
 from cdodash.readers.sides import by_field
 from cdodash.readers.units import Units, coupon_of
@@ -45,7 +45,9 @@ _NEEDLESS = {
 }
 
 
-def assemble(book: dict[Key, Facts], identifier: Identifier, curve_on: CurveOn) -> list[Market]:
+def assemble(
+    book: dict[MarketKey, MarketFigures], identifier: MarketIdentifier, curve_on: CurveOn
+) -> list[Market]:
     """Every market that can be built, by date. The others are logged as problems."""
     options, log = identifier.options, identifier.log
     units = Units.of(book.values(), options, log)
@@ -79,7 +81,11 @@ def assemble(book: dict[Key, Facts], identifier: Identifier, curve_on: CurveOn) 
 
 class _Assembler:
     def __init__(
-        self, book: dict[Key, Facts], identifier: Identifier, units: Units, curve_on: CurveOn
+        self,
+        book: dict[MarketKey, MarketFigures],
+        identifier: MarketIdentifier,
+        units: Units,
+        curve_on: CurveOn,
     ) -> None:
         self.identifier, self.options, self._curve_on = identifier, identifier.options, curve_on
         everything = list(book.values())
@@ -87,8 +93,12 @@ class _Assembler:
         self._has_index = any(entry.doubt < 2 for facts in everything for entry in facts.index)
         self._has_rates = any(e.field == "rate" for each in everything for e in each.terms.values())
         self._has_defaults = any("default_recoveries" in each.texts for each in everything)
-        self._general: dict[tuple[object, ...], list[tuple[Key, Facts]]] = defaultdict(list)
-        self._index_only: dict[dt.date | None, list[tuple[Key, Facts]]] = defaultdict(list)
+        self._general: dict[tuple[object, ...], list[tuple[MarketKey, MarketFigures]]] = (
+            defaultdict(list)
+        )
+        self._index_only: dict[dt.date | None, list[tuple[MarketKey, MarketFigures]]] = defaultdict(
+            list
+        )
         for key, facts in book.items():
             if not facts.tranches:
                 self._general[key.date, key.tenor or key.maturity].append((key, facts))
@@ -104,7 +114,7 @@ class _Assembler:
         self._borrowers: Counter[int] = Counter()
         self._lacks_index = False
 
-    def build(self, key: Key, facts: Facts) -> Market | None:
+    def build(self, key: MarketKey, facts: MarketFigures) -> Market | None:
         if not (any(facts.tranches.values()) or facts.index or facts.errors):
             return None
         label = ""
@@ -117,17 +127,17 @@ class _Assembler:
             label = f"{name}{f' S{series}' if series else ''} {tenor:g}Y {date}"
             sources = [facts, *self._shared(key, date, tenor, family)]
             given = given_terms(sources, label, self.log)
-            self.log.heeded |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
-            self.log.heeded |= set(_TERMS) - given.keys()
+            self.log.options_used |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
+            self.log.options_used |= set(_TERMS) - given.keys()
             coupon = coupon_of(given["coupon"]) if "coupon" in given else self.options.coupon
             shared = (self._spreads_are_coupons, self.options, self._units, self.log)
-            setting = Setting(label, date, tenor, family, coupon, *shared)
+            context = MarketContext(label, date, tenor, family, coupon, *shared)
             texts = {kind: text for each in reversed(sources) for kind, text in each.texts.items()}
-            terms = Terms(given, texts, setting)
+            terms = Terms(given, texts, context)
             series, maturity = terms.series_and_maturity(facts, series)
             # Flags find their market by its label, which now has any series that was filled in.
             label = f"{name}{f' S{series}' if series else ''} {tenor:g}Y {date}"
-            setting.label = label
+            context.label = label
             if self._has_rates and "rate" not in given and self.options.rate is None:
                 self.log.flag("the file gives rates, but none for this market", label)
             return self._market(key, name, series, maturity, sources, terms)
@@ -145,50 +155,52 @@ class _Assembler:
         # An option that changed nothing could let a figure pass for what it is not.
         for option, text in _NEEDLESS.items() if any_built else ():
             value = getattr(self.options, option)
-            if value is not None and value is not False and option not in self.log.heeded:
+            if value is not None and value is not False and option not in self.log.options_used:
                 self.log.assume(text)
 
-    def _shared(self, key: Key, date: dt.date, tenor: float, family: Family) -> list[Facts]:
-        """Facts given once for several markets, from the most specific to the least."""
+    def _shared(
+        self, key: MarketKey, date: dt.date, tenor: float, family: Family
+    ) -> list[MarketFigures]:
+        """Figures given once for several markets, from the most specific to the least."""
         whens = product((date, None), dict.fromkeys((tenor, key.maturity, None)))
         found = [each for when in whens for each in self._general.get(when, ())]
         return [facts for _, facts in _about(key, family, found)]
 
     def _market(
         self,
-        key: Key,
+        key: MarketKey,
         name: str,
         series: int | None,
         maturity: dt.date | None,
-        sources: list[Facts],
+        sources: list[MarketFigures],
         terms: Terms,
     ) -> Market | None:
-        own, setting = sources[0], terms.setting
+        own, context = sources[0], terms.context
         if errors := [error for facts in sources for error in facts.errors]:
             raise ValueError(errors[0])
-        tranches = quoting.figures_of(own, self._units, setting.label, self.log)
+        tranches = quoting.figures_of(own, self._units, context.label, self.log)
         whole = next((t for t in tranches if (t.attach, t.detach) == (0, 1) and tranches[1:]), None)
         tranches = quoting.without_overlaps([each for each in tranches if each is not whole])
         if not any(tranche.fields.keys() - {"coupon"} for tranche in tranches):
             raise ValueError(f"no tranche quotes, in {own.place}")
         rate, recovery, coupon = terms.rate(), terms.recovery(), terms.index_coupon()
-        discounting = self._curve_on(setting.date) or rate
+        discounting = self._curve_on(context.date) or rate
         contract = IndexContract(terms.is_standard, maturity, coupon, recovery, discounting)
         called_prices = any("price" in tranche.fields for tranche in tranches)
-        price_is_price = settle_prices(tranches, setting) or not called_prices
-        fields = self._index_fields(sources, whole, setting.label)
-        spread = index_spread(fields, contract, setting, price_is_price)
-        spread = spread or self._supplied_index_spread(own, contract, setting)
-        settle_upfronts(tranches, setting, spread)
+        price_is_price = settle_prices(tranches, context) or not called_prices
+        fields = self._index_fields(sources, whole, context.label)
+        spread = index_spread(fields, contract, context, price_is_price)
+        spread = spread or self._supplied_index_spread(own, contract, context)
+        settle_upfronts(tranches, context, spread)
         if not self._has_defaults:
-            self.log.heeded.add("default_recoveries")
+            self.log.options_used.add("default_recoveries")
         curve = terms.index_curve()
         if curve is None and terms.is_standard and (series or not own.maturities):
-            curve = self._unquoted_tenors(key, series, contract, setting)
-            curve = curve and {**curve, setting.tenor: spread}
+            curve = self._unquoted_tenors(key, series, contract, context)
+            curve = curve and {**curve, context.tenor: spread}
         return Market(
-            *(setting.date, name, setting.tenor, spread),
-            [quoting.quote_of(tranche, setting) for tranche in tranches],
+            *(context.date, name, context.tenor, spread),
+            [quoting.quote_of(tranche, context) for tranche in tranches],
             rate=rate,
             recovery=recovery,
             names=terms.names(series),
@@ -204,17 +216,17 @@ class _Assembler:
         )
 
     def _unquoted_tenors(
-        self, key: Key, series: int | None, contract: IndexContract, setting: Setting
+        self, key: MarketKey, series: int | None, contract: IndexContract, context: MarketContext
     ) -> dict[float, float]:
         """The index's spreads at tenors that have no tranche quotes. They shape its curve too."""
-        curve, family = {}, setting.family
+        curve, family = {}, context.family
         for other, facts in _about(key, family, self._index_only.get(key.date, [])):
-            if other.tenor and other.tenor != setting.tenor and not facts.errors:
+            if other.tenor and other.tenor != context.tenor and not facts.errors:
                 with suppress(ValueError):
-                    end = family.series_and_maturity(setting.date, other.tenor, series, None)[1]
-                    fields = by_field(facts.index, "the index", setting.label, self.log)
+                    end = family.series_and_maturity(context.date, other.tenor, series, None)[1]
+                    fields = by_field(facts.index, "the index", context.label, self.log)
                     if spread := index_spread(
-                        fields, contract._replace(maturity=end), setting, True
+                        fields, contract._replace(maturity=end), context, True
                     ):
                         curve[other.tenor] = spread
                         self.log.assume(
@@ -223,22 +235,22 @@ class _Assembler:
         return curve
 
     def _supplied_index_spread(
-        self, facts: Facts, contract: IndexContract, setting: Setting
+        self, facts: MarketFigures, contract: IndexContract, context: MarketContext
     ) -> float:
         spread, price = self.options.index_spread, self.options.index_price
         if price is not None:
-            spread = spread_from_upfront(1 - price / 100, contract, setting)
+            spread = spread_from_upfront(1 - price / 100, contract, context)
             if not 0 < spread <= 1:
                 raise ValueError(f"an index price of {price:g} gives no spread above 0")
         if spread is None:
             self._lacks_index = True
             raise ValueError(f"no index spread for the quotes that start in {facts.place}")
-        self.log.heeded |= {"index_spread", "index_price"}
+        self.log.options_used |= {"index_spread", "index_price"}
         self._borrowers[id(self.options)] += 1
         return spread
 
     def _index_fields(
-        self, sources: list[Facts], whole: Figures | None, label: str
+        self, sources: list[MarketFigures], whole: TrancheFigures | None, label: str
     ) -> dict[str, Entry]:
         has_better = self._has_index or self.options.index_spread or self.options.index_price
         most_doubt = 1 if has_better else 2
@@ -257,7 +269,9 @@ class _Assembler:
         return by_field(facts.index, "the index", label, self.log, self.options.quote_side)
 
 
-def _about(key: Key, family: Family, others: list[tuple[Key, Facts]]) -> list[tuple[Key, Facts]]:
+def _about(
+    key: MarketKey, family: Family, others: list[tuple[MarketKey, MarketFigures]]
+) -> list[tuple[MarketKey, MarketFigures]]:
     """Those that could be about this market's index and series."""
     names = (None, key.index, family_of(key.index, ()).name)
     found = [

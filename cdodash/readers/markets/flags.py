@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cdodash.calibration.market import Market, Quote
 from cdodash.readers.findings import Log
-from cdodash.readers.markets.ladder import LEAST_SPREAD, fault_in, pays_more, rung_of
+from cdodash.readers.markets.plausibility import LEAST_SPREAD, fault_in, pays_more, premium_of
 
 _NEARBY_DAYS = 10
 _FARTHEST_DAYS = 45
@@ -44,7 +44,7 @@ def flag_markets(markets: Sequence[Market], log: Log) -> None:
         )
         for quote in market.quotes:
             if quote.running is not None:
-                point = _Point(market, rung_of(quote).spread(market.tenor), quote)
+                point = _Point(market, premium_of(quote).spread(market.tenor), quote)
                 series[market.index, market.tenor, market.series, quote.label].append(point)
     for (*_, name), points in series.items():
         for before, point, after in zip(points, points[1:], points[2:], strict=False):
@@ -68,7 +68,7 @@ def _flag_structure(market: Market, log: Log) -> None:
             log.flag(f"no tranche covers {100 * reached:g}-{100 * quote.attach:g}%", market.label)
         if quote.running is None:
             log.flag(f"{quote.label} has no quote", market.label, quote.label)
-        elif rung_of(quote).spread(market.tenor) <= 0:
+        elif premium_of(quote).spread(market.tenor) <= 0:
             log.flag(
                 f"{quote.label} at {_level(quote)} pays nothing for its risk",
                 market.label,
@@ -81,14 +81,14 @@ def _flag_structure(market: Market, log: Log) -> None:
         log.flag(fault, market.label)
     quoted = [quote for quote in market.quotes if quote.running is not None]
     for junior, senior in pairwise(quoted):
-        if pays_more(rung_of(senior), rung_of(junior), market.tenor):
+        if pays_more(premium_of(senior), premium_of(junior), market.tenor):
             text = (
                 f"{senior.label} at {_level(senior)} pays more than the junior {junior.label} at "
                 f"{_level(junior)}"
             )
             log.flag(text, market.label, senior.label)
     equity = quoted[0] if quoted and quoted[0].attach == 0 and quoted[0].detach < 1 else None
-    if equity and rung_of(equity).spread(market.tenor) < market.index_spread:
+    if equity and premium_of(equity).spread(market.tenor) < market.index_spread:
         text = (
             f"{equity.label} at {_level(equity)} pays less than the index at "
             f"{1e4 * market.index_spread:.6g} bp"

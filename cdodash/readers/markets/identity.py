@@ -14,7 +14,7 @@ from cdodash.instruments.families import (
 )
 from cdodash.readers.dates import Day
 from cdodash.readers.document import Document
-from cdodash.readers.entries import Facts, Key
+from cdodash.readers.entries import MarketFigures, MarketKey
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.labels import Label, name_and_series
 from cdodash.readers.options import Options
@@ -24,7 +24,7 @@ _ROLLS_WITHIN_YEARS = 0.3
 _LIVE_SERIES = 10
 
 
-def lift_titles(document: Document) -> Label:
+def take_common_title(document: Document) -> Label:
     """Removes from the tables what all of their titles agree on, and returns it.
 
     That much describes the file as a whole, so an option can overrule it.
@@ -54,7 +54,7 @@ def _without(label: Label, lifted: dict[str, object]) -> Label:
 
 
 @dataclass(frozen=True)
-class Identifier:
+class MarketIdentifier:
     """Looks to the options, then to the title, then to the file's name.
 
     An export, or a grid that the user typed in, `is_exact`: it is read to the letter.
@@ -69,7 +69,7 @@ class Identifier:
     log: Log
 
     def index(
-        self, key: Key, facts: Facts, strikes: list[tuple[float, float]]
+        self, key: MarketKey, facts: MarketFigures, strikes: list[tuple[float, float]]
     ) -> tuple[str, Family, int | None]:
         """The index's name without its series, its family, and any series that the table gives."""
         name, named = key.index or self.options.index, None
@@ -83,7 +83,7 @@ class Identifier:
         stated = key.series and int(key.series)
         if not (stated or key.index) and self.options.series:
             stated = self.options.series
-            self.log.heeded.add("series")
+            self.log.options_used.add("series")
         if stated and named and stated != named:
             raise ValueError(
                 f"{facts.place} is of series {stated}, but its index's name says {named}"
@@ -93,7 +93,7 @@ class Identifier:
     def series(self, family: Family, date: dt.date) -> int | None:
         """For a table that gives none. A number in the file's name may be anything else."""
         if self.options.series:
-            self.log.heeded.add("series")
+            self.log.options_used.add("series")
             return self.options.series
         named = int(self.file_name.series or 0)
         is_live = family.is_known and 0 <= (family.on_the_run(date) or 0) - named <= _LIVE_SERIES
@@ -102,7 +102,7 @@ class Identifier:
             self.log.assume(f"The series, {series}, is taken from {where}.", "series")
         return series or None
 
-    def date(self, key: Key, facts: Facts, family: Family) -> dt.date:
+    def date(self, key: MarketKey, facts: MarketFigures, family: Family) -> dt.date:
         if given := key.date or self.options.date:
             return given
         if self.dated:
@@ -134,7 +134,12 @@ class Identifier:
         return day.date
 
     def tenor(
-        self, key: Key, facts: Facts, date: dt.date, family: Family, series: int | None
+        self,
+        key: MarketKey,
+        facts: MarketFigures,
+        date: dt.date,
+        family: Family,
+        series: int | None,
     ) -> float:
         if key.tenor:
             if not 0 < key.tenor <= checks.MAX_YEARS:

@@ -4,14 +4,14 @@ from itertools import pairwise
 
 from cdodash.instruments.families import Family
 from cdodash.readers.entries import Entry
-from cdodash.readers.markets.setting import Figures, Setting
+from cdodash.readers.markets.context import MarketContext, TrancheFigures
 from cdodash.readers.numbers import rounded
 
 HIGHEST_PRICE = 150
 _LOWEST_SENIOR_PRICE = 80
 
 
-def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
+def settle_prices(tranches: list[TrancheFigures], context: MarketContext) -> bool:
     """Turn prices into upfronts, and say whether there were any. "Price" can also mean "quote"."""
     candidates = [
         (tranche, entry)
@@ -20,14 +20,14 @@ def settle_prices(tranches: list[Figures], setting: Setting) -> bool:
         and "upfront" not in tranche.fields
         and entry.unit != "bp"
     ]
-    priced = setting.options.prices
+    priced = context.options.prices
     if priced is None:
-        priced = _look_like_prices([entry for _, entry in candidates], setting.family)
+        priced = _look_like_prices([entry for _, entry in candidates], context.family)
     for tranche, entry in candidates if priced else ():
         del tranche.fields[entry.field]
         tranche.fields["upfront"] = as_upfront(entry)._replace(field="price")
-        setting.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
-        setting.log.heeded.add("prices")
+        context.log.assume("The quotes are prices: the upfront is 100 minus the price.", "prices")
+        context.log.options_used.add("prices")
     for tranche in tranches:
         if "price" in tranche.fields:
             tranche.fields.setdefault("quote", tranche.fields.pop("price"))

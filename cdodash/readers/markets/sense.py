@@ -5,7 +5,7 @@ from itertools import product
 
 from cdodash.calibration.market import Market
 from cdodash.readers.findings import Log, Question
-from cdodash.readers.markets import ladder
+from cdodash.readers.markets import plausibility
 from cdodash.readers.options import UNITS, Options
 from cdodash.readers.units import NOUNS, UNIT_WORDS
 
@@ -20,7 +20,7 @@ def sensible_units(
     `read` gives a few of the file's markets, with the figures of some kinds in the units given.
     """
     first = read({})
-    faults = [fault for market in first if (fault := ladder.fault_in(market))]
+    faults = [fault for market in first if (fault := plausibility.fault_in(market))]
     if 2 * len(faults) <= len(first):
         return {}
     given = [getattr(options, f"{kind}_unit") for kind in _KINDS]
@@ -30,7 +30,7 @@ def sensible_units(
         forced = {kind: unit for kind, unit in zip(_KINDS, units, strict=True) if unit}
         # An upfront that passed for a percent is too small to be in basis points.
         markets = () if forced.get("upfront") == "bp" else tuple(read(forced))
-        if 2 * sum(map(ladder.makes_sense, markets)) > len(first):
+        if 2 * sum(map(plausibility.makes_sense, markets)) > len(first):
             readings.setdefault(markets, forced)
     stated = {kind: unit for kind, unit in zip(_KINDS, given, strict=True) if unit}
     found = [each for each in readings.values() if stated.items() <= each.items()]

@@ -10,9 +10,9 @@ from cdodash import checks
 from cdodash.instruments.curves import HIGHEST_RATE, LOWEST_RATE, Rate
 from cdodash.instruments.families import CONTRACTS, STANDARD_SINCE, UNKNOWN
 from cdodash.instruments.schedule import on_the_run_maturity
-from cdodash.readers.entries import Entry, Facts
+from cdodash.readers.entries import Entry, MarketFigures
 from cdodash.readers.findings import Log
-from cdodash.readers.markets.setting import Setting
+from cdodash.readers.markets.context import MarketContext
 from cdodash.readers.numbers import parse_number, to_fraction
 from cdodash.readers.sides import by_field
 from cdodash.readers.units import coupon_of, recovery_of
@@ -21,7 +21,7 @@ DEFAULT_RATE = 0.03
 DEFAULT_RECOVERY = 0.4
 
 
-def given_terms(sources: list[Facts], market: str, log: Log) -> dict[str, Entry]:
+def given_terms(sources: list[MarketFigures], market: str, log: Log) -> dict[str, Entry]:
     """Each term from the first of the sources that has it."""
     terms: dict[str, Entry] = {}
     for facts in sources:
@@ -38,24 +38,24 @@ class Terms:
 
     given: dict[str, Entry]
     texts: dict[str, tuple[str, str]]
-    setting: Setting
+    context: MarketContext
 
     @cached_property
     def contract(self) -> str:
-        setting = self.setting
+        context = self.context
         if "contract" in self.texts:
             text, place = self.texts["contract"]
             if text.lower() not in CONTRACTS:
                 raise ValueError(f"{place} holds {text!r}, which is not standard or textbook")
             return text.lower()
-        if setting.options.contract:
-            setting.log.heeded.add("contract")
-            return setting.options.contract
-        if setting.family.is_known and setting.date >= STANDARD_SINCE:
+        if context.options.contract:
+            context.log.options_used.add("contract")
+            return context.options.contract
+        if context.family.is_known and context.date >= STANDARD_SINCE:
             text = f"The contract is the standard one, as traded since {STANDARD_SINCE}."
-            setting.log.assume(f"{text} The other is the textbook one.", "contract")
+            context.log.assume(f"{text} The other is the textbook one.", "contract")
             return "standard"
-        setting.log.assume("The contract is the textbook one.", "contract", routine=True)
+        context.log.assume("The contract is the textbook one.", "contract", routine=True)
         return "textbook"
 
     @property
@@ -64,12 +64,12 @@ class Terms:
 
     def rate(self) -> Rate:
         if entry := self.given.get("rate"):
-            rate = self.setting.units.fraction(entry, "rate")
+            rate = self.context.units.fraction(entry, "rate")
             _check(entry, LOWEST_RATE <= rate <= HIGHEST_RATE, "a rate from -20% to 100%")
             return rate
-        if self.setting.options.rate is not None:
-            return self.setting.options.rate
-        self.setting.log.assume(f"The interest rate is {DEFAULT_RATE:.0%}.", "rate", routine=True)
+        if self.context.options.rate is not None:
+            return self.context.options.rate
+        self.context.log.assume(f"The interest rate is {DEFAULT_RATE:.0%}.", "rate", routine=True)
         return DEFAULT_RATE
 
     def recovery(self) -> float:
@@ -77,17 +77,17 @@ class Terms:
             recovery = recovery_of(entry.value, entry.unit)
             _check(entry, 0 <= recovery < 1, "a recovery from 0 to below 100%")
             return recovery
-        if self.setting.options.recovery is not None:
-            return self.setting.options.recovery
-        family = self.setting.family
+        if self.context.options.recovery is not None:
+            return self.context.options.recovery
+        family = self.context.family
         recovery = family.recovery if self.is_standard else DEFAULT_RECOVERY
         usual = recovery == DEFAULT_RECOVERY
         why = "" if usual else f", as is standard for {family.name}"
-        self.setting.log.assume(f"Recovery is {recovery:.0%}{why}.", "recovery", routine=usual)
+        self.context.log.assume(f"Recovery is {recovery:.0%}{why}.", "recovery", routine=usual)
         return recovery
 
     def names(self, series: int | None) -> int | None:
-        entry, family = self.given.get("names"), self.setting.family
+        entry, family = self.given.get("names"), self.context.family
         if entry and math.isinf(entry.value):
             return None
         if entry:
@@ -95,16 +95,16 @@ class Terms:
             _check(entry, whole, f"a number of names from 1 to {checks.MAX_NAMES:,}")
             return int(entry.value)
         count = family.names_in(series) if self.is_standard else family.names
-        if self.setting.options.names is None:
+        if self.context.options.names is None:
             usual = count == UNKNOWN.names
-            self.setting.log.assume(f"The index has {count} names.", "names", routine=usual)
-        return self.setting.options.names or count
+            self.context.log.assume(f"The index has {count} names.", "names", routine=usual)
+        return self.context.options.names or count
 
     def index_coupon(self) -> float | None:
         if entry := self.given.get("index_coupon"):
             _check(entry, 0 <= coupon_of(entry) <= 1, "a coupon from 0 to 10,000 bp")
             return coupon_of(entry)
-        return self.setting.options.index_coupon
+        return self.context.options.index_coupon
 
     def defaults(self) -> list[float]:
         """The auction recoveries of the names that have defaulted."""
@@ -117,7 +117,7 @@ class Terms:
             raise ValueError(f"{place} holds {text!r}, which is not {expected}")
         if percents and 0 < max(percents) < 1 and "%" not in text:
             text = f"the recoveries in {place} are read as percents; are they fractions?"
-            self.setting.log.flag(text, self.setting.label)
+            self.context.log.flag(text, self.context.label)
         return [to_fraction(percent, "pct") for percent in percents]
 
     def index_curve(self) -> dict[float, float] | None:
@@ -133,24 +133,24 @@ class Terms:
             raise ValueError(f"{place} holds {text!r}, which is not {expected}") from None
 
     def series_and_maturity(
-        self, facts: Facts, series: int | None
+        self, facts: MarketFigures, series: int | None
     ) -> tuple[int | None, dt.date | None]:
-        setting, maturity = self.setting, self._stated_maturity(facts)
-        if maturity is None and setting.options.on_the_run and not (series and self.is_standard):
-            setting.log.heeded.add("on_the_run")
+        context, maturity = self.context, self._stated_maturity(facts)
+        if maturity is None and context.options.on_the_run and not (series and self.is_standard):
+            context.log.options_used.add("on_the_run")
             maturity = (
-                None if self.is_standard else on_the_run_maturity(setting.date, setting.tenor)
+                None if self.is_standard else on_the_run_maturity(context.date, context.tenor)
             )
         elif maturity is None and not self.is_standard:
             text = "With no maturity date, the schedule is the textbook one."
-            setting.log.assume(text, "on_the_run", routine=True)
+            context.log.assume(text, "on_the_run", routine=True)
         elif maturity is None and series is None:
-            setting.log.assume("The series is the newest on the date of the quotes.", "series")
+            context.log.assume("The series is the newest on the date of the quotes.", "series")
         if self.is_standard:
-            return setting.family.series_and_maturity(setting.date, setting.tenor, series, maturity)
+            return context.family.series_and_maturity(context.date, context.tenor, series, maturity)
         return series, maturity
 
-    def _stated_maturity(self, facts: Facts) -> dt.date | None:
+    def _stated_maturity(self, facts: MarketFigures) -> dt.date | None:
         if not facts.maturities:
             return None
         (maturity, line), *others = facts.maturities.items()
@@ -158,7 +158,7 @@ class Terms:
         if others:
             other = f"{others[0][0]} in {facts.sheet.place(others[0][1])}"
             raise ValueError(f"the maturity is given twice: {maturity} in {place} and {other}")
-        years = (maturity - self.setting.date).days / 365.25
+        years = (maturity - self.context.date).days / 365.25
         if not 0 < years <= checks.MAX_YEARS:
             limit = f"{checks.MAX_YEARS:g} years after the date"
             raise ValueError(f"the maturity {maturity} in {place} is not within the {limit}")

@@ -3,17 +3,18 @@
 import datetime as dt
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from cdodash.readers.entries import Entry
 from cdodash.readers.findings import Log
+from cdodash.readers.labels import Label
 from cdodash.readers.names.summaries import without_summaries
 from cdodash.readers.notation import Notation
-from cdodash.readers.sheets import shown
+from cdodash.readers.sheets import Sheet, shown
 from cdodash.readers.tables.cells import entries_in
 from cdodash.readers.tables.rows import LabelledRow, labelled_rows
 from cdodash.readers.tables.table import Column, Table
 from cdodash.readers.vocabulary import BOND_FIELDS
-from cdodash.text import tidy
 
 _SPREADS = ("spread", *BOND_FIELDS)
 _CURRENCIES = "$€£¥ "
@@ -33,43 +34,67 @@ class Listing:
 
 
 Listings = dict[dt.date | None, list[Listing]]
+_Credit = tuple[dt.date | None, str]  # a date, and a name in lower case
 
 
 def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
-    """With a row for each tenor or side, a name's rows make one curve. Else each is a credit."""
-    listings: Listings = defaultdict(list)
-    latest: dict[tuple[dt.date | None, str], Listing] = {}
+    gatherer = _Gatherer(notation, log)
     for table in tables:
-        figures = [column for column in table.columns if column.holds_figures]
+        # Spreads come first, as they decide which listing a recovery or a weight belongs to.
+        figures = [*table.having(*_SPREADS), *table.having("recovery", "lgd", "weight")]
         across = any(column.credit for column in figures)
-        rows = list(labelled_rows(table, notation, log))
+        rows = list(log.track(labelled_rows(table, notation, log), "tables", len(table.rows)))
         for row in log.track(without_summaries(rows, table, notation, log), "figures"):
-            if row.unplaced or not (row.credit or across):
-                if any(notation.number(row.row.cell(column.number)) for column in figures):
-                    log.skip(row.unplaced or f"{table.sheet.place(row.row.line)} has no name")
-                continue
-            on_this_row: dict[tuple[dt.date | None, str], Listing] = {}
-            for column in sorted(figures, key=lambda column: column.role not in _SPREADS):
-                label = row.label.over(column.label)
-                if (day := row.day or label.day) and day.rival:
-                    log.ask(day.question(f"in {table.sheet.place(row.row.line)}"))
-                name = column.credit or row.credit
-                key, slot = (day.date if day else None, tidy(name)), row.label.slot
-                if column.role in _SPREADS and key not in on_this_row:
-                    if key not in latest or slot in latest[key].rows:
-                        latest[key] = Listing(name, table.sheet.place(row.row.line))
-                        listings[key[0]].append(latest[key])
-                    on_this_row[key] = latest[key]
-                    latest[key].rows.add(slot)
-                label = label._replace(field=_field(row, column))
-                cell = row.row.cell(column.number)
-                cell = cell.strip(_CURRENCIES) if isinstance(cell, str) else cell
-                where = (table.sheet, row.row.line, column.number, column.heading)
-                owners = [on_this_row[key]] if column.role in _SPREADS else on_this_row.values()
-                for listing in (each for each in owners if key[1] in ("", tidy(each.name))):
-                    for entry in entries_in(cell, label, where, notation, log, listing.errors):
-                        _add(listing, entry, label.tenor or _titled_tenor(row, log))
-    return listings
+            if not row.unplaced and (row.credit or across):
+                gatherer.add(row, figures, table.sheet)
+            elif any(notation.number(row.row.cell(column.number)) for column in figures):
+                log.skip(row.unplaced or f"{table.sheet.place(row.row.line)} has no name")
+    return gatherer.listings
+
+
+@dataclass
+class _Gatherer:
+    notation: Notation
+    log: Log
+    listings: Listings = field(default_factory=lambda: defaultdict(list))
+    _latest: dict[_Credit, Listing] = field(default_factory=dict)
+
+    def add(self, row: LabelledRow, columns: list[Column], sheet: Sheet) -> None:
+        on_this_row: dict[_Credit, Listing] = {}
+        for column in columns:
+            label = _cell_label(row.label, column.label, _field(row, column))
+            if (day := row.day or label.day) and day.rival:
+                self.log.ask(day.question(f"in {sheet.place(row.row.line)}"))
+            name = column.credit or row.credit
+            key = (day.date if day else None, name.casefold())
+            if column.role in _SPREADS:
+                if key not in on_this_row:
+                    on_this_row[key] = self._listing(key, name, row, sheet)
+                owners = [on_this_row[key]]
+            else:
+                owners = [each for (_, other), each in on_this_row.items() if key[1] in ("", other)]
+            cell = row.row.cell(column.number)
+            cell = cell.strip(_CURRENCIES) if isinstance(cell, str) else cell
+            where = (sheet, row.row.line, column.number, column.heading)
+            for listing in owners:
+                for entry in entries_in(
+                    cell, label, where, self.notation, self.log, listing.errors
+                ):
+                    _add(listing, entry, label.tenor or _titled_tenor(row, self.log))
+
+    def _listing(self, key: _Credit, name: str, row: LabelledRow, sheet: Sheet) -> Listing:
+        """A name's rows for different tenors or sides make one curve. A repeat is a new credit."""
+        slot = row.label.slot
+        if key not in self._latest or slot in self._latest[key].rows:
+            self._latest[key] = Listing(name, sheet.place(row.row.line))
+            self.listings[key[0]].append(self._latest[key])
+        self._latest[key].rows.add(slot)
+        return self._latest[key]
+
+
+@lru_cache(maxsize=1024)
+def _cell_label(row: Label, column: Label, kind: str | None) -> Label:
+    return row.over(column)._replace(field=kind)
 
 
 def _field(row: LabelledRow, column: Column) -> str | None:

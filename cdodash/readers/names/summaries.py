@@ -56,4 +56,4 @@ def _is_company(
     column = (table.having("weight") or [c for c in table.columns if c.holds_figures])[0].number
     own, *others = (notation.number(each.row.cell(column)) for each in (row, *above))
     added = sum(number.value for number in others if number)
-    return bool(own and others) and not math.isclose(own[0], added, rel_tol=_ROUNDING)
+    return bool(own and others and not math.isclose(own.value, added, rel_tol=_ROUNDING))

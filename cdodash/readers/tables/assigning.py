@@ -84,10 +84,11 @@ def _market_role(column: Column) -> str:
 
 
 def _choose(column: Column, role: str, detail: Label) -> None:
-    heard = column.label
-    kept = heard.market()._replace(side=heard.side, unit=heard.unit, coupon=heard.coupon)
+    """The heading still gives the tranche, the market, the side and the unit, if it can."""
+    said = column.label
+    kept = said.market()._replace(side=said.side, unit=said.unit, coupon=said.coupon)
     if role in FIGURE_ROLES and not FIGURE_ROLES[role].on_index:
-        kept = kept._replace(strikes=heard.strikes)
+        kept = kept._replace(strikes=said.strikes)
     column.role, column.chosen = role, True
     column.label = FIGURE_ROLES.get(role, BLANK).over(detail).over(kept)
 
@@ -115,26 +116,24 @@ def _drop_stray_keys(table: Table, notation: Notation) -> None:
         part = _MARKET_PARTS.get(column.role)
         if column.chosen or not (part or column.role == "label"):
             continue
-        markets = {label.market() for label in column.labels} | set(column.values if part else ())
-        scatters = listed_once and len(markets - {BLANK}) > 1
-        beside = table.columns[at + 1 : at + 2]
-        if scatters and beside and beside[0].label.field == "rate" and not beside[0].chosen:
-            column.role = beside[0].role = UNUSED  # a rate curve with no gap before it
-            beside[0].label = Label(ignored=True)
+        varies = len({label.market() for label in column.labels} - {BLANK}) > 1
+        varies |= bool(part) and len(set(column.values)) > 1
+        beside = next((c for c in table.columns[at + 1 : at + 2] if not c.chosen), None)
+        if listed_once and varies and beside and beside.label.field == "rate":
+            column.role = beside.role = UNUSED  # a rate curve, with no gap before it
         elif column.label.vague or not (column.label.key if part else column.heading):
-            others = (table.rows[0][1], *(c.label for c in table.columns if c.holds_figures))
-            is_constant = (
-                len(
-                    {notation.label(row.cell(column.number)).market() for row, _ in table.rows}
-                    - {BLANK}
-                )
-                < 2
-                and len(markets - {BLANK}) < 2
-            )
-            given = part and is_constant and any(getattr(x, part) for x in others)
-            after_figures = any(each.holds_figures for each in table.columns[:at])
-            if given or (scatters and (column.heading or after_figures)):
+            # A column with no heading before the first figures holds the rows' own labels.
+            is_aside = column.heading or any(each.holds_figures for each in table.columns[:at])
+            is_spare = part and not varies and _is_given(table, column, part, notation)
+            if is_spare or (listed_once and varies and is_aside):
                 column.role = UNUSED
+
+
+def _is_given(table: Table, column: Column, part: str, notation: Notation) -> bool:
+    """Whether a title or a heading gives this part of the market, and the column only one value."""
+    others = (table.rows[0][1], *(each.label for each in table.columns if each.holds_figures))
+    values = (getattr(notation.label(row.cell(column.number)), part) for row, _ in table.rows)
+    return any(getattr(label, part) for label in others) and len(set(values) - {None}) < 2
 
 
 def _keep_one_of_each(table: Table) -> None:

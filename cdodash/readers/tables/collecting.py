@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from cdodash.readers.dates import Day
-from cdodash.readers.entries import Facts, Key
+from cdodash.readers.entries import MarketFigures, MarketKey
 from cdodash.readers.findings import Log
-from cdodash.readers.labels import Label
+from cdodash.readers.labels import Label, words_of
 from cdodash.readers.notation import Notation
 from cdodash.readers.numbers import in_32nds
 from cdodash.readers.options import Options, in_words
@@ -25,7 +25,7 @@ class Collector:
     notation: Notation
     options: Options
     log: Log
-    book: dict[Key, Facts] = field(default_factory=dict)
+    book: dict[MarketKey, MarketFigures] = field(default_factory=dict)
     # A title such as "Correlation" sets a table aside, unless the first tranches stand under one.
     _titles_exclude: bool | None = None
 
@@ -41,6 +41,10 @@ class Collector:
         for column in table.having("unused", "quote") if across else ():
             if not column.label.strikes and strikes_behind(column.heading, self.notation):
                 self.log.skip(f"column {column.title} is not a tranche such as 3-6%. {ADVICE}")
+        if not (table.having("default_recoveries") or self.options.default_recoveries):
+            for column in filter(_shows_defaults, table.having("unused")):
+                text = "suggests defaults, which count only if their auction recoveries are given"
+                self.log.flag(f"column {column.title} {text}")
         width, rows = _width(table), labelled_rows(table, self.notation, self.log)
         for row in self.log.track(rows, "figures", len(table.rows)):
             if width and len(row.row.cells) > width:
@@ -101,7 +105,7 @@ class Collector:
         facts = self._facts(label, label.day, sheet, line)
         return self._add_cell(facts, label, cell, (sheet, line, None, ""))
 
-    def _add_text(self, facts: Facts, role: str, cell: Cell, where: Where) -> None:
+    def _add_text(self, facts: MarketFigures, role: str, cell: Cell, where: Where) -> None:
         text = " ".join(_text(cell).split())
         if self.notation.decimal == "," or (self.notation.decimal is None and " " in text):
             text = re.sub(r"(?<=\d),(?=\d)", ".", text)
@@ -114,19 +118,19 @@ class Collector:
         ):
             facts.texts[role] = (text, where[0].place(*where[1:]))
 
-    def _facts(self, label: Label, day: Day | None, sheet: Sheet, line: int) -> Facts:
+    def _facts(self, label: Label, day: Day | None, sheet: Sheet, line: int) -> MarketFigures:
         for each in (day, label.maturity):
             if each and each.rival:
                 self.log.ask(each.question(f"in {sheet.place(line)}"))
         # A tenor can be worked out from a maturity only once the date is known.
         maturity = label.maturity.date if label.maturity and not label.tenor else None
-        key = Key(day.date if day else None, label.tenor, maturity, label.index, label.series)
-        facts = self.book.get(key) or self.book.setdefault(key, Facts(sheet, line))
+        key = MarketKey(day.date if day else None, label.tenor, maturity, label.index, label.series)
+        facts = self.book.get(key) or self.book.setdefault(key, MarketFigures(sheet, line))
         if label.maturity:
             facts.maturities.setdefault(label.maturity.date, line)
         return facts
 
-    def _add_cell(self, facts: Facts, label: Label, cell: Cell, where: Where) -> None:
+    def _add_cell(self, facts: MarketFigures, label: Label, cell: Cell, where: Where) -> None:
         entries = None
         if label.field not in MARKET_TERMS:
             if label.on_index:
@@ -152,6 +156,13 @@ class Collector:
         else:
             self.log.assume("Figures such as 94-16 are not taken for prices in 32nds.", "prices")
         return label
+
+
+def _shows_defaults(column: Column) -> bool:
+    words = set(words_of(column.heading)) - {"index", "names", "number", "of", "no"}
+    if words == {"factor"}:
+        return any(value not in (1, 100) for value in column.values)
+    return words in ({"defaults"}, {"defaulted"}) and any(column.values)
 
 
 def _text(cell: Cell) -> str:

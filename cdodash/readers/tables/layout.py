@@ -10,10 +10,10 @@ from cdodash.readers.sheets import Cell, Row, Sheet
 from cdodash.readers.tables.headings import heads_names, is_heading, is_upper_heading, read_headings
 from cdodash.readers.tables.table import Table
 from cdodash.readers.tables.titles import (
-    FIRMEST,
+    TOP_PRECEDENCE,
     Statement,
-    firmness,
     pairs_in,
+    precedence,
     read_title,
     statements_in,
     text_of,
@@ -62,8 +62,8 @@ class _Scanner:
     _last_title: Row | None = None
     _date_column: int | None = None
     _markets_across: bool = False
-    # How firmly the titles since the last row of data gave each part of the context.
-    _firmness: dict[str, int] = field(default_factory=dict)
+    # The precedence of the title, since the last row of data, that gave each part of the context.
+    _precedence: dict[str, int] = field(default_factory=dict)
 
     def take(self, row: Row) -> None:
         filled = row.filled()
@@ -174,17 +174,17 @@ class _Scanner:
     def _add_title(self, row: Row) -> None:
         title = read_title(text_of(row), self.notation)
         if title != BLANK:
-            self._retitle(title, firmness(text_of(row), self.notation))
+            self._retitle(title, precedence(text_of(row), self.notation))
         for statement in statements_in(row):
             self._state(statement)
 
-    def _retitle(self, title: Label, firm: int = FIRMEST) -> None:
+    def _retitle(self, title: Label, rank: int = TOP_PRECEDENCE) -> None:
         """The market carries on under a new title, but "Spreads" ends what "Upfronts" began."""
         for part in ("day", "tenor", "index", "series"):
-            if firm < self._firmness.get(part, 0):
+            if rank < self._precedence.get(part, 0):
                 title = title._replace(**{part: getattr(self.context, part)})
             elif getattr(title, part):
-                self._firmness[part] = firm
+                self._precedence[part] = rank
         if title.index and title.index != self.context.index and self._last_row:
             self.context = self.context._replace(series=None)
         new_kind = title.names_value or title.ignored or title.strikes
@@ -206,7 +206,7 @@ class _Scanner:
         if self._waiting:
             self.statements += [_about(statement, self.context) for statement in self._waiting]
             self._waiting = []
-        self._firmness.clear()
+        self._precedence.clear()
         self._last_row = (row, self.context)
         self.tables[-1].rows.append(self._last_row)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import NamedTuple
 
 from cdodash.instruments.families import STANDARD_COUPONS
 from cdodash.readers import vocabulary
@@ -20,6 +21,14 @@ _QUALIFIER = re.compile(
     r"|spreads?|sprd|bps?|pct|%|px|\d+ ?m|recovery|lgd|weight|notional)\)?\s*$",
     re.IGNORECASE,
 )
+
+
+class _Heading(NamedTuple):
+    """What the columns of one curve share, with the worst signs first."""
+
+    holds_coupons: bool
+    never_says_spread: bool
+    extra_words: frozenset[str]
 
 
 def first_role(column: Column, notation: Notation) -> str:
@@ -68,6 +77,7 @@ def settle_roles(table: Table, notation: Notation) -> None:
         spare = (c for c in table.having(UNUSED) if c.values and not c.chosen)
         for column in [c for c in spare if vocabulary.LOOSE_TENOR & set(words_of(c.heading))][:1]:
             column.role, column.label, column.remark = "tenor", BLANK, "tenors"
+    # Text far from the first column, under an unknown heading, is a remark and not the names.
     is_text_aside = names and not names[0].chosen and names[0].number > 1 and names[0].label.vague
     if not names or (is_text_aside and not table.having(*_SPREADS)):
         _names_across(table, notation)
@@ -110,7 +120,7 @@ def _settle_spreads(table: Table, role: str) -> None:
     """One curve's headings differ only in tenor, date and side, so "1Y ago" is not a part of it."""
     if not table.headings and len(table.columns) == 2 and table.columns[1].values:
         table.columns[1].role = "spread"
-    curves: dict[tuple[bool, bool, frozenset[str]], list[Column]] = {}
+    curves: dict[_Heading, list[Column]] = {}
     plain = {c.label.tenor for c in table.having(role) if not (_is_all_round(c) or c.label.vague)}
     for column in table.having(role):
         label, extra = column.label, unknown_words(column.heading)
@@ -119,20 +129,17 @@ def _settle_spreads(table: Table, role: str) -> None:
         is_coupons = has_rival or (holds_coupons(column) and not label.tenor)
         says_spread = label.field or label.side or "cds" in column.heading.lower()
         if column.chosen:
-            curves.setdefault((False, False, frozenset()), []).append(column)
+            curves.setdefault(_Heading(False, False, frozenset()), []).append(column)
         elif (holds_coupons(column) and label.field == "running") or (
             label.index and not label.tenor
         ):
             column.role = UNUSED
         else:
-            kind = (
-                is_coupons,
-                not says_spread and bool(extra or not label.names_market),
-                frozenset(extra),
-            )
+            is_bare = not says_spread and bool(extra or not label.names_market)
+            kind = _Heading(is_coupons, is_bare, frozenset(extra))
             curves.setdefault(kind, []).append(column)
-    ranked = sorted(curves, key=lambda kind: (*kind[:2], bool(kind[2])))
-    rivals = [kind for kind in ranked if kind[:2] == ranked[0][:2] and ranked[0][2]]
+    ranked = sorted(curves, key=lambda kind: (*kind[:2], bool(kind.extra_words)))
+    rivals = [kind for kind in ranked if kind[:2] == ranked[0][:2] and ranked[0].extra_words]
     if rivals[1:]:
         table.ask_which([curves[kind][0] for kind in rivals], role)
     for column in (each for kind in ranked[1:] for each in curves[kind]):
@@ -143,7 +150,7 @@ def _settle_spreads(table: Table, role: str) -> None:
             table.ask_which([column, *spare], role)
         elif column.label.field == "price":
             column.remark = "spreads, not as prices"
-        elif ranked[0][2]:
+        elif ranked[0].extra_words:
             column.remark = f"{role.replace('_', ' ')}s"
 
 
@@ -199,7 +206,7 @@ def _spanned(row: Row, columns: list[Column]) -> list[str]:
 
 
 def _split(heading: str) -> tuple[str, str]:
-    """ "Alder 5Y bid" is the name Alder, and "5Y bid"."""
+    """A name, and the words that qualify it: Alder and "5Y bid", from "Alder 5Y bid"."""
     qualifiers, heading = [], re.sub(r"(?<=[a-z])(?=(?:Bid|Ask|Offer|Mid|\d+[Yy])$)", " ", heading)
     while match := _QUALIFIER.search(heading):
         qualifiers.append(match[0])
@@ -215,8 +222,7 @@ def _is_a_name(column: Column, stems: set[str], notation: Notation) -> bool:
     about_another = words & vocabulary.OTHER_FIGURES and not stems.isdisjoint(first_words)
     label = notation.label(column.credit)
     is_other = about_another or label.index or label.day or words & vocabulary.NEVER_IN_A_NAME
-    is_other = is_other or text.startswith("s&p 5")
     is_code = "&" in text or (_TICKER.fullmatch(column.credit) and not words & vocabulary.SUMMARIES)
     is_numbered = re.search(r"[a-z] ?\d+$", text) and not words & vocabulary.OTHER_FIGURES
     is_unknown = unknown_words(column.credit) - vocabulary.OTHER_FIGURES - vocabulary.SUMMARIES
-    return bool(is_code or is_numbered or is_unknown) and not is_other
+    return bool(is_code or is_numbered or is_unknown) and not (is_other or "s&p 5" in text)

@@ -16,54 +16,65 @@ _LEAST_INDEX_BP = 8
 
 def first_role(column: Column, notation: Notation) -> str:
     """From the column alone: by its heading, unless its cells plainly hold something else."""
-    label, is_text = column.label, column.is_text and UNCALCULATED not in column.cells
+    label, words = column.label, words_of(column.heading)
     if label.key in ("source", "note", *TEXTS):
         return label.key
-    if "contract" in words_of(column.heading) and any(map(_is_contract, column.cells)):
+    if "contract" in words and any(map(_is_contract, column.cells)):
         return "contract"
-    is_of_bonds = label.field in BOND_FIELDS or "bond" in words_of(column.heading)
-    if label.ignored or is_of_bonds:
+    if label.ignored or label.field in BOND_FIELDS or "bond" in words:
         return UNUSED
     if label.key == "index" and label.on_index and not label.vague:
         return "index"
-    lists_tranches = column.mostly(lambda each: each.is_tranche)
-    if lists_tranches and not (label.strikes or label.side or label.field):
+    if column.mostly(lambda x: x.is_tranche) and not (label.strikes or label.side or label.field):
         return "tranche"
-    if label.key in ("tranche", "kind"):
-        is_tranche = any(each.strikes for each in column.labels) or not label.vague
-        return "tranche" if label.key == "tranche" and is_tranche else "label"
-    names_indices = column.mostly(lambda each: each.index)
-    if label.key == "index":
-        # Under "Name" stand words such as Equity and Senior, which name no index.
-        if is_text and column.mostly(lambda each: each == BLANK):
-            return "label"
-        return UNUSED if label.vague and not (names_indices or label.on_index) else "index"
     if label.key:
-        return UNUSED if label.vague and is_text else label.key
-    may_name_index = (label.on_index or label.field == "quote") and not (label.unit or label.side)
-    if may_name_index and (names_indices or (label == _INDEX and is_text)):
-        return "index"
+        return _key_role(column, label.key)
     if label.names_value or label.strikes:
-        if column.mostly(lambda each: each.names_value and not each.vague):
-            return "label"
-        has_digits = any(c.isdigit() for cell in column.cells for c in str(cell))
-        is_plain = not label.vague and (
-            label.strikes or label.unit or has_digits or label.field == "names"
-        )
-        return UNUSED if is_text and not is_plain else role_of(label)
-    some_understood = not label.vague and any(each.names_value for each in column.labels)
-    if not column.values and (
-        some_understood or column.mostly(lambda x: x.understood or x.ignored)
-    ):
+        return _figure_role(column)
+    return _role_from_values(column)
+
+
+def _key_role(column: Column, key: str) -> str:
+    """Under a heading such as "Tranche", "Type" or "Name"."""
+    label = column.label
+    if key == "tranche" and (not label.vague or any(each.strikes for each in column.labels)):
+        return "tranche"
+    # Under "Name" may stand words such as Equity and Senior, which name no index.
+    is_wording = key == "index" and column.is_text and column.mostly(lambda x: x == BLANK)
+    if key in ("tranche", "kind") or is_wording:
+        return "label"
+    if key == "index":
+        is_plain = not label.vague or label.on_index or column.mostly(lambda each: each.index)
+        return "index" if is_plain else UNUSED
+    return UNUSED if label.vague and column.is_text else key
+
+
+def _figure_role(column: Column) -> str:
+    """Under a heading such as "Upfront". Text under a plain one is a fault to report, not noise."""
+    label, is_text = column.label, column.is_text and UNCALCULATED not in column.cells
+    may_name_index = (label.on_index or label.field == "quote") and not (label.unit or label.side)
+    if may_name_index and (column.mostly(lambda x: x.index) or (label == _INDEX and is_text)):
+        return "index"
+    if column.mostly(lambda each: each.names_value and not each.vague):
+        return "label"
+    has_digits = any(character.isdigit() for cell in column.cells for character in str(cell))
+    is_plain = label.strikes or label.unit or has_digits or label.field == "names"
+    return UNUSED if is_text and (label.vague or not is_plain) else role_of(label)
+
+
+def _role_from_values(column: Column) -> str:
+    """Under no heading, an unknown one, or one that names only a market, such as "5Y"."""
+    label = column.label
+    has_kinds = not label.vague and any(each.names_value for each in column.labels)
+    if not column.values and (has_kinds or column.mostly(lambda x: x.understood or x.ignored)):
         if label.names_market and column.mostly(lambda each: each.day):
             return UNUSED
-        if label.vague:
-            column.remark = "labels for the quotes beside it"
-            return "label" if column.mostly(lambda x: x.strikes or not x.vague) else UNUSED
-        return "label"
-    if label.names_market and not (label.vague and is_text):
+        column.remark = "labels for the quotes beside it" if label.vague else ""
+        is_clear = not label.vague or column.mostly(lambda x: x.strikes or not x.vague)
+        return "label" if is_clear else UNUSED
+    if label.names_market and not (label.vague and column.is_text):
         return "quote"
-    return UNUSED if is_text or not column.cells or _counts_rows(column) else "quote"
+    return UNUSED if column.is_text or not column.cells or _counts_rows(column) else "quote"
 
 
 def settle_roles(table: Table, notation: Notation) -> None:
@@ -71,6 +82,7 @@ def settle_roles(table: Table, notation: Notation) -> None:
     free = [column for column in table.columns if column.holds_figures and not column.chosen]
     has_spread = any(column.label.unit for column in table.having("index_spread"))
     has_bare_quotes = any(column.label.understood for column in table.having("quote"))
+    # Beside an index spread with its unit, a column headed "Index" holds the index's name.
     for column in table.having("tranche", "label") if table.having("detach") else ():
         if column.label == _INDEX and has_spread and not column.chosen:
             column.role = "index"
@@ -79,6 +91,7 @@ def settle_roles(table: Table, notation: Notation) -> None:
             column.role = UNUSED if _counts_rows(column) or table.having("index") else "index"
         elif column.role == "upfront" and has_bare_quotes and _is_yes_or_no(column):
             column.role = "is_upfront"
+    # Where the headings name the tranches, ranges such as 1-8 down a column are something else.
     for column in table.having("tranche") if any(c.label.strikes for c in free) else ():
         column.role = column.role if column.chosen or column.label.key == "tranche" else UNUSED
     _find_index(table)
@@ -150,17 +163,18 @@ def _drop_weaker_figures(table: Table) -> None:
 
 
 def _subject(column: Column) -> tuple[object, ...]:
+    """What its figures are about: a tranche, the index, or a term such as the rate."""
     label = column.label
     return label.strikes, label.on_index, label.field if label.field in TERMS else None
 
 
 def _kind(column: Column) -> str:
-    return {"running": "spread", "price": "quote", None: "quote"}.get(
-        column.label.field, column.label.field or ""
-    )
+    field = column.label.field or "quote"
+    return {"running": "spread", "price": "quote"}.get(field, field)
 
 
 def _doubt(column: Column) -> int:
+    """0 for a plain heading, 1 for one with unknown words or only a unit, and 2 for the rest."""
     label = column.label
     if not (label.names_value or label.names_market or label.strikes):
         return 1 if label.unit and not label.vague else 2

@@ -84,9 +84,8 @@ def _is_merged(column: Column, has_full_dates: bool) -> bool:
         )
     if column.role == "series" and has_full_dates:
         return False  # a market with no series, beside others that have one
-    return column.role == "index" or (
-        column.sparse and column.role not in ("maturity", "is_upfront", "name")
-    )
+    can_merge = column.role not in ("maturity", "is_upfront", "name")
+    return column.role == "index" or (column.sparse and can_merge)
 
 
 _merged = lru_cache(maxsize=1024)(Label.over)
@@ -136,14 +135,12 @@ class _KeyReader:
     def check_empty_keys(self, labelled: LabelledRow, columns: list[Column]) -> None:
         """A row is not placed by the one above if it has no label at all, or would repeat one."""
         empty = [column for column in columns if labelled.row.cell(column.number) == ""]
-        identity = (labelled.day, labelled.label._replace(vague=None), labelled.credit)
-        borrows = any(c.number in self.merged and c.role != "index" for c in empty)
-        if (
-            empty
-            and self._seen
-            and (len(empty) == len(columns) or (borrows and identity in self._seen))
-        ):
-            labelled.unplaced = f"{self._place(labelled, empty[0])} is empty"
+        label = labelled.label._replace(vague=None) if labelled.label.vague else labelled.label
+        identity = (labelled.day, label, labelled.credit)
+        if empty and self._seen:
+            borrows = any(each.number in self.merged and each.role != "index" for each in empty)
+            if len(empty) == len(columns) or (borrows and identity in self._seen):
+                labelled.unplaced = f"{self._place(labelled, empty[0])} is empty"
         if self.merged or not self._seen:
             self._seen.add(identity)
 
@@ -189,10 +186,8 @@ class _KeyReader:
                     return Label(maturity=maturity, tenor=label.tenor)
                 if label.field in ("recovery", "lgd") and "tranche" not in self.roles:
                     return label
-                years = number.value if number and not number.unit else label.tenor
-                years = (
-                    years / 12 if years and number and "month" in column.heading.lower() else years
-                )
+                per_year = 12 if "month" in column.heading.lower() else 1
+                years = number.value / per_year if number and not number.unit else label.tenor
                 return Label(tenor=years) if years and years > 0 else None
             case "index":
                 tenor = None if "tenor" in self.roles else label.tenor

@@ -1,5 +1,6 @@
 """Splits a sheet into its tables: first at empty columns, then from the top down."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import NamedTuple
@@ -18,6 +19,7 @@ from cdodash.readers.tables.table import Table
 _SAMPLE = 60
 _ROWS_SEARCHED = 300
 _MOST_GAPS = 30
+_SUBJECTS = ("date", "tranche", "attach")
 
 
 def split_sheet(sheet: Sheet, notation: Notation, log: Log, of_names: bool) -> list[Layout]:
@@ -34,24 +36,33 @@ def split_sheet(sheet: Sheet, notation: Notation, log: Log, of_names: bool) -> l
 
 
 def _blocks(sheet: Sheet, notation: Notation, of_names: bool) -> list[Sheet]:
+    """Cuts at each empty column that has a table of its own on both sides, left to right."""
     blocks, tried = [list(sheet.rows)], set[tuple[int, int]]()
     for rows in blocks:
         for at in range(min(len(rows), _ROWS_SEARCHED)):
             filled = [column for column, _ in rows[at].filled()] if at < len(rows) else []
             for gap in (right - 1 for left, right in pairwise(filled) if right > left + 1):
+                if len(tried) > _MOST_GAPS:
+                    break
                 start = next((i + 1 for i in range(at, -1, -1) if rows[i].cell(gap) != ""), 0)
                 # Below a heading or a figure, an empty cell is only a missing value.
                 is_hole = start and any(map(notation.is_figure, rows[at].cells[gap:]))
-                if is_hole or (rows[start].line, gap) in tried or len(tried) > _MOST_GAPS:
+                if is_hole or (rows[start].line, gap) in tried:
                     continue
                 tried.add((rows[start].line, gap))
-                run = list(takewhile(lambda row, gap=gap: row.cell(gap) == "", rows[start:]))
-                sample = (replace(sheet, rows=side) for side in _cut(run[:_SAMPLE], gap))
-                if _stand_apart(*(lay_out(s, notation, Log(), of_names) for s in sample), notation):
+                run = list(_while_empty(rows[start:], gap))
+                near = [Row(row.line, row.cells[: gap + _SAMPLE]) for row in run[:_SAMPLE]]
+                sample = (replace(sheet, rows=side) for side in _cut(near, gap))
+                sides = [lay_out(side, notation, Log(), of_names) for side in sample]
+                if _stand_apart(sides[0], sides[1], notation):
                     rows[start : start + len(run)], right = _cut(run, gap)
                     blocks.append(right)
                     break
     return [replace(sheet, rows=rows) for rows in blocks]
+
+
+def _while_empty(rows: list[Row], column: int) -> Iterator[Row]:
+    return takewhile(lambda row: row.cell(column) == "", rows)
 
 
 def _cut(rows: list[Row], gap: int) -> tuple[list[Row], list[Row]]:
@@ -106,17 +117,15 @@ def _shape(table: Table, notation: Notation) -> _Shape:
     keys = list(takewhile(is_key, columns))
     identities = {tuple(row.cell(n) for n in keys) for row in rows}
     words = {word for _, text in headings.values() for word in words_of(text)}
+    lists_names = any(words & each for each in vocabulary.NAME_WORDS)
+    plain = [label for label in labels.values() if not label.vague and label.field != "rate"]
+    has_figures = any(x.names_value or x.strikes or x.key == "tranche" for x in plain)
     return _Shape(
-        [row.line for row in (*table.headings[-1:], *rows)],
-        0 < len(keys) < len(columns) and len(identities) == len(rows),
-        any(map(is_time, keys)),
-        any(words & each for each in (*vocabulary.NAME_WORDS, *vocabulary.WEIGHT_WORDS))
-        or any(
-            not x.vague and x.field != "rate" and (x.names_value or x.strikes or x.key == "tranche")
-            for x in labels.values()
-        ),
-        any(label.strikes for label in labels.values()),
-        any(words & each for each in vocabulary.NAME_WORDS)
-        or any(label.key in ("date", "tranche", "attach") for label in labels.values()),
-        labels.get(columns[0], BLANK).key,
+        lines=[row.line for row in (*table.headings[-1:], *rows)],
+        keyed=0 < len(keys) < len(columns) and len(identities) == len(rows),
+        by_time=any(map(is_time, keys)),
+        wanted=lists_names or has_figures or any(words & w for w in vocabulary.WEIGHT_WORDS),
+        tranches_across=any(label.strikes for label in labels.values()),
+        has_subject=lists_names or any(x.key in _SUBJECTS for x in labels.values()),
+        first_key=labels.get(columns[0], BLANK).key,
     )

@@ -12,7 +12,7 @@ from cdodash.readers.sheets import Cell, Row, shown
 from cdodash.readers.vocabulary import TERMS, TEXTS
 from cdodash.text import tidy
 
-FIRMEST = 2
+TOP_PRECEDENCE = 2
 
 _MARKET_KEYS = ("date", "maturity", "tenor", "index", "series")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?(?![\d.,]*\d)"
@@ -79,11 +79,11 @@ def read_title(text: str, notation: Notation) -> Label:
     return label._replace(key=None, coupon=None, loose_index=None)
 
 
-def firmness(text: str, notation: Notation) -> int:
+def precedence(text: str, notation: Notation) -> int:
     """A remark under a title does not overrule it, and a bare label overrules both."""
     label = notation.label(text)
     if not (label.vague or label.ignored):
-        return FIRMEST
+        return TOP_PRECEDENCE
     return int(bool(label.index or re.search(_AS_OF, tidy(text))))
 
 

@@ -12,7 +12,7 @@ from cdodash.readers.units import Units
 
 
 @dataclass
-class Figures:
+class TrancheFigures:
     """One tranche's figures by field. An unlabelled one stays a "quote" until it is settled."""
 
     attach: float
@@ -26,7 +26,7 @@ class Figures:
 
 
 @dataclass
-class Setting:
+class MarketContext:
     """The market that the quotes belong to. `given_coupon` is the file's or the user's, if any."""
 
     label: str
@@ -51,5 +51,5 @@ class Setting:
             text = f"Upfronts go with a coupon of {1e4 * self.coupon:g} bp, as is usual {usual}."
             self.log.assume(text, "coupon")
         elif self.given_coupon == self.options.coupon:
-            self.log.heeded.add("coupon")
+            self.log.options_used.add("coupon")
         return self.coupon
