@@ -12,12 +12,16 @@ from cdodash.calibration.repricing import Repricing
 from cdodash.calibration.skew import Skew
 from cdodash.instruments.curves import DiscountCurve, HazardCurve
 from cdodash.loss.distribution import Distribution
+from cdodash.models.rate_tree import ShortRateTree
 from cdodash.plotting import base
+from cdodash.plotting import cash_flow_charts as cash
 from cdodash.plotting import notebook_charts as charts
 from cdodash.plotting import notebook_skews as skews
 from cdodash.plotting.attribution_chart import attribution_figure
 from cdodash.plotting.notebook_series import Item
 from cdodash.plotting.notebook_theme import standalone
+from cdodash.plotting.tree_chart import tree_chart
+from cdodash.pricing.cash.flows import CashFlows
 from cdodash.pricing.legs import Valuation
 from cdodash.pricing.simulation import Simulation
 from cdodash.risk.attribution import Attribution
@@ -58,6 +62,15 @@ _CHARTS: dict[tuple[type, ...], dict[str | None, Chart]] = {
     (Simulation,): {None: charts.convergence},
     (HazardCurve,): {None: charts.rate_curves},
     (DiscountCurve,): {None: charts.rate_curves},
+    (ShortRateTree,): {None: _alone(tree_chart, "Short-rate tree")},
+    (CashFlows,): {
+        None: _alone(cash.payments_chart, "Interest"),
+        "interest": _alone(cash.payments_chart, "Interest"),
+        "principal": _alone(partial(cash.payments_chart, kind="principal"), "Principal"),
+        "balances": _alone(cash.balances_chart, "Balances"),
+        "cushions": _alone(cash.cushions_chart, "Cushions of the coverage tests"),
+        "diversions": _alone(cash.diversions_chart, "Diverted cash"),
+    },
     (Backtest,): {None: charts.predictions},
     (Attribution,): {
         None: _alone(attribution_figure, "Change in value"),
@@ -71,13 +84,14 @@ def plot(*results: object, show: str | None = None) -> "go.Figure":
 
     Base-correlation curves are drawn over one another, and a history as a 3D surface. It also
     draws loss distributions, the survival of priced tranches, fits, compound correlations,
-    simulations, backtests, and hazard and discount curves.
+    simulations, backtests, hazard and discount curves, rate trees and a cash CDO's flows.
 
     Args:
         results: Results of one kind, singly or in lists. A dict names them in the legend.
         show: Another chart of the same results. For base correlations it is "skew", "surface" or
             "heatmap"; for distributions "density" or "tail"; for fits "errors", "correlation" or
-            "factor"; for implied copulas "hazard" or "errors"; for a backtest a tranche, as "3-6%".
+            "factor"; for implied copulas "hazard" or "errors"; for a backtest a tranche, as "3-6%";
+            and for cash flows "interest", "principal", "balances", "cushions" or "diversions".
 
     Returns:
         A Plotly figure. Jupyter shows it, and in a script `show()` or `write_html(path)` does.
@@ -95,10 +109,9 @@ def plot(*results: object, show: str | None = None) -> "go.Figure":
         raise ValueError("plot needs at least one result to draw")
     charts_by_name = _charts_for([item.result for item in items])
     if isinstance(backtest := items[0].result, Backtest):
-        by_tranche = {
+        charts_by_name = charts_by_name | {
             quote.label: partial(charts.predictions, at=quote) for quote in backtest.tranches
         }
-        charts_by_name = {**charts_by_name, **by_tranche}
     if not isinstance(show, str | None) or show not in charts_by_name:
         choices = " or ".join(map(repr, charts_by_name))
         checks.refuse("show", show, f"{choices} for a {type(items[0].result).__name__}")

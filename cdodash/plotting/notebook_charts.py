@@ -39,7 +39,7 @@ def survival(items: Sequence[Item]) -> base.Figure:
     """A small chart for each tranche, with a line for each model."""
     by_tranche = defaultdict(list)
     for item in items:
-        by_tranche[getattr(item.result, "tranche_label", "") or "Tranche"].append(item)
+        by_tranche[item.result.tranche_label or "Tranche"].append(item)
     charts = {
         label: [
             Survival(
@@ -153,7 +153,7 @@ def only(items: Sequence[Item]) -> Any:
     return items[0].result
 
 
-def _fits(items: Sequence[Item]) -> dict[str, tuple[Fit, parts.Style]]:
+def _fits(items: Sequence[Item]) -> dict[str, tuple[Any, parts.Style]]:
     return styled(items, "Implied copula")
 
 

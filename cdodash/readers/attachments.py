@@ -175,7 +175,9 @@ def names_in(
     """Lists of constituents, in which a name that has no recovery takes that of the `markets`."""
     names = examine_names(source, options, progress)
     recoveries = {market.recovery for market in markets}
-    assumed = any(each.option == "recovery" for each in (*names.assumptions, *names.questions))
+    assumed = "recovery" in {a.option for a in names.assumptions} | {
+        q.option for q in names.questions
+    }
     if options.recovery is not None or not assumed or len(recoveries) != 1 or 0.4 in recoveries:
         return names
     [recovery] = recoveries

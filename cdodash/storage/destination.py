@@ -86,12 +86,6 @@ def keeper_of(slots: Collection[Slot], name: str, contents: Contents) -> DataSet
     return DataSet(new_id("u"), free_name(name, {each.name for each in contents.data_sets}))
 
 
-def displaced(
-    before: Mapping[Slot, MarketRecord], after: Mapping[Slot, MarketRecord]
-) -> list[Slot]:
-    return [s for s in before if s in after and after[s].fingerprint != before[s].fingerprint]
-
-
 def new_id(prefix: str) -> str:
     # Random, so that an old link never opens whatever was saved after a deletion.
     return prefix + secrets.token_hex(5)
@@ -178,8 +172,9 @@ def _likeness(saved: Market, new: Market) -> tuple[int, ...]:
 
 def _is_named_after_series(saved: Market, new: Market) -> bool:
     """Format 1 had no place for a series but the index's name, as in "CDX.NA.HY.43"."""
-    numbers = re.findall(r"\d+", saved.index)
-    return not saved.series and str(new.series) in numbers and saved.family == new.family
+    if saved.series or str(new.series) not in re.findall(r"\d+", saved.index):
+        return False
+    return (saved.family == new.family and new.family.is_known) or _levels(saved) == _levels(new)
 
 
 def _levels(market: Market) -> list[tuple[float | None, ...]]:

@@ -121,6 +121,18 @@ def test_a_backtest_is_drawn_a_tranche_at_a_time():
     assert "0-3%" in plot(result).layout.title.text
 
 
+@pytest.mark.parametrize("show", [None, "principal", "balances", "cushions", "diversions"])
+def test_a_cash_cdos_flows(show):
+    flows = cdo.read_deal("example-clo").run(rate=0.04, cadr=0.08)
+    figure = plot(flows, show=show)
+    assert figure.data and figure.layout.yaxis.title.text
+
+
+def test_a_rate_tree():
+    tree = cdo.short_rate_tree([0.97, 0.94, 0.9], [0.2, 0.2])
+    assert plot(tree).data[-1].y[0] == pytest.approx(-100 * np.log(0.97), rel=1e-5)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -58,7 +58,7 @@ def test_only_an_older_series_calibrated_makes_no_surface():
     assert len(catalog.calibrations(key)) == 1
 
 
-@pytest.mark.parametrize("stored_as", ["CDX.NA.IG", "CDX.NA.IG.32"])
+@pytest.mark.parametrize("stored_as", ["CDX.NA.IG", "CDX.NA.IG.32", "Our S32"])
 def test_a_day_stored_without_a_series_is_updated_and_not_doubled(stored_as):
     key = store.save_markets("Mine", [market(index=stored_as)]).id
     [old_id] = ids(key).values()
