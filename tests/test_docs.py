@@ -29,6 +29,8 @@ def run(page, tmp_path):
     # The README and the tutorial must work after a plain install, with no checkout at hand.
     if page.name not in ("README.md", "tutorial.md"):
         shutil.copytree(ROOT / "data", tmp_path / "data")
+    if page.name == "tutorial.md":
+        (tmp_path / "my-quotes.csv").write_text(blocks(page, "csv")[0], "utf-8")
 
     def run(*command):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
