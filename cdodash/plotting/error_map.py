@@ -46,6 +46,7 @@ def error_map_figure(
     marks = _marks([scale * _least(each) for each in (found, *beside)])
     sizes = scale * np.array(found["errors"], dtype=float)
     rhos = base.values(RHOS, 100)
+    at: float | str
     if found["shapes"]:
         name = next(iter(found["shapes"][0]))
         rows: Sequence[Any] = base.values([shape[name] for shape in found["shapes"]])

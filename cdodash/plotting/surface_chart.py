@@ -40,7 +40,7 @@ def with_ghost(
     if not all("scene" in each["layout"] for each in (figure, ghost)):
         return figure
     has_moved = not np.array_equal(grid.levels, before.levels, equal_nan=True)
-    pinned = {"name": f"{base.escape(before.label)}, pinned", "hoverinfo": "skip"}
+    pinned: base.Trace = {"name": f"{base.escape(before.label)}, pinned", "hoverinfo": "skip"}
     pinned |= {"hovertemplate": "", "opacity": 0.5}
     rows = [trace for trace in ghost["data"] if trace.get("mode") == "lines+markers"]
     bold = [trace for trace in rows if trace["line"]["color"] == base.TEXT]

@@ -88,7 +88,7 @@ class Explore(ExploreSettings, _Remembering):
 
     def pinned(self) -> "Explore | None":
         """The pinned settings, seen through the present choice of models and charts."""
-        view = {name: getattr(self, name) for name in VIEW} | {"pin": None}
+        view = {name: getattr(self, name) for name in VIEW if name != "pin"}
         return replace(_pinned(self.pin), **view) if self.pin else None
 
     @_once
@@ -122,7 +122,7 @@ class Explore(ExploreSettings, _Remembering):
     @_once
     def quoted_market(self) -> Market:
         """The quotes, read by the conventions on the sliders."""
-        return _with(self.chosen_market(), **self.conventions())
+        return with_conventions(self.chosen_market(), **self.conventions())
 
     @_once
     def priced_market(self) -> Market:
@@ -143,7 +143,7 @@ class Explore(ExploreSettings, _Remembering):
         pool = market.pool()
         if market.constituents and size:
             size = len(market.constituents.names)
-        recovery = pool.recovery if self.recovery is None else self.recovery
+        recovery = self.conventions().get("recovery", pool.recovery)
         pool = replace(pool, recovery=recovery, size=size, lgd=lgd)
         return pool if self.hazard is None else with_hazards_scaled(pool, hazard / market.hazard)
 
@@ -218,7 +218,11 @@ _at_spread = lru_cache(_REMEMBERED)(Market.at_spread)
 
 
 @lru_cache(_REMEMBERED)
-def _with(market: Market, **changes: Any) -> Market:
+def with_conventions(market: Market, **changes: Any) -> Market:
+    """A new recovery is every constituent's too."""
+    if market.constituents and "recovery" in changes:
+        names = [replace(name, recovery=changes["recovery"]) for name in market.constituents.names]
+        changes["constituents"] = replace(market.constituents, names=names)
     return replace(market, **changes) if changes else market
 
 
