@@ -203,7 +203,9 @@ class Explore(ExploreSettings, _Remembering):
             "defaults": Hint(
                 value=len(quoted.defaults), reach=(0, _most_defaults(quoted)), dim=no_names
             ),
-            "hold_spread": Hint(dim="This law keeps it" if hints["lgd_vol"].dim else ""),
+            "hold_spread": Hint(
+                dim="This law leaves the spread alone" if hints["lgd_vol"].dim else ""
+            ),
             "maturity": Hint(value=market.schedule.maturity),
             "rate": Hint(note="The market's own curve") if is_curve else Hint(value=market.rate),
             "log": Hint(dim="Recovery has no log scale." if self.show == "factor" else ""),

@@ -19,10 +19,9 @@ from cdodash.plotting import base
 from cdodash.plotting.error_map import error_map_figure
 from cdodash.plotting.labels import MODEL_LABELS
 
-_CLICK = " Click to open Explore there."
 _WITH_SHAPE = (
     "The error at each correlation and shape. A long, bright valley is a shape that the quotes do "
-    "not pin down."
+    "not pin down. Any further parameters keep the best fit's skew."
 )
 _WITHOUT_SHAPE = (
     "Each tranche's error at each correlation. One correlation would fit if the bright cells "
@@ -36,7 +35,7 @@ def section() -> Component:
             components.layered_panel(
                 f"fit-map-{key}",
                 f"{label} error map",
-                help=(_WITH_SHAPE if SHAPES[key] else _WITHOUT_SHAPE) + _CLICK,
+                help=(_WITH_SHAPE if SHAPES[key] else _WITHOUT_SHAPE),
                 term="fit-error",
             ),
             id=f"fit-map-{key}-frame",
@@ -91,6 +90,4 @@ def _figure(
     if isinstance(found, str):
         return base.message(f"There is no fit to map. {found}")
     figure = error_map_figure(found, found["best"], base.model_line(key), drawn)
-    if len(SHAPES[key]) > 1:
-        figure["notes"] = ["The rest of the shape is held as in the best fit."]
-    return figure | {"linked": state.explore_link(key)}
+    return figure | {"linked": state.explore_link(key), "notes": ["Click to open Explore there."]}
