@@ -253,3 +253,11 @@ def test_a_name_is_priced_off_its_bonds_only_if_it_has_no_swaps():
     assert both.hazard(0.03) == cdo.hazard_from_spread(0.006)
     with pytest.raises(ValueError, match="A's spreads"):
         Name("A", [5], [])
+
+
+def test_tranche_legs_follow_the_isda_model_at_a_high_rate():
+    """Five days to settlement at 15% are worth 0.2%, which is far more than the mid-point error."""
+    market = replace(INVESTMENT_GRADE, date="2024-05-17", rate=0.15, index_spread=0.03)
+    whole = cdo.price(market.current(cdo.Tranche(0, 1)), market.pool(), GAUSSIAN, 0.3, market.rate)
+    exact = index_value(market.pool(), market.legs)
+    assert (whole.protection, whole.annuity) == approx((exact.protection, exact.annuity), rel=2e-4)

@@ -70,3 +70,8 @@ def test_a_spread_converts_at_a_maturity_date():
     assert cdo.index_spread(hazard, **dates) == pytest.approx(0.0093)
     # The credit triangle, with the coupon accrued on years of 360 days.
     assert hazard == pytest.approx(0.0093 / 0.6 * 365 / 360, rel=0.005)
+
+
+def test_hazard_rates_from_survival_are_forward_rates():
+    curve = cdo.HazardCurve.from_survival([1, 3], np.exp([-0.02, -0.18]))
+    assert curve.hazards == pytest.approx((0.02, 0.08))

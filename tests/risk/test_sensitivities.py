@@ -152,3 +152,32 @@ def test_risk_by_name_reports_progress_and_can_be_stopped():
     for work in position.risk_by_name, position.risk:
         with pytest.raises(KeyboardInterrupt):
             work(stop)
+
+
+def test_the_largest_jump_may_be_a_loss():
+    """At a negative rate, a loss paid now is worth less than one that is nearly sure to come."""
+    curve, pool = curve_at(replace(MARKET, rate=-0.15), RHOS), cdo.Pool([2, 0.01], weights=[49, 1])
+    paid_later = np.diff(-np.exp(-2 * TIMES)) @ np.exp(0.15 * (TIMES[1:] - 1 / 8))
+    risk = cdo.Position(curve, cdo.Tranche(0, 1, 3), coupon=0, pool=pool).risk()
+    assert risk.jump_to_default == approx(0.98 * 0.6 * (1 - paid_later), rel=1e-3)
+    assert risk.jump_to_default < 0
+
+
+def test_the_whole_pool_is_hedged_by_each_names_weight():
+    pool = cdo.Pool(cdo.hazard_from_spread(0.02, 0.4, 3, MARKET.rate), weights=[1, 3])
+    position = cdo.Position(curve_at(MARKET, RHOS), cdo.Tranche(0, 1, 3), coupon=0.02, pool=pool)
+    assert position.risk_by_name().delta == approx([0.25, 0.75], rel=2e-3)
+
+
+def test_scenarios_move_a_bespoke_pool_in_proportion_to_the_index():
+    pool = cdo.Pool(cdo.hazard_from_spread(0.005, 0.4, 3, MARKET.rate), size=NAMES)
+    position = cdo.Position(curve_at(MARKET, RHOS), TRANCHE, coupon=COUPON, pool=pool)
+    [[gain]] = position.profit_and_loss([2 * SPREAD], [0.05])
+    assert gain == approx(upfront(0.01, correlation=0.05) - upfront(0.005), rel=2e-3)
+
+
+def test_a_sloped_hazard_curve_keeps_its_shape_when_it_is_scaled():
+    first, second = MARKET.scaled(cdo.Pool(cdo.HazardCurve([1, 2], [0.01, 0.03]))).hazard.hazards
+    q = 1 - np.exp(-first * np.minimum(TIMES, 1) - second * np.maximum(TIMES - 1, 0))
+    protection, annuity = legs((1 - RECOVERY) * q, 1 - q, 0)
+    assert (second / first, protection / annuity) == approx((3, SPREAD))
