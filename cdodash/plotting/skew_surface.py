@@ -26,8 +26,6 @@ _EYE_FOR_GAPS = _EYE | {"y": -0.7}
 # This suits a notebook. In the dashboard, assets/js/scenes.js stretches the box to fill its panel.
 _BOX = {"x": 1.4, "y": 1.7, "z": 0.9}
 
-sheet_of = SurfaceGrid.from_surface
-
 
 def surface_figure(
     grids: Sequence[SurfaceGrid], marked: object = None, flat: bool = False, compact: bool = False

@@ -126,10 +126,6 @@ class SurfaceGrid:
         return cls(label, tuple(rows), tuple(origins), floats(strikes), levels, notes)
 
     @property
-    def dates(self) -> tuple[Any, ...]:
-        return self.rows
-
-    @property
     def is_by_date(self) -> bool:
         return isinstance(self.rows[0], dt.date)
 

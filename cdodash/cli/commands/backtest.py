@@ -13,7 +13,7 @@ from cdodash.calibration.history_notes import basis_note
 from cdodash.calibration.market import Market
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.output import Format, FormatFlag, aligned, emit, printable, progress_bar, tell
-from cdodash.cli.quote_flags import QuoteFlags
+from cdodash.cli.quote_flags import MarketFlags
 from cdodash.risk.backtesting.backtest import Backtest, backtest
 from cdodash.risk.backtesting.methods import METHODS
 from cdodash.risk.backtesting.scores import RANKED_COVERAGE, Score
@@ -35,7 +35,7 @@ COLUMNS = (
 
 @with_flag_groups
 def command(
-    quotes: QuoteFlags,
+    quotes: MarketFlags,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="[FILE]", help="Quotes on several dates; - for standard input."),
@@ -66,7 +66,7 @@ def command(
     step = checks.number("--group-bp", group_bp, 0, 10_000) / 10_000
     if file is not None and history is not None:
         raise ValueError("Give a FILE or --history, not both")
-    if file is None and quotes != QuoteFlags():
+    if file is None and quotes != MarketFlags():
         raise ValueError("The flags for reading quotes need a FILE")
     markets = _saved(history or catalog.DEFAULT_HISTORY) if file is None else quotes.read(file)
     results = _backtests(markets, start, [str(key) for key in method or METHODS])

@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, Output, dcc, html
+from dash import Input, Output, dcc, html, no_update
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
@@ -22,6 +22,7 @@ from cdodash.risk.backtesting.methods import METHODS
 from cdodash.storage import cache
 from cdodash.storage.entries import History
 
+_CACHE_TRIES = 40
 _HELP = (
     "Ding and Sherris's test. Each method is fitted on one date, is then told only the index "
     "spread of each later date, and predicts that date's tranche quotes."
@@ -29,19 +30,26 @@ _HELP = (
 
 
 def run(progress: Progress, history: str, start: str, skip_flagged: bool) -> dict[str, Any]:
+    """The long job: a backtest's report, under the key of what it answers."""
     markets = HistoryState(history=history, skip_flagged=skip_flagged).chosen_markets()
     text = to_json_plotly(report(backtest(markets, start, progress=progress)))
-    cache.results().put(_key(markets, start), text)
-    return {"subject": [history, start, skip_flagged], "report": json.loads(text)}
+    key = _key(markets, start)
+    # The cache drops a write if another process is busy with it, and a link needs this one.
+    for _ in range(_CACHE_TRIES):
+        cache.results().put(key, text)
+        if cache.results().get(key):
+            break
+    return {"key": key, "report": json.loads(text)}
 
 
 def _key(markets: Sequence[Market], start: str) -> str:
     return signature("backtest", markets, start)
 
 
-def _cached_report(state: HistoryState) -> Any:
-    """The report, if anyone has run this backtest already."""
-    return cache.results().get(_key(state.chosen_markets(), str(state.chosen_start())))
+def _cached(state: HistoryState) -> dict[str, Any]:
+    """The key of the chosen backtest, with its report if anyone has run it already."""
+    key = _key(state.chosen_markets(), str(state.chosen_start()))
+    return {"key": key, "report": cache.results().get(key)}
 
 
 def _obstacle(history: History) -> str:
@@ -64,6 +72,7 @@ def section() -> Component:
     return components.panel(
         "Backtest: what would have predicted it?",
         JOB.bar(),
+        dcc.Store("history-wanted"),
         dcc.Store("history-opened"),
         html.P(id="history-prospect", className="footnote"),
         html.Div(id="history-report"),
@@ -80,7 +89,7 @@ def register(page: Page[HistoryState]) -> None:
     @page.live(
         Output("history-prospect", "children"),
         Output("history-run", "disabled"),
-        Output("history-report", "children"),
+        Output("history-wanted", "data"),
         only=("market", "history", "skip_flagged", "start"),
     )
     def prospect(state: HistoryState) -> tuple[str, bool, Any]:
@@ -92,7 +101,7 @@ def register(page: Page[HistoryState]) -> None:
             f"{len(METHODS)} methods are fitted on {start}. From the index spread alone, each "
             f"predicts the quotes of the {counted(later, 'later date')}."
         )
-        return text, False, _cached_report(state)
+        return text, False, _cached(state)
 
     @page.live(
         Output("history-unhedgeable", "children"),
@@ -105,32 +114,28 @@ def register(page: Page[HistoryState]) -> None:
             return [components.footnote("This needs quotes on two dates.")]
         return unhedgeable_report(markets, tranches, state.group)
 
-    # Dash runs a callback as the page opens only if it has an output.
     @page.callback(Output("history-opened", "data"), Input("history-run", "n_clicks"), page.state)
-    def start(clicks: int | None, sent: object) -> None:
+    def start(clicks: int | None, sent: object) -> Any:
         """A press puts the date in the address, and an address with a date runs as it opens."""
         state = page.read(sent)
         history, date = state.chosen_history(), str(state.chosen_start())
         if clicks:
             page.change(start=date)
         elif not state.start or _obstacle(history) or JOB.running():
-            return
-        if not _cached_report(state):
-            JOB.start(history=history.id, start=date, skip_flagged=state.skip_flagged)
-        elif clicks:
-            page.refresh()  # Another visitor has run it since this page was drawn.
+            return no_update
+        if (found := _cached(state))["report"]:
+            return found
+        JOB.start(history=history.id, start=date, skip_flagged=state.skip_flagged)
+        return no_update
 
-    # A result is dropped if the history or the date changed while it was being worked out.
+    # These three answers arrive in any order. Only this callback writes the report, so a late
+    # "nothing is cached" cannot wipe a result, and a result for other settings is never shown.
     page.clientside_callback(
-        """(result, state) => {
-            const hints = cdodash.state.hints.get();
-            const subject = ["history", "start"].map((name) => state[name] ?? hints[name].value);
-            subject.push(state.skip_flagged);
-            const isCurrent = cdodash.state.same(subject, result.subject);
-            return isCurrent ? result.report : dash_clientside.no_update;
-        }""",
-        Output("history-report", "children", allow_duplicate=True),
+        """(wanted, ...others) =>
+            [...others, wanted].find((each) => each?.report && each.key === wanted?.key)?.report
+            ?? null""",
+        Output("history-report", "children"),
+        Input("history-wanted", "data"),
         JOB.result,
-        page.state,
-        prevent_initial_call=True,
+        Input("history-opened", "data"),
     )

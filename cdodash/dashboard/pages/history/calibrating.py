@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, dcc, html
 from dash.development.base_component import Component
 
-from cdodash.calibration.batch import calibrate_history, executor_for
+from cdodash.calibration.batch import calibrate_history, executor_for, workload
 from cdodash.dashboard.jobs.bar import LongJob
 from cdodash.dashboard.jobs.runner import Progress
 from cdodash.dashboard.pages.base import Page
@@ -28,7 +28,7 @@ def calibrate(progress: Progress, history: str, methods: list[str], show: str) -
     """The methods differ only in their models."""
     wanted = [method_from(text) for text in methods]
     markets, lgd = catalog.markets(history), wanted[0].lgd
-    with executor_for(len(markets) * len(wanted), lgd) as executor:
+    with executor_for(workload(markets) * len(wanted), lgd) as executor:
         calibrations = calibrate_history(
             markets,
             [method.model for method in wanted],

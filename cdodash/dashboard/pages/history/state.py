@@ -181,7 +181,9 @@ class HistoryState(Shared):
             first = None
         if last not in dates[1:] or (first and last and last <= first):
             last = None
-        last = last or (dates[dates.index(first) + 1] if first else dates[-1])
+        if first and not last:
+            last = dates[dates.index(first) + 1]
+        last = last or dates[-1]
         return first or dates[max(dates.index(last) - 1, 0)], last
 
     def entries(self) -> tuple[SurfaceEntry, ...]:

@@ -172,7 +172,9 @@ def _settings_of(state: HistoryState) -> dict[str, Any]:
     for peer in state.peers():
         settings |= vars(catalog.method(peer.id).model)
     if method.lgd:
-        settings |= {f"lgd_{name}": value for name, value in vars(method.lgd).items()}
+        # A discrete law's grid has no control: Explore uses the usual one.
+        sliders = {f"lgd_{name}": value for name, value in vars(method.lgd).items()}
+        settings |= {name: value for name, value in sliders.items() if name in vars(state)}
         settings["lgd"] = method.lgd.key
     return settings | {name: value for name, value in method.conventions if name == "recovery"}
 
