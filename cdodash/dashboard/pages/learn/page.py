@@ -8,6 +8,7 @@ from cdodash.dashboard.pages.learn import layout
 from cdodash.dashboard.pages.learn.charts.base import Link
 from cdodash.dashboard.pages.learn.lesson import BrokenLesson, Lesson
 from cdodash.dashboard.pages.learn.state import Learn
+from cdodash.dashboard.pages.registry import pages
 from cdodash.dashboard.state import addresses
 from cdodash.dashboard.state.codec import fields_of
 from cdodash.dashboard.ui import components
@@ -65,5 +66,5 @@ def _filled(state: Learn) -> Lesson | BrokenLesson | None:
 
 def _target(link: Link) -> tuple[str, str]:
     address = addresses.link(link.page, None, **link.values)
-    label = f"Open in {link.page.capitalize()}"
+    label = f"Open in {pages()[link.page].title}"
     return f"{address}#{link.anchor}" if link.anchor else address, label
