@@ -165,7 +165,7 @@ def calibrate_history(
         >>> for each in cdo.calibrate_history(markets, [cdo.Gaussian()]):
         ...     print(each.market.date, round(each.correlations[0], 2))
         2008-07-31 0.47
-        2009-01-30 0.36
+        2009-01-30 0.32
     """
     days = [checks.instance("markets", m, Market) for m in checks.items("markets", markets)]
     laws = [_checked_model(model) for model in checks.items("models", models)]

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _VARIABLE = re.compile(r"var\((--[\w-]+)\)")
 _FONT_SIZE, _LINE_HEIGHT = 13, 17
-_CHART_HEIGHT, _SCENE_HEIGHT = 360, 500
+_CHART_HEIGHT, _SCENE_HEIGHT = 360, 460
 _TITLE_ROOM, _AXIS_ROOM = 76, 56
 _NOTE_WIDTH, _MOST_NOTES = 110, 4
 
@@ -30,15 +30,21 @@ def standalone(figure: base.Figure, title: str) -> "go.Figure":
     if "message" in figure:
         raise ValueError(figure["message"])
     layout = dict(figure["layout"])
-    is_3d = "scene" in layout
+    scenes = sum(key.startswith("scene") for key in layout)
+    is_3d = scenes > 0
+    if scenes > 1:
+        # A notebook's cell is too narrow for surfaces side by side, so they are stacked.
+        layout |= figure["narrow"]
+        layout["coloraxis"]["colorbar"]["len"] /= scenes
     notes = [*figure.get("notes", ()), *map(_readout, figure.get("readout", ()))]
     lines = [line for note in notes[:_MOST_NOTES] for line in textwrap.wrap(note, _NOTE_WIDTH)]
     below = 8 if is_3d else _AXIS_ROOM
     bottom = below + _LINE_HEIGHT * len(lines) + 8
+    height = _TITLE_ROOM + (scenes * _SCENE_HEIGHT or _CHART_HEIGHT) + bottom
     layout |= {
         "template": _template(),
-        "title": {"text": base.escape(title)},
-        "height": _TITLE_ROOM + (_SCENE_HEIGHT if is_3d else _CHART_HEIGHT) + bottom,
+        "title": {"text": base.escape(title), "y": 1 - _FONT_SIZE / height, "yanchor": "top"},
+        "height": height,
         "margin": {"l": 16 if is_3d else 72, "r": 24, "t": _TITLE_ROOM, "b": bottom},
         "annotations": [
             *layout.get("annotations", ()),
@@ -83,7 +89,7 @@ def _template() -> dict[str, Any]:
     deep = axis | {"gridcolor": rule, "showbackground": False, "showspikes": False}
     layout = {
         "font": {"family": "var(--font)", "size": _FONT_SIZE, "color": base.TEXT},
-        "title": {"x": 0, "xref": "paper", "y": 0.975, "yanchor": "top", "font": {"size": 15}},
+        "title": {"x": 0, "xref": "paper", "font": {"size": 15}},
         "paper_bgcolor": base.PANEL,
         "plot_bgcolor": base.PANEL,
         "legend": {"orientation": "h", "x": 0, "y": 1.05, "yanchor": "bottom"},

@@ -129,7 +129,7 @@ def test_a_cash_cdos_flows(show):
 
 
 def test_a_rate_tree():
-    tree = cdo.short_rate_tree([0.97, 0.94, 0.9], [0.2, 0.2])
+    tree = cdo.short_rate_tree([0.97, 0.94, 0.9], [0.2] * 3)
     assert plot(tree).data[-1].y[0] == pytest.approx(-100 * np.log(0.97), rel=1e-5)
 
 

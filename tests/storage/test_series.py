@@ -9,7 +9,6 @@ import cdodash as cdo
 from cdodash.calibration.rolls import newest_series
 from cdodash.readers import Flag
 from cdodash.storage import catalog, store
-from cdodash.storage.bundled_markets import bundled_markets
 from cdodash.storage.entries import Roll
 from tests.storage.made_up import market
 
@@ -109,7 +108,7 @@ def test_the_importers_flags_stay_with_their_date_until_its_quotes_change():
 
 
 def test_the_bundled_market_of_2025_is_standard_and_the_others_are_not():
-    *earlier, latest = bundled_markets()
+    *earlier, latest = cdo.bundled_markets()
     assert (latest.contract, latest.series) == ("standard", 42)
     assert catalog.market("quoted.itraxx-5y.2025-03-28") == latest
     assert {(each.contract, each.series) for each in earlier} == {("textbook", None)}
