@@ -83,7 +83,7 @@ def value_chart(
 def _model_traces(
     model: Model, x: list[float], cash: list[float], synthetic: list[float], at: float, now: float
 ) -> list[base.Trace]:
-    name, line = MODEL_LABELS[model.key], base.model_line(model.key) | {"shape": "spline"}
+    name, line = MODEL_LABELS[model.key], base.model_line(model.key)
     unlisted = {"showlegend": False, "hovertemplate": _HOVER}
     pale = base.line(name, x, synthetic, opacity=_SYNTHETIC_OPACITY, **unlisted)
     dot = base.line(name, [at], base.values([now]), mode="markers", cliponaxis=False, **unlisted)

@@ -15,8 +15,8 @@ from cdodash.pricing.cash.flows import principal_lost
 from cdodash.pricing.cash.rates import forward_path
 from cdodash.pricing.cash.waterfalls import waterfall
 
-_COARSE = np.linspace(0.0, 1.0, 1001)
-_FINE = np.linspace(0.0, 1.0, 129)
+_COARSE = np.linspace(0.0, 1.0, 501)
+_FINE = np.linspace(0.0, 1.0, 193)
 
 
 def break_even_rates(deal: DealTerms, rate: Rate) -> Array:
@@ -24,7 +24,7 @@ def break_even_rates(deal: DealTerms, rate: Rate) -> Array:
     base_rates, notes = forward_path(deal, rate).base_rates, range(len(deal.notes))
 
     def losses(cadrs: Array) -> Array:
-        periods = waterfall(deal, at_constant_rates(deal, cadrs), base_rates)
+        periods = waterfall(deal, at_constant_rates(deal, cadrs), base_rates, with_ledger=False)
         return principal_lost(deal, floats(sum(period.principal for period in periods)))[:-1]
 
     first = (losses(_COARSE) > 0).argmax(axis=1)

@@ -140,7 +140,9 @@ class Totals:
     def add(self, default_fractions: Array, rates: RatePaths) -> None:
         deal, paths = self._deal, default_fractions.shape[1]
         values, repaid = np.zeros((2, len(deal.classes), paths))
-        periods = waterfall(deal, default_fractions, rates.base_rates)
+        periods = waterfall(
+            deal, default_fractions, rates.base_rates, with_ledger=self._with_ledger
+        )
         for t, (period, factor) in enumerate(zip(periods, rates.discount_factors, strict=True)):
             values += (period.interest + period.principal) * factor
             repaid += period.principal

@@ -36,11 +36,14 @@ class Period:
     ledger: dict[str, Array]
 
 
-def waterfall(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterator[Period]:
+def waterfall(
+    deal: DealTerms, default_fractions: Array, base_rates: Array, *, with_ledger: bool = True
+) -> Iterator[Period]:
     """Both arrays are periods × paths. `base_rates` may have one column for all paths."""
     _refuse_negative_coupons(deal, base_rates)
-    steps = _paper if deal.kind == "paper" else _clo
-    return steps(deal, default_fractions, base_rates)
+    if deal.kind == "paper":
+        return _paper(deal, default_fractions, base_rates)
+    return _clo(deal, default_fractions, base_rates, with_ledger)
 
 
 def coupon(deal: DealTerms, payer: Collateral | Note, base_rates: Array) -> Array:
@@ -92,7 +95,9 @@ def _paper(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iter
         yield Period(interest, principal, ledger)
 
 
-def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterator[Period]:
+def _clo(
+    deal: DealTerms, default_fractions: Array, base_rates: Array, with_ledger: bool
+) -> Iterator[Period]:
     paths, count = default_fractions.shape[1], len(deal.notes)
     repayment = np.append(np.broadcast_to(deal.repayment, deal.periods)[:-1], 1.0)
     # Each note's arrears and then its balance: the order in which principal cash pays them.
@@ -130,16 +135,19 @@ def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterat
                 cash -= np.minimum(cash, np.maximum(needs[j] - cured, 0.0), out=cure[j])
                 cured += cure[j]
         np.subtract(due, interest[:-1], out=arrears)
-        tested = balance + arrears
-        if needs:
-            principal[:-1] = _in_order(cured, balance)
+        owed = tested = balance + arrears
+        if cured.any():
+            principal[:-1] = _pay(cured, balance)
             balance -= principal[:-1]
-        owed = balance + arrears
-        uncured = tests.fail(owed, coupons, collateral, net_interest)
+            owed = balance + arrears
+        # A test can stay uncured only where the cash has run out.
+        may_reinvest, uncured = t < min(deal.reinvestment_periods, deal.periods - 1), cash == 0
+        if (may_reinvest or with_ledger) and uncured.any():
+            uncured = tests.fail(owed, coupons, collateral, net_interest)
 
         # 4. Reinvestment, and the interest that is diverted to it.
         diverted, reinvested = nothing, nothing
-        if t < min(deal.reinvestment_periods, deal.periods - 1):
+        if may_reinvest:
             reinvested = pool_principal * ~uncured
             if deal.diversion:
                 gap = deal.diversion.oc * owed.sum(axis=0) - collateral
@@ -159,6 +167,9 @@ def _clo(deal: DealTerms, default_fractions: Array, base_rates: Array) -> Iterat
         principal[:-1] += paid[1::2]
         principal[-1] = cash
 
+        if not with_ledger:
+            yield Period(interest, principal, {})
+            continue
         ledger = {"balance": balance, "arrears": arrears, "cure": cure, "uncured": floats(uncured)}
         ledger |= {"senior_fee": senior_fee, "junior_fee": junior_fee, "pool_par": par}
         ledger |= {"defaulted": defaulted, "pool_interest": pool_interest}

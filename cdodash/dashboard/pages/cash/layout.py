@@ -95,7 +95,7 @@ def _flows() -> Component:
 def _correlation() -> list[Component]:
     chart = components.chart_panel(
         "cash-values",
-        "Each class against correlation",
+        "Against correlation",
         help="Thin lines are the cash classes. Pale ones are synthetic tranches with the same "
         "strikes and coupons, on a pool that is neither repaid early nor reinvested.",
         term="waterfall",

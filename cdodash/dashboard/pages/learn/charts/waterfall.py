@@ -54,7 +54,7 @@ def _pane(rho: float, prefix: str, title: str, span: list[float]) -> base.Figure
     x, curves = base.values(CORRELATIONS, 100), [_figures(each) for each in CORRELATIONS]
     traces = [
         base.line(name, x, base.values([each[prefix + key] for each in curves], 100))
-        | {"line": style | {"shape": "spline"}, "hovertemplate": _HOVER}
+        | {"line": style, "hovertemplate": _HOVER}
         for key, (name, style) in _LINES.items()
     ]
     now = base.values([_figures(rho)[prefix + key] for key in _LINES], 100)
