@@ -54,7 +54,12 @@
       const resized = () =>
         element.layout?.width !== element.clientWidth ||
         element.layout?.height !== element.clientHeight;
-      const observer = new ResizeObserver(() => resized() && redraw.current());
+      // A hidden chart is not drawn, so one that comes back may be behind its figure.
+      let wasHidden = false;
+      const observer = new ResizeObserver(() => {
+        if (wasHidden || resized()) redraw.current();
+        wasHidden = !element.clientWidth;
+      });
       observer.observe(element);
       return () => {
         observer.disconnect();

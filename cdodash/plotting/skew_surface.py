@@ -77,8 +77,8 @@ def _scenes(grids: Sequence[SurfaceGrid], marked: object, scale: Scale, compact:
             *_crosses_3d(grid, scale[1]),
         ]
         traces += [part | {"scene": name} for part in parts]
-        beside = {"x": _share(position, len(grids))}
-        stacked = {"y": _share(len(grids) - 1 - position, len(grids))}
+        beside = {"x": _share(position, len(grids)), "y": [0, 1]}
+        stacked = {"x": [0, 1], "y": _share(len(grids) - 1 - position, len(grids))}
         layout[name] = _scene(grid, scale, compact or len(grids) > 1) | {"domain": beside}
         narrow[name] = _scene(grid, scale, is_small=True) | {"domain": stacked}
     if len(grids) > 1:
