@@ -67,8 +67,9 @@ def text_sheet(text: str, log: Log) -> Sheet:
         raise ValueError("The file holds binary data, not text. Use CSV, TSV or an xlsx workbook.")
     if _MARKUP.match(text):
         raise ValueError(
-            "The file is a web page or XML, as some exports named .xls are. Open it in a "
-            "spreadsheet, and save it as xlsx or CSV."
+            "The file is a web page or XML, as some exports named .xls are. What is looked for is "
+            "a table with headings, such as Tranche and Spread. If the file holds one, open it in "
+            "a spreadsheet and save it as xlsx or CSV."
         )
     if text.count("\n") + text.count("\r") > _SAMPLE_ROWS:
         check_rows(sum(1 for _ in _LINE_WITH_CONTENT.finditer(text)))

@@ -77,9 +77,9 @@ class Document:
             if not table.used:
                 self.log.leave_out(f"the table at {table.sheet.place(table.rows[0][0].line)}")
             for column in table.columns if table.used else ():
-                if column.role == UNUSED:
+                if column.role == UNUSED and column.cells:
                     self.log.leave_out(f"column {column.title}")
-                elif column.remark:
+                elif column.remark and column.role != UNUSED:
                     self.log.assume(f"Column {column.title} is read as {column.remark}.", "columns")
 
     def preview(self) -> Preview:

@@ -7,6 +7,8 @@ import pytest
 
 import cdodash as cdo
 from cdodash.readers.labels import parse_label
+from cdodash.storage.export import to_csv
+from cdodash.storage.export_tables import quotes_table
 from tests.readers.helpers import HEADER, assumed, day, examine, levels, only_market
 
 HIGH_YIELD = (
@@ -195,3 +197,14 @@ def test_the_tenors_of_one_series_and_date_share_a_curve():
 def test_a_flag_carries_the_label_of_its_market():
     reading = examine("Date,Index,0-3% upfront,3-7%\n2025-11-19,55,30,232/231")
     assert [flag.market for flag in reading.flags] == [reading.markets[0].label]
+
+
+def test_early_crossover_series_had_fifty_names():
+    content = "iTraxx Crossover S{} 2014-11-03\nTranche,Upfront\n0-10%,60\nIndex,350"
+    assert [only_market(content.format(series)).names for series in (21, 22)] == [50, 75]
+    assert only_market(content.format(21), contract="textbook").names == 75
+
+
+def test_an_export_reads_back_with_nothing_to_say():
+    export = to_csv(quotes_table(examine(HEADER + day()).markets))
+    assert [each.text for each in examine(export).assumptions if not each.routine] == []

@@ -148,3 +148,18 @@ def test_bond_spreads_beside_cds_spreads_price_only_a_name_that_has_no_other():
     assert (acme.quoted_spreads, acme.bond_spreads, acme.bond_tenors) == ((0.005,), (0.006,), (7,))
     assert (bolt.quoted_spreads, bolt.tenors) == ((0.009,), (7,))
     assert cole == Name("Cole", [5], [0.007])
+
+
+def test_an_lgd_of_one_is_a_total_loss():
+    names = examine("Name,Spread,LGD\nAcme,40,1\nBolt,50,0.6").lists[0].constituents.names
+    assert [name.recovery for name in names] == [0, 0.4]
+
+
+def test_weights_in_percent_become_fractions():
+    names = examine("Name,Spread,Weight\nAcme,40,25%\nBolt,50,75%").lists[0].constituents.names
+    assert [name.weight for name in names] == [0.25, 0.75]
+
+
+def test_a_bid_and_an_ask_in_different_units_give_their_mid():
+    [name] = examine("Name,Bid (bp),Ask (%)\nAcme,40,0.5").lists[0].constituents.names
+    assert name.spreads == (0.0045,)

@@ -133,6 +133,12 @@ def test_a_ticker_is_not_taken_for_a_word(ticker):
     assert curves(f"Date,Alder,{ticker},Cedar\n2008-07-31,60,25,85") == expected
 
 
+def test_an_error_among_names_across_loses_only_its_date():
+    reading = names("Date,Alder,Birch\n2008-07-30,#DIV/0!,119\n2008-07-31,60,120")
+    assert [str(each.date) for each in reading.lists] == ["2008-07-31"]
+    assert "row 2, column B (Alder) holds '#DIV/0!'" in reading.problems[0]
+
+
 def test_coupons_beside_an_unknown_number_are_asked_about():
     text = down("Name,Deal spread,Kurs", "100,60", "500,120", "100,85")
     assert names(text).blocked

@@ -104,3 +104,29 @@ def test_progress_rises_to_the_end_and_can_cancel():
 
     with pytest.raises(InterruptedError):
         examine_quotes(content, progress=cancel)
+
+
+def test_a_few_odd_days_start_no_search_for_other_units():
+    """Here the odd day alone would be mended by fractions, and the others would survive them."""
+    table = "Date,Index,0-3% upfront (%),3-6%\n2007-02-01,20,0.2,{}\n2007-02-02,20,0.2,90\n"
+    reading = examine(table.format(900) + "2007-02-05,20,0.2,90")
+    assert [levels(market)[0] for market in reading.markets] == [(0.2, 500)] * 3
+    assert any("pays more than" in flag.text for flag in reading.flags)
+
+
+def test_mezzanine_upfronts_of_2009_are_found_with_no_senior_quote_to_compare():
+    reading = examine("Date,Index,0-3,3-6,6-9\n2009-05-15,173,66.83,31.23,11.53")
+    assert levels(reading.markets[0]) == [(66.83, 500), (31.23, 500), (11.53, 500)]
+
+
+def test_two_sensible_counts_of_upfronts_are_asked_about():
+    rows = "0-3,85,500\n3-7,60,500\n7-10,30,500\n10-15,8,500\n15-100,9,100"
+    [question] = examine(f"2009-03-02\nIndex,450\nTranche,Quote,Coupon\n{rows}").questions
+    assert [count for count, _ in question.choices] == [4, 5]
+
+
+def test_tranches_that_make_sense_in_two_units_are_asked_about():
+    text = "Date,Index (bp),0-3 spread (bp),3-6 spread (bp)\n2008-03-03,3.5,0.09,0.01"
+    [question] = examine(text).questions
+    assert (question.option, question.blocking) == ("spread_unit", True)
+    assert levels(examine(text, spread_unit="pct").markets[0]) == [(0, 9), (0, 1)]

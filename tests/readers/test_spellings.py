@@ -126,3 +126,8 @@ def test_an_unclear_date_in_the_name_of_the_file_is_never_taken_silently():
 def test_daily_files_share_a_title():
     names = ["Tranches_05_12_22.xlsx", "2022-09-26 Tranches.csv", "Tranches-20221205.csv"]
     assert {Upload("", name).title for name in names} == {"Tranches"}
+
+
+@pytest.mark.parametrize(("text", "year"), [("9-nov-98", 1998), ("9-nov-26", 2026)])
+def test_two_digit_years_from_90_are_of_the_last_century(text, year):
+    assert find_date(text)[0].date.year == year

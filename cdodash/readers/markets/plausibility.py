@@ -95,7 +95,8 @@ def premium_of(quote: Quote) -> Premium:
 def fault_in(market: Market) -> str:
     """Why the market has probably been misread, or nothing."""
     premiums = [premium_of(quote) for quote in market.quotes if quote.running is not None]
-    spreads = [premium.running for premium in premiums if premium.running]
+    spreads = [each.running for each in premiums if each.running and not each.upfront]
+    spreads = spreads or [each.running for each in premiums if each.running]
     if min(market.index_spread, max(spreads, default=1)) < LEAST_SPREAD:
         return "spreads are under 0.1 bp"
     if min(spreads, default=0) > 1:

@@ -9,6 +9,8 @@ from cdodash.readers.numbers import to_fraction
 from cdodash.readers.options import MOST_UPFRONTS
 from cdodash.readers.units import coupon_of
 
+_MEZZANINE_UPFRONTS_SINCE = 2009
+
 
 def settle_upfronts(
     tranches: list[TrancheFigures], context: MarketContext, index_spread: float
@@ -141,14 +143,16 @@ def _count_upfronts(
     readings = {k: _premiums(tranches, free[:k], context) for k in range(least, most + 1)}
     if not has_fixed_coupons(context.date):
         usual = max(least, int(free[0].attach == 0))
-        if usual not in readings or not plausibility.inversions(readings[usual], context.tenor):
-            return usual
-        sound = (
+        sound = [
             k
             for k in readings
             if plausibility.is_plausible(readings[k], context.tenor, index_spread)
-        )
-        others = [k for k in sound if k > usual]
+        ]
+        if usual not in readings or usual in sound:
+            return usual
+        is_inverted = plausibility.inversions(readings[usual], context.tenor)
+        may_be_more = is_inverted or context.date.year >= _MEZZANINE_UPFRONTS_SINCE
+        others = [k for k in sound if k > usual and may_be_more]
         if others[1:]:
             context.log.ask(_question(tranches, free, others, context))
         return others[0] if others else usual

@@ -15,6 +15,7 @@ from cdodash.readers.tables.cells import entries_in
 from cdodash.readers.tables.rows import LabelledRow, labelled_rows
 from cdodash.readers.tables.table import Column, Table
 from cdodash.readers.vocabulary import BOND_FIELDS
+from cdodash.text import tidy
 
 _SPREADS = ("spread", *BOND_FIELDS)
 _CURRENCIES = "$€£¥ "
@@ -66,7 +67,7 @@ class _Gatherer:
             if (day := row.day or label.day) and day.rival:
                 self.log.ask(day.question(f"in {sheet.place(row.row.line)}"))
             name = column.credit or row.credit
-            key = (day.date if day else None, name.casefold())
+            key = (day.date if day else None, _tidy(name))
             if column.role in _SPREADS:
                 if key not in on_this_row:
                     on_this_row[key] = self._listing(key, name, row, sheet)
@@ -90,6 +91,9 @@ class _Gatherer:
             self.listings[key[0]].append(self._latest[key])
         self._latest[key].rows.add(slot)
         return self._latest[key]
+
+
+_tidy = lru_cache(maxsize=4096)(tidy)
 
 
 @lru_cache(maxsize=1024)

@@ -42,7 +42,7 @@ def first_role(column: Column, notation: Notation) -> str:
     is_open = not (label.names_value or label.ignored or column.values)
     if is_open and column.mostly(lambda each: each.names_value and not each.vague):
         return "label"
-    if len(column.values) <= len(column.cells) / 2 and not column.mostly(lambda x: x.day):
+    if len(column.values) < len(column.cells) / 2 and not column.mostly(lambda x: x.day):
         is_headed = any(words & each for each in vocabulary.NAME_WORDS)
         if column.cells and (is_headed or not (label.understood or label.ignored)):
             return "name"

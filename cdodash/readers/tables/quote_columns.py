@@ -142,7 +142,7 @@ def _drop_weaker_figures(table: Table) -> None:
         is_stray = (across and not placed) or (label.vague and label.field in ("rate", "names"))
         if is_stray and not (column.chosen or label.day):
             column.role = UNUSED
-        elif label.field in TERMS and not column.heading.lower().startswith(label.field[:1]):
+        elif label.field in TERMS and (label.vague or _is_qualified_rate(column)):
             column.remark = f"the {label.field}"
         elif label.on_index and label.vague:
             column.remark = "the index's quote"
@@ -160,6 +160,11 @@ def _drop_weaker_figures(table: Table) -> None:
         table.ask_which(unknown, "quote")
     elif table.is_guess:
         unknown[0].remark = "the quotes, as no other column can be"
+
+
+def _is_qualified_rate(column: Column) -> bool:
+    """Such as "Funding rate" or "Libor", which may not be meant for discounting."""
+    return column.role == "rate" and not column.heading.lower().startswith(("r", "int", "disc"))
 
 
 def _subject(column: Column) -> tuple[object, ...]:
