@@ -21,8 +21,8 @@ class Tabular:
 
     def _repr_html_(self) -> str:
         # Names and notes may come from a file. pandas escapes those in the cells.
-        caption = html.escape(self._caption())
-        return f"<p>{caption}</p>" * bool(caption) + self._table().to_html(
+        caption, table = html.escape(self._caption()), self._table()
+        return f"<p>{caption}</p>" * bool(caption) + table.mask(table.isna()).to_html(
             index=False, na_rep="", float_format=_figure, max_rows=_MOST_ROWS
         )
 

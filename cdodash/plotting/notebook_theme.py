@@ -35,6 +35,8 @@ def standalone(figure: base.Figure, title: str) -> "go.Figure":
     if scenes > 1:
         # A notebook's cell is too narrow for surfaces side by side, so they are stacked.
         layout |= figure["narrow"]
+        for key in filter(lambda key: key.startswith("scene"), layout):
+            layout[key]["domain"]["x"] = [0, 1]
         layout["coloraxis"]["colorbar"]["len"] /= scenes
     notes = [*figure.get("notes", ()), *map(_readout, figure.get("readout", ()))]
     lines = [line for note in notes[:_MOST_NOTES] for line in textwrap.wrap(note, _NOTE_WIDTH)]

@@ -67,6 +67,7 @@ def test_a_history_is_a_surface_for_each_model_and_says_what_it_leaves_out():
     gaussian, gamma = (trace for trace in figure.data if trace.type == "surface")
     assert (gaussian.y[-1], gamma.name) == ("2008-07-31", "Gamma")
     assert gaussian.z[-1][0] == pytest.approx(47.437, abs=0.01)
+    assert figure.layout.scene.domain.x == figure.layout.scene2.domain.x == (0, 1)
     assert "left out: 1" in caption(figure)
     assert plot(results, show="heatmap").data[0].type == "heatmap"
     assert len(legend(plot(results, show="skew"))) >= len(results)
@@ -153,7 +154,7 @@ def test_results_show_as_tables_in_which_text_stays_text():
     [result] = cdo.calibrate_history([replace(MARKET, index="<script>")], [GAUSSIAN])
     page = result._repr_html_()
     assert "<table" in page and "47.43" in page and "textbook contract" in page
-    assert "<script>" not in page
+    assert "<script>" not in page and "<td>None" not in page
 
 
 def test_the_example_notebook_runs_without_dash_and_writes_nothing(tmp_path, home):

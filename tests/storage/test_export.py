@@ -111,7 +111,8 @@ def markets(draw):
         cdo.Quote(low / 200, high / 200, draw(decimals(0, 0.5)), draw(st.just(0) | decimals(-1, 1)))
         for low, high in zip(strikes, strikes[1:], strict=False)  # noqa: RUF007
     ]
-    quotes += [cdo.Quote(strikes[-1] / 200, 1, None)] * (strikes[-1] < 200)
+    if strikes[-1] < 200:
+        quotes.append(cdo.Quote(strikes[-1] / 200, 1, None))
     date = draw(st.dates(dt.date(2003, 1, 1), dt.date(2030, 1, 1)))
     return cdo.Market(
         date,
