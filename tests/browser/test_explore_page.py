@@ -233,3 +233,13 @@ def test_on_a_phone_the_first_chart_is_whole_above_the_controls(new_tab):
     chart, dock = (tab.page.locator(s).bounding_box() for s in ("#explore-loss", ".sidebar"))
     assert chart["y"] + chart["height"] <= dock["y"] <= tab.slider("rho").bounding_box()["y"] < 600
     assert tab.too_wide() == []
+
+
+def test_a_slow_match_runs_as_a_job_and_holds_the_index_spread(tab):
+    tab.open("/?models=gaussian&lgd_vol=20&market=quoted.itraxx-5y.2007-01-31&hazard=5")
+    tab.page.get_by_label("Match the market").select_option("gaussian")
+    tab.page.wait_for_function("() => location.search.includes('hold_spread=true')")
+    market = catalog.market("quoted.itraxx-5y.2007-01-31")
+    best = cdo.fit(market, cdo.Gaussian, cdo.FactorBetaLGD(0.6, 0.2))
+    assert shown(tab.settle(), "rho") == pytest.approx(100 * best.rho, abs=0.01)
+    assert f"{1e4 * market.index_spread:.1f} bp, held" in tab.field("hazard").inner_text()

@@ -39,7 +39,7 @@ def test_the_table_gives_the_verdict_the_prices_and_the_bounds(run):
     assert code == 0
     assert "Shifted gamma explains this market best, missing its quotes by 20.3%" in out
     assert "gamma: ρ = 53.3%, a = 0.82" in out and "α = 50.00 is on a bound" in out
-    assert "355.70" in out
+    assert "355.70" in out and "NIG has all but become gamma" in out
 
 
 def test_csv_holds_the_librarys_figures_in_the_markets_units(run):

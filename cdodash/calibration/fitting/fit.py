@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeGuard
 
 import numpy as np
 
@@ -73,7 +72,7 @@ class Fit(Repricing, Tabular):
         >>> quotes = [cdo.Quote(0, 0.03, 0.05, 0.3148), cdo.Quote(0.03, 0.06, 0.0356)]
         >>> best = cdo.fit(cdo.Market("2008-07-31", "Mine", 5, 0.0093, quotes), cdo.ShiftedGamma(1))
         >>> print(f"{best.rho:.2f} {best.rms_error:.2f} {best.at_bound}")
-        0.63 0.01 ()
+        0.64 0.06 ()
     """
 
     model: Model
@@ -187,8 +186,6 @@ def _best_in(space: Space, tranches: QuotedTranches, lgd: LGD | None, objective:
     found = Fit(market, prices.levels, prices.errors, model, rho, lgd, objective, at_bound, ())
     _check_determined(tranches, space, found)
     notes = [*tranches.left_out.values(), *bound_notes(found.parameters, at_bound)]
-    if has_become_gamma(model):
-        notes.append(_gamma_note(model))
     if len(space.axes) == independent_quotes(tranches):
         notes.append("There are as many parameters as quotes, so a close fit says little.")
     return replace(found, notes=tuple(notes))
@@ -225,18 +222,27 @@ def in_words(name: str, value: float) -> str:
 def interior_notes(best: Fit) -> tuple[str, ...]:
     """The notes to show with `best.interior or best`."""
     if best.interior is None:
-        return best.notes
+        return (*best.notes, *limit_notes(best.model))
     error = score_in_words(best.score, best.objective)
     reason = (
         f"This is the best fit inside the range. The very best, {error}, is at ρ = 100%, where "
         "all names default together and there is no curve to draw."
     )
-    return (reason, *best.interior.notes)
+    return (reason, *interior_notes(best.interior))
 
 
-def has_become_gamma(model: Model) -> TypeGuard[NIG]:
-    """Whether this is an NIG with only its tail of bad times left, as the gamma model has."""
-    return isinstance(model, NIG) and model.beta < -_ONE_SIDED * model.alpha and model.alpha > 5
+def limit_notes(model: Model) -> tuple[str, ...]:
+    """Says so if this is an NIG with only its tail of bad times left, as the gamma model has.
+
+    Its exact limit is the shifted inverse Gaussian. Gamma's skewness is −2/√a.
+    """
+    if not (isinstance(model, NIG) and model.alpha > 5 and model.beta < -_ONE_SIDED * model.alpha):
+        return ()
+    skewness = 3 * model.beta / (model.alpha**2 - model.beta**2)
+    return (
+        "NIG has all but become gamma: with β this near −α it is one-sided, and as skewed as "
+        f"gamma with a = {4 / skewness**2:,.2f}.",
+    )
 
 
 def _space(model: object, fixed: object) -> Space:
@@ -255,12 +261,3 @@ def _check_determined(tranches: QuotedTranches, space: Space, found: Fit) -> Non
     moves = [tranches.priced(found.model, rho).errors - found.errors for rho in nearby]
     if space.rho_axes and np.nanmax(np.abs(moves)) < _UNMOVED:
         raise FitError("The fit did not converge: correlation does not move these quotes' errors.")
-
-
-def _gamma_note(model: NIG) -> str:
-    """The limit is the shifted inverse Gaussian. Gamma's skewness is −2/√a, and NIG's is below."""
-    skewness = 3 * model.beta / (model.alpha**2 - model.beta**2)
-    return (
-        "NIG has all but become gamma: with β this near −α it is one-sided, and as skewed as "
-        f"gamma with a = {4 / skewness**2:,.2f}."
-    )

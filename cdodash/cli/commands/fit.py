@@ -10,7 +10,7 @@ import typer
 
 from cdodash import checks
 from cdodash.calibration.fitting.batch import Recipe, attempts
-from cdodash.calibration.fitting.fit import Fit, in_words
+from cdodash.calibration.fitting.fit import Fit, in_words, limit_notes
 from cdodash.calibration.fitting.space import Space
 from cdodash.calibration.fitting.verdict import verdict
 from cdodash.calibration.market import Market, Quote
@@ -133,7 +133,8 @@ def _summary(best: Fit | str) -> str:
     flatness = "base correlation has a gap"
     if not math.isnan(best.flatness):
         flatness = f"flatness {100 * best.flatness:.1f} points"
-    return "\n  ".join([f"{parameters}; error {best.rms_error:.1%}; {flatness}.", *best.notes])
+    figures = f"{parameters}; error {best.rms_error:.1%}; {flatness}."
+    return "\n  ".join([figures, *best.notes, *limit_notes(best.model)])
 
 
 def _as_quoted(quote: Quote, level: float | None) -> float | None:

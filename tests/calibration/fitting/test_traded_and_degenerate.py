@@ -5,7 +5,7 @@ import cdodash as cdo
 from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.fitting import error_map
 from cdodash.calibration.fitting.common_factor import pool_as_calibrated
-from cdodash.calibration.fitting.fit import has_become_gamma
+from cdodash.calibration.fitting.fit import limit_notes
 from cdodash.calibration.repricing import QuotedTranches
 from cdodash.models.lgd import DiscreteLGD
 from tests.calibration.model_markets import CRISIS, errors, priced_by, traded, valuations
@@ -50,12 +50,12 @@ def test_with_no_minimum_inside_the_interior_fit_stops_short_of_the_bound():
 
 def test_nig_is_said_to_be_gamma_only_where_it_prices_like_it():
     nig = cdo.NIG(50, -49.33)
-    [note] = cdo.fit(CRISIS, nig).notes
+    [note] = limit_notes(nig)
     assert note.endswith("gamma with a = 0.81.")
     assert errors(CRISIS, nig, 0.5) == pytest.approx(
         errors(CRISIS, cdo.ShiftedGamma(0.81), 0.5), abs=0.1
     )
-    assert not any(map(has_become_gamma, [cdo.NIG(1, 0), cdo.NIG(50, 49), cdo.NIG(50, -5)]))
+    assert not any(map(limit_notes, [cdo.NIG(1, 0), cdo.NIG(50, 49), cdo.NIG(50, -5)]))
 
 
 @pytest.mark.parametrize(

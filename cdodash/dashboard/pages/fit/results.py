@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 from cdodash.calibration.fitting import common_factor
 from cdodash.calibration.fitting.batch import Recipe, attempts
 from cdodash.calibration.fitting.error_map import errors_along, shapes_through
-from cdodash.calibration.fitting.fit import Fit, has_become_gamma, interior_notes
+from cdodash.calibration.fitting.fit import Fit, interior_notes, limit_notes
 from cdodash.calibration.fitting.implied_copula import ImpliedCopula, implied_copula, log_t_copula
 from cdodash.calibration.fitting.space import shape_of
 from cdodash.calibration.market import Market
@@ -97,7 +97,7 @@ def _remark(best: Fit) -> str:
     if best.interior:
         label = MODEL_LABELS[best.model.key]
         return f"{label} is shown at its best inside the range, not at ρ = 100%."
-    return "NIG has all but become gamma." if has_become_gamma(best.model) else ""
+    return "NIG has all but become gamma." if limit_notes(best.model) else ""
 
 
 def error_map(
