@@ -1,5 +1,7 @@
 import json
 
+from playwright.sync_api import expect
+
 from cdodash.readers.deals import read_deal
 
 # The top of what is painted for the last layer, and so of the whole stack.
@@ -23,6 +25,11 @@ def test_the_sliders_move_the_flows_the_values_and_the_tree(tab):
     page.get_by_role("button", name="Run", exact=True).click()
     tab.shows("#cash-long-run", "2,000 paths: default rate 7.0%")
     assert tab.accessibility_faults() == []
+    tab.set("paths", 5_000_000).page.get_by_role("button", name="Run", exact=True).click()
+    expect(page.locator(".job")).to_contain_text("of 5,000,000 paths")
+    page.get_by_role("button", name="Cancel").click()
+    page.locator(".job").wait_for(state="detached")
+    tab.shows("#cash-long-run", "2,000 paths")
 
     tab.choose("view", "rates").set("rate_vol", 20).shows("#cash-rates-story", "20%")
     assert max(tab.traces("cash-tree")[1]["y"]) > 10

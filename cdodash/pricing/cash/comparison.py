@@ -12,6 +12,7 @@ So about a thousand paths give smooth curves, quickly enough to follow a slider.
 """
 
 import math
+import threading
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -49,9 +50,14 @@ class Comparisons:
         rng = np.random.default_rng(0)
         self._draws = Draws.stratified(rng, paths, len(pool.name_weights))
         self._rates = random_paths(deal, rate, paths, rng)
-        self.at = lru_cache(256)(self._at)
+        self._remembered, self._lock = lru_cache(256)(self._compare), threading.Lock()
 
-    def _at(self, model: Model, rho: float) -> Comparison:
+    def at(self, model: Model, rho: float) -> Comparison:
+        """Two panels ask for the same point together, so one waits for the other's answer."""
+        with self._lock:
+            return self._remembered(model, rho)
+
+    def _compare(self, model: Model, rho: float) -> Comparison:
         fractions = OneFactorDefaults(self.deal, self._pool, model, rho).fractions(self._draws)
         totals = Totals(self.deal, "stratified", with_ledger=False)
         totals.add(fractions, self._rates)

@@ -71,6 +71,15 @@ def test_the_same_draws_serve_every_correlation_and_either_kind_of_pool(model):
     assert values(alike, 0.3001) == pytest.approx(values(alike, 0.3), abs=0.005)
 
 
+def test_a_t_copula_keeps_the_pools_loss_and_hurts_the_senior_note():
+    normal, heavy = (
+        BARE.simulate(POOLS["homogeneous"], model, 0.1, rate=0, paths=10_000)
+        for model in (cdo.Gaussian(), cdo.StudentT(3))
+    )
+    assert heavy.values.sum() == pytest.approx(100 * math.exp(-0.2), abs=0.7)
+    assert heavy.expected_losses[0] > 1.5 * normal.expected_losses[0]
+
+
 def test_a_safe_note_yields_its_coupon_and_lives_to_maturity():
     notes = [{"name": "A", "size": 70, "fixed": 0.05}]
     pool = {"par": 100, "fixed": 0.08, "recovery": 0}

@@ -138,6 +138,16 @@ def plain_clo(deal, fractions, base_rates):
         yield paid
 
 
+@pytest.mark.parametrize("kind", ["paper", "clo"])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_note_is_whole_below_its_break_even_and_loses_just_above(kind, seed):
+    deal = random_deal(np.random.default_rng(seed), kind)
+    for note, rate in enumerate(deal.break_even(0.03)):
+        safe = [0.5, 1] if np.isnan(rate) else [rate / 2, rate - 1e-5] if rate > 1e-5 else []
+        assert not any(deal.run(cadr=cadr).expected_losses[note] for cadr in safe)
+        assert np.isnan(rate) or deal.run(cadr=min(rate + 1e-5, 1)).expected_losses[note] > 0
+
+
 def senior_first(cash, claims):
     return np.clip(cash - np.cumsum(claims) + claims, 0, claims)
 
