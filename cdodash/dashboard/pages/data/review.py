@@ -48,6 +48,7 @@ def close_drafts() -> None:
     """From inside a callback, end the review of everything."""
     for importer in IMPORTERS.values():
         _set(importer.draft, data=None)
+        _set(status_of(importer), data=None)
 
 
 def open_draft(draft: dict[str, str]) -> None:
