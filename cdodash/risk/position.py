@@ -221,11 +221,9 @@ class Position:
         shifts = checks.numbers("correlation_shifts", correlation_shifts, -1, 1)
         columns = []
         for spread in checks.numbers("index_spreads", index_spreads, 0):
-            scale = spread / self._market.index_spread
-            pool, index = (
-                with_name_spreads(each, self._market.legs, scale * self._spreads(each))
-                for each in (self._pool, self._pricer.curve.pool)
-            )
+            pool = index = self._at_level(self._pricer.curve.pool, spread, self._bumps_quotes)
+            if self._pricer.is_bespoke:
+                pool = self._at_level(self._pool, spread, by_quotes=False)
             hedge = self.index_hedge * self._index_worth(index) if hedged else 0.0
             columns.append([self._gain(pool, shift) + hedge for shift in shifts])
         return floats(columns).T
@@ -309,6 +307,13 @@ class Position:
             return self._wider_names(index, by)
         wider = {tenor: spread + by for tenor, spread in market.index_spreads.items()}
         return replace(market, index_spread=wider[market.tenor], index_curve=wider).scaled(index)
+
+    def _at_level(self, pool: Pool, index_spread: float, by_quotes: bool) -> Pool:
+        """The pool with its spreads moved in proportion to the index's."""
+        if by_quotes and index_spread > 0:
+            return self._market.at_spread(index_spread).scaled(pool)
+        scale = index_spread / self._market.index_spread
+        return with_name_spreads(pool, self._market.legs, scale * self._spreads(pool))
 
     def _with_spreads_held(self, pool: Pool, market: Market) -> Pool:
         if self._follows_quotes:

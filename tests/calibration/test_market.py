@@ -261,3 +261,11 @@ def test_tranche_legs_follow_the_isda_model_at_a_high_rate():
     whole = cdo.price(market.current(cdo.Tranche(0, 1)), market.pool(), GAUSSIAN, 0.3, market.rate)
     exact = index_value(market.pool(), market.legs)
     assert (whole.protection, whole.annuity) == approx((exact.protection, exact.annuity), rel=2e-4)
+
+
+def test_scenarios_on_a_curve_are_in_quoted_spreads():
+    """The whole pool at the fixed coupon gains what the index's own upfront does."""
+    position = cdo.Position(cdo.base_correlation(FIVE, GAUSSIAN), cdo.Tranche(0, 1), coupon=0.01)
+    [[gain]] = position.profit_and_loss([0.009], [0])
+    wider = cdo.standard_cds(FIVE.date, FIVE.maturity, 0.01, 0.009, rate=FIVE.rate)
+    assert gain == approx(wider.upfront - FIVE.index_upfront, rel=2e-4)

@@ -79,8 +79,8 @@ def draw_scenarios(state: Price) -> list[object]:
     spreads = [multiple * trade.market.index_spread for multiple in SPREAD_MULTIPLES]
     gains = trade.position().profit_and_loss(spreads, CORRELATION_SHIFTS, state.hedged)
     notes = []
-    if state.hedged and trade.names:
-        notes.append("The hedge is for equal moves in bp, and here names move in proportion.")
+    if state.hedged and (trade.names or trade.market.index_curve):
+        notes.append("The hedge is for equal moves in bp, and here spreads move in proportion.")
     return [gains_figure(spreads, CORRELATION_SHIFTS, gains, state.hedged, notes)]
 
 
