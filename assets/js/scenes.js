@@ -94,7 +94,8 @@
       const font = label(scene, wide, high, size);
       const length = fill(scene, wide, high, {
         left: TICK_GAP + 3.6 * font,
-        right: TICK_GAP + 1.2 * font,
+        // In a narrow scene the strikes' title is longer than their axis.
+        right: TICK_GAP + (wide < 36 * font ? 2.6 : 1.4) * font,
         top: scenes.length > 1 ? 1.6 * size : 0.5 * font,
         bottom: TICK_GAP + 1.2 * font,
       });

@@ -7,7 +7,7 @@ from cdodash.plotting.skew_curves import points_of, skew_figure
 from cdodash.risk.attribution import CAUSES, Attribution
 
 # Positions in the series palette, chosen to stay apart from each other in a stack.
-_COLOURS = (2, 5, 1, 4, 7)
+_COLOURS = (2, 3, 1, 5, 7)
 _BAR_HOVER = "%{x}, %{fullData.name}: %{y:+.2f}%<extra></extra>"
 
 

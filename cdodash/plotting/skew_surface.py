@@ -93,8 +93,11 @@ def _scenes(grids: Sequence[SurfaceGrid], marked: object, scale: Scale, compact:
 
 
 def _surfaces(grid: SurfaceGrid) -> list[Trace]:
-    bridges = [_cells(strip, "surface") | {"meta": {"csv": False}} for strip in grid.bridges()]
-    return [_cells(grid, "surface"), *bridges]
+    """Plotly stops a surface short of a blank row, so where that shows, each run is drawn again."""
+    runs = grid.runs() if len(grid.rows) <= _MOST_ROW_LINES else []
+    patches = [*grid.bridges(), *(run for run in runs if 1 < len(run.rows) < len(grid.rows))]
+    unlisted = {"meta": {"csv": False}}
+    return [_cells(grid, "surface"), *(_cells(patch, "surface") | unlisted for patch in patches)]
 
 
 def _scene(grid: SurfaceGrid, scale: Scale, is_small: bool) -> dict[str, Any]:
@@ -229,7 +232,7 @@ def _along(
 
 
 def _events_3d(grid: SurfaceGrid, scale: Scale) -> list[Trace]:
-    """Each roll or default is a dashed line across the floor and up the back wall."""
+    """Each roll or default is a line across the floor and up the back wall."""
     front, back = values(grid.strikes[[0, -1]], 100)
     is_labelled = len(grid.events) <= _MOST_EVENT_LABELS
     lines = _points_3d("lines+text" if is_labelled else "lines") | {
@@ -240,8 +243,8 @@ def _events_3d(grid: SurfaceGrid, scale: Scale) -> list[Trace]:
         "text": [text for label in grid.events.values() for text in ("", "", escape(label), "")],
         "hovertext": [escape(label) for label in grid.events.values() for _ in range(4)],
         "hovertemplate": "%{y|%Y-%m-%d}: %{hovertext}<extra></extra>",
-        "textposition": "top center",
-        "line": {"color": base.MUTED, "width": 3, "dash": "dash"},
+        "textposition": "middle right",
+        "line": {"color": base.MUTED, "width": 3},
     }
     return [lines] if grid.events else []
 

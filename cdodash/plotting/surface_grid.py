@@ -4,7 +4,7 @@ import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -55,6 +55,7 @@ class SurfaceGrid:
         events: The rolls and defaults to mark, by date.
         flags: What the importer found wrong, by row.
         is_difference: Whether the levels are one surface less another.
+        is_unbroken: Whether this is one run of a longer history, and so has no gap of its own.
     """
 
     label: str
@@ -67,6 +68,7 @@ class SurfaceGrid:
     events: Mapping[dt.date, str] = field(default_factory=dict)
     flags: Mapping[Any, str] = field(default_factory=dict)
     is_difference: bool = False
+    is_unbroken: bool = False
 
     @classmethod
     def from_surface(cls, surface: Surface) -> Self:
@@ -141,7 +143,7 @@ class SurfaceGrid:
     @property
     def timeline(self) -> Timeline:
         """The rows to draw, with blanks across each long stretch without quotes."""
-        if self.is_by_date:
+        if self.is_by_date and not self.is_unbroken:
             return timeline(self.rows)
         return Timeline(self.row_names, tuple(range(len(self.rows))))
 
@@ -149,10 +151,24 @@ class SurfaceGrid:
         """The strikes that a row has. They differ where an index changed its tranches."""
         return [column for column, note in enumerate(self.notes[row]) if note != NOT_A_STRIKE]
 
+    def runs(self) -> list[Self]:
+        """The grid cut at each long stretch without quotes."""
+        cuts = [0, *(gaps_in(self.rows) if self.is_by_date else ()), len(self.rows)]
+        return [
+            replace(
+                self,
+                rows=self.rows[run],
+                origins=self.origins[run],
+                levels=self.levels[run],
+                notes=self.notes[run],
+                is_unbroken=True,
+            )
+            for run in starmap(slice, pairwise(cuts))
+        ]
+
     def lone_rows(self) -> list[int]:
         """The rows with no neighbour near enough for a surface to reach it."""
-        breaks = {0, len(self.rows), *(gaps_in(self.rows) if self.is_by_date else ())}
-        return [row for row in range(len(self.rows)) if {row, row + 1} <= breaks]
+        return [self.rows.index(run.rows[0]) for run in self.runs() if len(run.rows) == 1]
 
     def bridges(self) -> list[Self]:
         """A strip for each two strikes that are neighbours in some rows, but not in the grid."""
@@ -216,7 +232,7 @@ def caption(grids: Sequence[SurfaceGrid], brief: bool = False) -> str:
     if first.is_by_date and gaps_in(first.rows) and not brief:
         sentences.append("Long stretches without quotes are left empty")
     if first.events and not brief:
-        sentences.append("Dashed lines mark rolls and defaults")
+        sentences.append("Upright lines mark rolls and defaults")
     if first.flags:
         sentences.append(f"Diamonds mark {counted(len(first.flags), 'flagged ' + noun)}")
     if gaps := sum(len(grid.unsolved()[0]) for grid in grids):

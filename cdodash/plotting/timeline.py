@@ -16,7 +16,7 @@ _USUAL_STEPS = 5
 _SHORTEST_GAP = dt.timedelta(days=10)
 # However sparse a history is, more than half a year without quotes is a gap.
 _LONGEST_STEP = dt.timedelta(days=186)
-_MOST_ROLL_LABELS = 8
+_MOST_ROLL_LABELS = 5
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def event_rules(events: Mapping[dt.date, str], colour: str = MUTED) -> list[dict
     for date, text in events.items():
         rule = date_rule(date) | {"line": {"color": colour, "width": 1, "dash": "6px,3px"}}
         if len(events) <= _MOST_ROLL_LABELS:
-            place = {"textposition": "end", "xanchor": "right", "yanchor": "bottom"}
+            place = {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"}
             rule["label"] = place | {"text": escape(text), "font": {"color": colour, "size": 11}}
         rules.append(rule)
     return rules

@@ -155,8 +155,8 @@ def test_two_dates_are_compared_with_the_librarys_figures(tab):
     *causes, total = (trace["y"] for trace in tab.settle().traces("history-causes"))
     assert np.array(causes) == pytest.approx(gains.T, abs=1e-3)
     assert total == pytest.approx(gains.sum(axis=1), abs=1e-3)
-    cells = tab.page.locator("#history-gains tbody tr").first.locator("td").all_inner_texts()
-    assert cells[6] == f"{gains[0].sum():+.2f}%".replace("-", "−")
+    cells = tab.page.locator("#history-gains tbody tr").nth(5).locator("td").all_inner_texts()
+    assert cells[1] == f"{gains[0].sum():+.2f}%".replace("-", "−")
 
 
 def test_calibrating_stores_a_surface_that_explore_offers_until_it_is_deleted(new_tab, home):

@@ -38,9 +38,11 @@ def unhedgeable_note(scores: Sequence[Score], step: float = 0.0) -> str:
     alike = f"the same index spread{f', to the nearest {1e4 * step:g} bp' if step else ''}"
     if not (dates := max(score.dates for score in scores)):
         return f"The unhedgeable error needs two dates with {alike}, and there are none."
+    rebuilt = max(score.rebuilt_dates for score in scores)
     return (
-        f"On {dates:,} dates that share {alike}, quotes are {scores[-1].relative_error:.1%} from "
-        "their mean on average. This error is unhedgeable: the index cannot explain it."
+        f"On {dates:,} dates{f' ({rebuilt:,} rebuilt)' * bool(rebuilt)} that share {alike}, quotes "
+        f"are {scores[-1].relative_error:.1%} from their mean on average. This error is "
+        "unhedgeable: the index cannot explain it."
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from cdodash.calibration.history_notes import basis_note
 from cdodash.calibration.market import Market, Quote
 from cdodash.dashboard.ui import components
 from cdodash.dashboard.ui.widgets import Widget
@@ -18,6 +19,7 @@ from cdodash.risk.backtesting.unhedgeable import unhedgeable_note, unhedgeable_s
 
 
 def report(result: Backtest) -> list[Component]:
+    """Both tables are sent, and the style sheet shows the one that is chosen."""
     best = best_methods(result)
     charts = [
         components.panel(
@@ -97,6 +99,9 @@ def unhedgeable_report(
     cells = [
         _cell(each, lambda s: formats.percent(s.relative_error), fullest.dates) for each in scores
     ]
-    header = ["Error", *(score.tranche for score in scores), "Dates", "Rebuilt"]
-    row = ["Unhedgeable", *cells, f"{fullest.dates:,}", f"{fullest.rebuilt_dates:,}"]
-    return [components.table(header, [row], label="Unhedgeable error"), components.footnote(note)]
+    header = ["Error", *(score.tranche for score in scores)]
+    row = ["Unhedgeable", *cells]
+    return [
+        components.table(header, [row], label="Unhedgeable error"),
+        components.footnote(f"{note} {basis_note(markets)}"),
+    ]

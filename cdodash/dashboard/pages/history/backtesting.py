@@ -76,12 +76,20 @@ def section() -> Component:
         dcc.Store("history-opened"),
         html.P(id="history-prospect", className="footnote"),
         html.Div(id="history-report"),
-        html.H3("What the index cannot explain"),
-        components.row(controls.number_box("group")),
-        html.Div(id="history-unhedgeable"),
         help=_HELP,
         tools=tools,
         id="backtest",
+    )
+
+
+def unhedgeable_section() -> Component:
+    return components.panel(
+        "What the index cannot explain",
+        html.Div(id="history-unhedgeable"),
+        help="How far quotes differ between dates with the same index spread. No method in the "
+        "backtest, and no hedge in the index, can see those moves.",
+        term="unhedgeable-error",
+        tools=[controls.number_box("group")],
     )
 
 

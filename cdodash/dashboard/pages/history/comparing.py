@@ -27,7 +27,7 @@ from cdodash.storage.methods import Method
 
 _HELP = (
     "Sell protection on each of the first date's tranches, and hold it to the second. The market "
-    "is moved one cause at a time, from left to right in the table, so the parts add up exactly."
+    "is moved one cause at a time, from top to bottom in the table, so the parts add up exactly."
 )
 _UNITS = "Gains to the seller of protection, in percent of the tranche's original notional"
 
@@ -160,7 +160,7 @@ def _outcome(result: Attribution) -> list[Any]:
         *alone,
         " alone, and ",
         *hedged,
-        f" hedged, where {cause} counts most.",
+        f" hedged. Hedged, the largest part is {cause}.",
     ]
 
 
@@ -171,18 +171,14 @@ def _in_words(gain: float) -> list[Any]:
 def _table(result: Attribution, hedged: bool) -> Component:
     """The chart's split, with the totals both alone and hedged."""
     shown, other = (result.hedged, result.alone) if hedged else (result.alone, result.hedged)
-    totals = ["Total, hedged", "Total, alone"][:: 1 if hedged else -1]
+    total, other_total = ("hedged", "alone") if hedged else ("alone", "hedged")
     rows = [
-        [
-            quote.label,
-            *map(_gain, shown[row]),
-            html.B(_gain(shown[row].sum())),
-            _gain(other[row].sum()),
-            formats.number(result.deltas[row]),
-        ]
-        for row, quote in enumerate(result.quotes)
+        *([name, *map(_gain, row)] for name, row in zip(CAUSES.values(), shown.T, strict=True)),
+        [html.B(f"Total, {total}"), *(html.B(_gain(gain)) for gain in shown.sum(axis=1))],
+        [f"Total, {other_total}", *map(_gain, other.sum(axis=1))],
+        ["Delta", *map(formats.number, result.deltas)],
     ]
-    header = ["Tranche", *CAUSES.values(), *totals, "Delta"]
+    header = ["Cause", *(quote.label for quote in result.quotes)]
     return components.table(header, rows, label="Gains by cause")
 
 

@@ -37,6 +37,7 @@ def layout(state: HistoryState) -> Component:
         components.grid(*_time_panels()),
         comparing.section(),
         backtesting.section(),
+        backtesting.unhedgeable_section(),
     ]
     return components.workspace(sidebar, content)
 

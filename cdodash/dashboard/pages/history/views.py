@@ -28,6 +28,7 @@ NO_SURFACE = "This history has no surface yet. Press â€œCalibrate this historyâ€
 
 
 def headline(state: HistoryState) -> list[Any]:
+    """How far the lowest strike moved, and which model is flattest."""
     entry = state.chosen_entry()
     if entry is None:
         return [NO_SURFACE]
@@ -77,6 +78,7 @@ def surface(state: HistoryState) -> Figure:
 
 
 def by_model(state: HistoryState) -> Figure:
+    """The chosen date's skew in each model."""
     entries, date = state.peers(), state.chosen_date()
     if not entries:
         return base.message("No surface yet.")
@@ -99,6 +101,7 @@ def by_model(state: HistoryState) -> Figure:
 
 
 def by_tenor(state: HistoryState) -> Figure:
+    """The chosen date's skew at each tenor, in the surface's model."""
     entry, date = state.chosen_entry(), state.chosen_date()
     if entry is None:
         return base.message("No surface yet.")
@@ -110,11 +113,12 @@ def by_tenor(state: HistoryState) -> Figure:
         )
         for i, each in enumerate(tenors)
     }
-    note = "This date has no other tenor." if len(tenors) == 1 else _basis(tenors, date)
-    return skew_figure(lines, [note] if note else [])
+    note = _basis(tenors, date) + " This date has no other tenor." * (len(tenors) == 1)
+    return skew_figure(lines, [note.strip()] if note else [])
 
 
 def through_time(state: HistoryState) -> tuple[Figure, Figure]:
+    """Each strike, and each model's flatness."""
     entry, date = state.chosen_entry(), state.chosen_date()
     if entry is None:
         return base.message("No surface yet."), base.message("No surface yet.")
