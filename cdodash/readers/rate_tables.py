@@ -54,6 +54,8 @@ _OF_A_CURVE = (
         ),
     ),
 )
+_RATE = re.compile(r"\b(rates?|yields?)\b")
+_OF_CREDIT = re.compile(r"upfront|tranche|attach|equity|cds|cdx|itraxx|\d%? ?- ?\d+ ?%")
 _SIDES = ("mid", "last", "close")
 
 
@@ -230,6 +232,10 @@ class _Table:
             return dated
         words = {column: _words(header.cell(column)) for column in figures}
         figures = [c for c in figures if not _NOT_THE_CURVE.search(words[c])]
+        texts = (cell for row in (header, *data[:_MOST_TITLES]) for cell in row.cells)
+        if any(isinstance(cell, str) and _OF_CREDIT.search(tidy(cell)) for cell in texts):
+            # Among credit quotes, a bid or a mid is not an interest rate.
+            figures = [c for c in figures if kind_named(words[c]) or _RATE.search(words[c])]
         by_kind = ([c for c in figures if pattern.search(words[c])] for _, pattern in _OF_A_CURVE)
         best = next(filter(None, by_kind), figures)
         by_side = ([c for c in best if side in words[c].split()] for side in _SIDES)

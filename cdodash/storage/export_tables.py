@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from cdodash.calibration.batch import COLUMNS, Calibration, rows_of
+from cdodash.calibration.constituents import Name
 from cdodash.calibration.market import Market, Quote
 from cdodash.calibration.tenors import with_shared_curves
 from cdodash.instruments.curves import DiscountCurve
@@ -72,13 +73,27 @@ def constituents_table(markets: Iterable[Market]) -> Table:
     """The constituents of each date that has them, with a row for each name and tenor."""
     lists = dict.fromkeys((each.date, each.constituents) for each in markets)
     rows = [
-        (date, name.name, tenor, 1e4 * spread, 100 * name.recovery, name.weight)
+        (date, name.name, *point, 100 * name.recovery, name.weight)
         for date, constituents in lists
         if constituents
         for name in constituents.names
-        for tenor, spread in zip(name.tenors, name.spreads, strict=True)
+        for point in _spreads_of(name)
     ]
-    return Table(("date", "name", "tenor", "spread_bp", "recovery_pct", "weight"), rows)
+    spreads = ("spread_bp", "bond_spread_bp", "z_spread_bp")
+    columns = ("date", "name", "tenor", *spreads, "recovery_pct", "weight")
+    used = [at for at in range(len(columns)) if any(row[at] is not None for row in rows)]
+    return Table([columns[at] for at in used], [[row[at] for at in used] for row in rows])
+
+
+def _spreads_of(name: Name) -> list[Sequence[float | None]]:
+    """Each tenor with its default-swap spread, its bonds' par spread and their zero spread."""
+    swaps = dict(zip(name.tenors, name.spreads, strict=False))
+    bonds = dict(zip(name.bond_tenors or name.tenors, name.bond_spreads or (), strict=False))
+    kinds = (swaps, {}, bonds) if name.bond_quote == "zero" else (swaps, bonds, {})
+    return [
+        (tenor, *(1e4 * kind[tenor] if tenor in kind else None for kind in kinds))
+        for tenor in sorted({*swaps, *bonds})
+    ]
 
 
 def calibrations_table(calibrations: Iterable[Calibration]) -> Table:

@@ -223,7 +223,7 @@ def test_the_table_says_what_differs_between_its_rows(calibrate, tmp_path):
     heading = "date,index,tenor,attach_pct,detach_pct,upfront_pct,running_bp,index_bp"
     (tmp_path / "q.csv").write_text("\n".join([f"{heading},default_recoveries_pct", *lines]))
     assert calibrate("--model", "gaussian", file=tmp_path / "q.csv").out.splitlines()[-4:] == [
-        "All: standard contract, series 43, index coupon 100 bp, hazard curve through 5Y and 7Y.",
+        "All: standard contract, series 43, index coupon 100 bp, hazard curve from 5Y and 7Y.",
         "5Y: maturing 2029-12-20.",
         "7Y: maturing 2031-12-20.",
         "2024-11-20: 1 default.",

@@ -129,6 +129,8 @@ def test_a_doubtful_curve_is_not_used(text, cause):
     [
         ("Tenor,USD,EUR|1Y,4,2|2Y,4,2", "Several columns"),
         ("Tenor,Forward rate|1Y,4|2Y,4", "No rate curve"),
+        ("Tenor,Index_Mid,Equity_0_3_Upfront|3Y,34,16|5Y,54,30", "No rate curve"),
+        ("Tranche,Tenor,Bid,Ask|0-3%,3Y,30,31|3-6%,5Y,70,71", "No rate curve"),
         ("Name,Spread|A,40|B,50", "No rate curve"),
     ],
 )

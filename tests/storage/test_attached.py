@@ -116,8 +116,16 @@ def test_the_same_quotes_with_and_without_attachments_are_kept_apart():
     assert store.save_markets("Plain", [market()]).name == "Plain"
 
 
-def test_exported_curves_and_constituents_attach_as_they_were():
-    days, _ = read(RATES, NAMES + "\nBeta,90,95").applied_to([market(), market(31)])
+@pytest.mark.parametrize(
+    "names",
+    [
+        NAMES + "\nBeta,90,95",
+        "Name,CDS 5Y,Bond spread 5Y\nAlpha,40,55\nBeta,,120\nGamma,200,",
+        "Name,Z-spread 3Y,Z-spread 5Y\nAlpha,40,55\nBeta,110,120",
+    ],
+)
+def test_exported_curves_and_constituents_attach_as_they_were(names):
+    days, _ = read(RATES, names).applied_to([market(), market(31)])
     again = read(to_csv(rate_curves_table(days)), to_csv(constituents_table(days)))
     bare = [replace(each, rate=0.03, constituents=None) for each in days]
     assert again.applied_to(bare)[0] == days
