@@ -27,8 +27,11 @@ from cdodash.pricing.pricer import value_between
 
 _POINT = 0.01
 _LEAST_MOVE_PER_POINT = 1e-7
-_TOLERANCE = 1e-11  # On a tranche's value, as a fraction of the pool.
-_ROUNDING = 10 * _TOLERANCE
+_TOLERANCE = 4e-10  # On a quote: an upfront, or a spread.
+_ROUNDING = 1e-10
+# Two of the pricer's methods differ by up to this much of the pool. So a price that one gives at a
+# correlation of exactly 0 or 1 can lie this far outside what the other reaches.
+_PRICING_ERROR = 5e-8
 _TRIALS_REUSED = 3
 _SCAN = [step / 20 for step in range(21)]
 
@@ -137,7 +140,10 @@ class _Step:
 
     def root(self, guesses: Sequence[float], first_step: float) -> float:
         """The correlation that fits; or if none does, the end of [0, 1] that it lies beyond."""
-        rho, weights = falling_root(self.mispricing, guesses, _TOLERANCE, first_step)
+        # A value is a spread times about this many years, or an upfront, times the width.
+        years = 1.0 if self._target.upfront else 0.7 * float(self._legs.times[-1])
+        tolerance = _TOLERANCE * min(self._width, 0.06) * min(years, 4.0)
+        rho, weights = falling_root(self.mispricing, guesses, tolerance, first_step)
         if rho not in self._tried:
             shares, trials = floats(list(weights.values())), [self._tried[x] for x in weights]
             self._tried[rho] = ExpectedTrancheLoss(
@@ -187,7 +193,7 @@ class _Step:
         )
 
     def _fits(self, rho: float) -> bool:
-        return 0 < rho < 1 or self.mispricing(rho) * (1 if rho == 1 else -1) < _ROUNDING
+        return 0 < rho < 1 or self.mispricing(rho) * (1 if rho == 1 else -1) < _PRICING_ERROR
 
     def _is_written_down(self) -> bool:
         most = self.amounts(1.0)

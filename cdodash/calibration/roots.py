@@ -47,7 +47,9 @@ def falling_root(
         trials.sort()
         miss, value, best = trials[0]
         left, right = low or 0.0, 1.0 if high is None else high
-        if miss <= tolerance or (right - left < 1e-13 and low is not None and high is not None):
+        if miss <= tolerance / 10 or (
+            right - left < 1e-13 and low is not None and high is not None
+        ):
             return Root(best, {best: 1.0})
         if low == 1 or high == 0:
             return Root(float(low == 1), {float(low == 1): 1.0})

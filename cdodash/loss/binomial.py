@@ -40,32 +40,50 @@ def _exponents(size: int) -> Array:
     return frozen([counts, counts[::-1], log_ways])
 
 
-def stop_losses(size: int, default: Array, severity: Array, weight: Array, strikes: Array) -> Array:
-    """For each strike at each node, when all its defaults have that node's `severity`."""
-    if _is_out_of_reach(size, default, severity, float(strikes.min())):
-        return np.zeros((len(strikes), *default.shape))
-    if size > _MOST_NAMES_TABULATED:
-        return floats([stop_loss(size, default, severity, weight, strike) for strike in strikes])
-    places, table = table_places(size, default), _excess_counts(size)
-    each = np.maximum(severity, 1e-200) / size
+class BinomialLoss:
+    """The loss at each node, when all its defaults have that node's `severity`."""
 
-    def beyond(strike: float) -> Array:
+    def __init__(self, size: int, default: Array, severity: Array, weight: Array) -> None:
+        self._size, self._default, self._severity, self._weight = size, default, severity, weight
+
+    def stop_losses(self, strikes: Array) -> Array:
+        """As strikes × nodes."""
+        return floats([self._stop_loss(strike) for strike in strikes.tolist()])
+
+    def _stop_loss(self, strike: float) -> Array:
+        size = self._size
+        if strike <= 0:
+            return self._severity * self._default
+        if self._is_out_of_reach(strike):
+            return np.zeros_like(self._default)
+        if size > _MOST_NAMES_TABULATED:
+            return stop_loss(size, self._default, self._severity, self._weight, strike)
         # No count lies between two whole numbers, so the payoff is linear between them.
-        count = np.minimum(strike / each, size)
-        safe = np.minimum(count.astype(np.intp), size - 1)
-        lower, upper = table.at(places, safe), table.at(places, safe + 1)
-        return floats(np.maximum(each * (lower + (count - safe) * (upper - lower)), 0.0))
+        count = np.minimum(strike / self._each, size)
+        whole = np.minimum(np.floor(count), size - 1)
+        table, row = _excess_counts(size), whole.astype(np.intp)
+        value = table.at(self._places, row)
+        value += (count - whole) * (table.at(self._places, row + 1) - value)
+        value *= self._each
+        return np.maximum(value, 0.0, out=value)
 
-    return floats([beyond(strike) if strike > 0 else severity * default for strike in strikes])
+    def _is_out_of_reach(self, strike: float) -> bool:
+        """Recoveries are high only where defaults are few, as Chernoff's bound shows."""
+        if not 0.5 < strike < 1:
+            return False
+        p = max(float((self._default * (self._severity > strike)).max()), 1e-300)
+        if p >= strike:
+            return False
+        divergence = strike * math.log(strike / p) + (1 - strike) * math.log((1 - strike) / (1 - p))
+        return self._size * divergence > 32
 
+    @cached_property
+    def _places(self) -> Places:
+        return table_places(self._size, self._default)
 
-def _is_out_of_reach(size: int, default: Array, severity: Array, strike: float) -> bool:
-    """Recoveries are high only where defaults are few. Chernoff's bound shows it in one pass."""
-    if not 0.5 < strike < 1:
-        return False
-    likeliest = float((default * (severity > strike)).max())
-    divergence = special.rel_entr([strike, 1 - strike], [likeliest, 1 - likeliest]).sum()
-    return bool(likeliest < strike and size * divergence > 32)
+    @cached_property
+    def _each(self) -> Array:
+        return np.maximum(self._severity, 1e-200) / self._size
 
 
 @lru_cache(maxsize=2)
@@ -79,7 +97,7 @@ def _excess_counts(size: int) -> Spline:
 
 
 def stop_loss(size: int, default: Array, severity: Array, weight: Array, strike: float) -> Array:
-    """One strike's, by formula. `weight` tells which nodes are negligible."""
+    """At each node, by formula. `weight` tells which nodes are negligible."""
     default, severity = np.broadcast_arrays(default, severity)
     value = np.maximum(severity * default - strike, 0.0)
     # Bernstein's inequality shows which nodes are too unlikely to cross the strike.

@@ -13,14 +13,21 @@ from cdodash.models.laws import Law
 
 _CELLS_PER_BLOCK = 20_000  # Names × dates × nodes that stay in the processor's cache.
 _CELLS_WORTH_A_TABLE = 40_000
+_NODES_BESIDE_CUSP = 3
 
 
 def defaults_given(
-    common: Array, idiosyncratic: Law, thresholds: Array, measure: Array, mean: Array
+    common: Array,
+    idiosyncratic: Law,
+    thresholds: Array,
+    measure: Array,
+    mean: Array,
+    at_cusps: bool = False,
 ) -> Array:
     """As levels × rows × dates × nodes, with each row's `mean` under this `measure` of the nodes.
 
     `common` is the common factor as dates × nodes. `thresholds` and `mean` lack the last axis.
+    `at_cusps` says that the nodes miss nothing but some names' cusps.
     """
     if thresholds.shape[1] == 1:
         return with_exact_mean(idiosyncratic.cdf(thresholds[..., None] - common), measure, mean)
@@ -33,8 +40,11 @@ def defaults_given(
     for start in range(0, len(thresholds), size):
         names = slice(start, start + size)
         block = cdf(thresholds[names, :, None] - common)
-        _correct_at_steepest(block, measure, mean[names])
+        if not at_cusps:
+            _correct_at_steepest(block, measure, mean[names])
         default[names] = block
+    if at_cusps:
+        _correct_at_cusp(default, measure, mean)
     return with_exact_mean(default, measure, mean).reshape(shape)
 
 
@@ -51,6 +61,23 @@ def with_exact_mean(default: Array, measure: Array, mean: Array) -> Array:
     default *= (1 + shrink - lift)[..., None]
     default += lift[..., None]
     return default
+
+
+def _correct_at_cusp(default: Array, measure: Array, mean: Array) -> None:
+    """Put each name's error back beside the last node at which its default is certain.
+
+    One name's risk is the small difference of two such rows. An error that went back anywhere else
+    could cross the strike, and count for or against the wrong tranche.
+    """
+    missing = mean - np.vecdot(default, measure)
+    certain = np.count_nonzero(default > 1 - 1e-12, axis=-1)
+    name, date = np.indices(missing.shape)
+    # Raise the nodes after the cusp, or lower those before it, each as far as it can go.
+    for step in range(_NODES_BESIDE_CUSP):
+        node = np.where(missing > 0, certain + step, certain - 1 - step).clip(0, len(measure.T) - 1)
+        old, weight = default[name, date, node], measure[date, node]
+        default[name, date, node] = new = (old + missing / np.maximum(weight, 1e-200)).clip(0, 1)
+        missing = np.where((new > 0) & (new < 1), 0.0, missing - (new - old) * weight)
 
 
 def _correct_at_steepest(default: Array, measure: Array, mean: Array) -> None:

@@ -10,18 +10,18 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss import factor_quadrature, loadings
 from cdodash.loss.conditional_default import defaults_given
 from cdodash.loss.factor_quadrature import Resolution
+from cdodash.loss.grouping import pool_rows
+from cdodash.loss.held_loss import HeldLoss
 from cdodash.models.base import Factors, Model
 from cdodash.models.copulas import FactorLoadings
-from cdodash.models.laws import Law, normal_score
-from cdodash.models.lgd import Beta, DiscreteLGD, FactorBetaLGD, MarkdownLGD, mean_lgds
-from cdodash.models.spline import local_polynomial
+from cdodash.models.laws import Law
+from cdodash.models.lgd import Beta, DiscreteLGD, MarkdownLGD, mean_lgds
 
 _NAME_DATES_PER_PART = 4000
 
@@ -74,7 +74,7 @@ class ConditionalPool:
 
     Attributes:
         copies: How many names each row stands for. A homogeneous pool has one row for them all,
-            unless `by_name` asks for a row for each name.
+            and a big pool one for each group, unless `by_name` asks for a row for each name.
         shares: Each row's share of the pool's notional.
         lgd: Each row's mean LGD.
         default_probability: As rows × dates.
@@ -83,15 +83,13 @@ class ConditionalPool:
     def __init__(
         self, pool: Pool, model: Model, times: Array, hold_loss: bool = False, by_name: bool = False
     ) -> None:
-        names = slice(1 if pool.is_homogeneous and not by_name else None)
         self.pool, self.model = pool, model
-        self._recovery = pool.name_recoveries[names]
+        rows = pool_rows(pool, model, times, by_name)
+        self.copies, self.shares, self._recovery, self.default_probability = rows
         self.lgd = mean_lgds(pool.lgd, self._recovery)
-        self.shares = pool.name_weights[names] / pool.name_weights[names].sum()
-        self.copies = np.full(len(self.lgd), len(pool.name_weights) // len(self.lgd))
-        self.default_probability = pool.default_probabilities(times, names)
         self._hold_loss = hold_loss
         self._grid = pool.lgd.grid(self._recovery) if isinstance(pool.lgd, DiscreteLGD) else None
+        self._held: HeldLoss | None = None
         self._last_thresholds: tuple[Law, Array] | None = None
         if hold_loss and isinstance(pool.lgd, Beta | DiscreteLGD):
             self.default_probability *= ((1 - self._recovery) / self.lgd)[:, None]
@@ -117,8 +115,9 @@ class ConditionalPool:
         count = min(math.ceil(every.size / name_dates), every.shape[1])
         parts = []
         for dates in np.array_split(every, count, axis=1):
-            parts.append(copy.copy(self))
-            parts[-1].default_probability, parts[-1]._last_thresholds = dates, None
+            part = copy.copy(self)
+            part.default_probability, part._held, part._last_thresholds = dates, None, None
+            parts.append(part)
         return parts
 
     def nested_probabilities(self) -> Array:
@@ -134,8 +133,8 @@ class ConditionalPool:
     def thresholds(self, factors: Factors) -> Array:
         """The threshold for each of the `nested_probabilities`."""
         if self.pool.driven_lgd and self._hold_loss:
-            law = self.pool.driven_lgd
-            return _thresholds_for_loss(factors, law, self.default_probability)[None]
+            self._held = self._held or HeldLoss(self.pool.driven_lgd, self.default_probability)
+            return self._held.thresholds(factors)[None]
         # In a Lévy model they are the same at every correlation.
         if not self._last_thresholds or self._last_thresholds[0] is not factors.total:
             self._last_thresholds = factors.total, factors.threshold(self.nested_probabilities())
@@ -154,11 +153,15 @@ class ConditionalPool:
         factors = self.model.factors(rho)
         thresholds = self.thresholds(factors)
         score, weight = factor_quadrature.pool_nodes(
-            self.pool, self.model, factors, thresholds, strikes, resolution or Resolution()
+            self.pool,
+            self.shares,
+            self.model,
+            factors,
+            thresholds,
+            strikes,
+            resolution or Resolution(),
         )
         return self._at(factors, thresholds, score, weight)
-
-    states = nodes
 
     def shared_nodes(
         self, other: "ConditionalPool", rho: float | FactorLoadings, resolution: Resolution
@@ -170,9 +173,12 @@ class ConditionalPool:
         factors = self.model.factors(rho)
         ours, theirs = self.thresholds(factors), other.thresholds(factors)
         # With cusps given, the caller has put them where the two pools differ.
-        both = ours if resolution.cusps is not None else np.concatenate([ours, theirs])
-        rule = factor_quadrature.pool_nodes(self.pool, self.model, factors, both, (), resolution)
-        return self._at(factors, ours, *rule), other._at(factors, theirs, *rule)
+        at_cusps = resolution.cusps is not None
+        both = ours if at_cusps else np.concatenate([ours, theirs])
+        rule = factor_quadrature.pool_nodes(
+            self.pool, self.shares, self.model, factors, both, (), resolution
+        )
+        return self._at(factors, ours, *rule, at_cusps), other._at(factors, theirs, *rule, at_cusps)
 
     def with_lgds(self, score: Array, weight: Array, nested: Array) -> FactorNodes:
         """Nodes from each of the `nested_probabilities` given the factor, which are overwritten."""
@@ -200,14 +206,23 @@ class ConditionalPool:
         rule = loadings.loaded_nodes(self.pool, betas, np.concatenate(nested))
         return [self.with_lgds(*rule, loadings.loaded_defaults(betas, q, *rule)) for q in nested]
 
-    def _at(self, factors: Factors, thresholds: Array, score: Array, weight: Array) -> FactorNodes:
+    def _at(
+        self,
+        factors: Factors,
+        thresholds: Array,
+        score: Array,
+        weight: Array,
+        at_cusps: bool = False,
+    ) -> FactorNodes:
         common, means = factors.common.quantile(score), self.nested_probabilities()
         if driven := self.pool.driven_lgd:
             lgd = driven.at_score(score)
             measure = weight * lgd / driven.mean if self._hold_loss else weight
-            default = defaults_given(common, factors.idiosyncratic, thresholds, measure, means)
+            default = defaults_given(
+                common, factors.idiosyncratic, thresholds, measure, means, at_cusps
+            )
             return FactorNodes(score, weight, default, lgd[None, None])
-        nested = defaults_given(common, factors.idiosyncratic, thresholds, weight, means)
+        nested = defaults_given(common, factors.idiosyncratic, thresholds, weight, means, at_cusps)
         return self.with_lgds(score, weight, nested)
 
 
@@ -236,23 +251,3 @@ def _check_attainable(default_probability: Array, lgd: Array) -> None:
             f"The LGD is too low: the spread implies an expected loss of {needed:.2%}, "
             f"and a mean LGD of {mean:.2%} cannot give that even if every name defaults."
         )
-
-
-def _thresholds_for_loss(factors: Factors, law: FactorBetaLGD, share_of_mean: Array) -> Array:
-    """Thresholds at which a name's expected loss is `share_of_mean` times the mean LGD."""
-    # Defaults come with an LGD between the mean and 1, which brackets their probability.
-    inside = np.clip(share_of_mean, 1e-12, 1 - 1e-12)
-    low, high = special.ndtri([inside.min() * law.mean, inside.max()])
-    # A law with an infinite density at either end jumps as the factor moves, and needs more trials.
-    count = 8 + 5 * (high - low) if law.is_abrupt else 3 + 3 * (high - low)
-    trial = np.linspace(low - 0.05, high + 0.05, max(math.ceil(count), 6))
-    thresholds = factors.total.quantile(trial)[:, None]
-    score, weight = factor_quadrature.single_name_nodes(factors, law, thresholds)
-    weight *= law.at_score(score)
-    loss = np.vecdot(weight, factors.conditional_default(thresholds, score))
-    found = normal_score(np.minimum(loss / weight.sum(axis=1), 1.0))
-    # A nearly all-or-nothing LGD leaves the loss flat once names default at every low factor.
-    rising = found > np.maximum.accumulate(np.append(-np.inf, found[:-1])) + 1e-9
-    wanted = special.ndtri(inside).clip(found[0], found[rising][-1])
-    solved = local_polynomial(found[rising], trial[rising], wanted, 4 if law.is_abrupt else 6)
-    return factors.total.quantile(solved.clip(trial[0], trial[-1]))

@@ -170,7 +170,8 @@ def default_correlation(pool: Pool, model: Model, rho: float, horizon: float) ->
         0.097
     """
     checks.instance("pool", pool, Pool)
-    conditional_pool = _conditional_pool(Pool(pool.hazard), model, horizon)
+    names = Pool(pool.hazard)
+    conditional_pool = _conditional_pool(names, model, horizon, by_name=not names.is_homogeneous)
     nodes = conditional_pool.nodes(checked_rho(rho))
     q = conditional_pool.default_probability
     doubtful = (q[:, 0] > 0) & (q[:, 0] < 1)
@@ -184,9 +185,12 @@ def default_correlation(pool: Pool, model: Model, rho: float, horizon: float) ->
     return float(pairs @ nodes.weight[0] / (count * (count - 1)))
 
 
-def _conditional_pool(pool: Pool, model: Model, horizon: float) -> ConditionalPool:
+def _conditional_pool(
+    pool: Pool, model: Model, horizon: float, by_name: bool = False
+) -> ConditionalPool:
+    checks.instance("pool", pool, Pool)
     times = floats([checks.number("horizon", horizon, 0, checks.MAX_YEARS)])
-    return ConditionalPool(checks.instance("pool", pool, Pool), checked_model(model), times)
+    return ConditionalPool(pool, checked_model(model), times, by_name=by_name)
 
 
 def _distribution(

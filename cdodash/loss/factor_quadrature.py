@@ -44,13 +44,17 @@ class Resolution:
 
 def pool_nodes(
     pool: Pool,
+    shares: Array,
     model: Model,
     factors: Factors,
     thresholds: Array,
     strikes: tuple[float, ...],
     resolution: Resolution,
 ) -> tuple[Array, Array]:
-    """Scores and their weights, a row for each date. `thresholds` is levels × rows × dates."""
+    """Scores and their weights, a row for each date.
+
+    `thresholds` is levels × rows × dates, and `shares` is each row's share of the pool.
+    """
     splits = resolution.splits * (2 if _has_kinks_inside_panels(pool, model) else 1)
     size = max(pool.size or _LARGE_POOL_AS, _SMALL_POOL_AS) * splits**2
     shared = _split(FACTOR_EDGES, splits * (1 if pool.size else 3))
@@ -63,13 +67,13 @@ def pool_nodes(
         if pool.is_homogeneous:
             values.append(level[:1].T - _idiosyncratic_values(model, factors, level, scores))
         else:
-            values += _heterogeneous_edges(factors, level, pool, scores)
+            values += _heterogeneous_edges(factors, level, shares, scores)
     if model.threshold_shares:
         typical = thresholds.sum(axis=1)[..., None] / thresholds.shape[1]
-        shares = floats(model.threshold_shares)
+        parts = floats(model.threshold_shares)
         # Lesser levels need edges only close to their own cusps.
-        later = shares[shares > 0.5] if pool.is_homogeneous and pool.size else shares
-        values += [typical[0] * shares, *(each * later for each in typical[1:])]
+        later = parts[parts > 0.5] if pool.is_homogeneous and pool.size else parts
+        values += [typical[0] * parts, *(each * later for each in typical[1:])]
     edges = factors.common.score(np.concatenate(values, axis=1))
     if resolution.cusps is None:
         return normal_nodes(shared, edges, resolution.order)
@@ -95,7 +99,7 @@ def _scores(pool: Pool, levels: int, size: int, splits: int) -> list[Array]:
     full = _default_scores(size, splits)
     lesser = _split(_LESSER_LEVEL, splits)
     if isinstance(pool.lgd, MarkdownLGD) and pool.size and pool.is_homogeneous:
-        return [lesser, _marked_down_scores(size, splits)]
+        return [lesser, _marked_down_scores(size, splits)] * (levels // 2)
     if isinstance(pool.lgd, DiscreteLGD) and (pool.size or 0) > 2 * _FEW_NAMES:
         # The levels' defaults overlap, so the middle one's edges serve the others too.
         return [full if level == levels // 2 else lesser for level in range(levels)]
@@ -158,12 +162,12 @@ def _lgd_edges(law: Beta, size: int) -> Array:
 
 
 def _heterogeneous_edges(
-    factors: Factors, thresholds: Array, pool: Pool, scores: Array
+    factors: Factors, thresholds: Array, shares: Array, scores: Array
 ) -> list[Array]:
     """Values of the factor at which about Φ(score) of the pool defaults, a row for each date."""
     # Riskier names go first, so a given share of the pool is gone when that quantile's name is.
     order = np.argsort(-thresholds[:, -1])
-    rank = np.searchsorted(np.cumsum(pool.name_weights[order]), special.ndtr(scores))
+    rank = np.searchsorted(np.cumsum(shares[order]), special.ndtr(scores))
     at_rank = thresholds[order[np.minimum(rank, len(order) - 1)]].T
     edges = [at_rank - factors.idiosyncratic.quantile(scores)]
     ordered = thresholds[order]

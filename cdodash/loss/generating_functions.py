@@ -8,7 +8,7 @@ So the work grows with the strike, and not with the whole pool.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -29,7 +29,7 @@ _DEGREE = 8
 _NAMES_PER_BLOCK = 128
 _FEW_FREQUENCIES = 48
 _FEW_AMOUNTS = 16
-_CELLS_PER_BATCH = 12_000  # Nodes × frequencies that stay in the processor's cache.
+_CELLS_PER_BATCH = 16_000  # Nodes × frequencies that stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,13 @@ class NameLosses:
         """The most that one name of each row can lose."""
         return floats(self.amounts.max(axis=0) / (self.law.mean if self.law else 1.0))
 
+    def mean_by_date(self, weight: Array) -> Array:
+        """Each name's mean loss, as rows × dates, under these weights as dates × nodes."""
+        if self.amounts.shape[2] > 1:
+            return floats(np.vecdot(self.mean_by_name.reshape(-1, *weight.shape), weight))
+        chances = np.vecdot(self.chances.reshape(*self.chances.shape[:2], *weight.shape), weight)
+        return floats((chances * self.amounts).sum(axis=0))
+
     def total(self, chances: Array, amounts: Array) -> Array:
         """The sum over all names and outcomes of `chances` × `amounts`, at each node."""
         weighted = amounts * self.copies[:, None]
@@ -83,7 +90,9 @@ class NameLosses:
 
     def at_nodes(self, nodes: Indices) -> "NameLosses":
         amounts = self.amounts.take(nodes, axis=2) if self.amounts.shape[2] > 1 else self.amounts
-        return replace(self, chances=self.chances.take(nodes, axis=2), amounts=amounts)
+        return NameLosses(
+            self.chances.take(nodes, axis=2), amounts, self.copies, self.unit, self.law
+        )
 
 
 @dataclass(frozen=True)
@@ -103,15 +112,15 @@ class DampedFFTGrid:
     is_coarse: bool = False
 
     @classmethod
-    def below(cls, strike: float, unit: float) -> "DampedFFTGrid":
+    def below(cls, strike: float, unit: float, is_coarse: bool = False) -> "DampedFFTGrid":
         cells = math.ceil(strike / unit)
         length = fft.next_fast_len(math.ceil(1.4 * cells) + 1, real=True)
-        return cls(unit, cells, length, _ALIASING ** (1 / length))
+        return cls(unit, cells, length, _ALIASING ** (1 / length), is_coarse)
 
     @classmethod
     def coarse(cls, strike: float, cells: int) -> "DampedFFTGrid":
         """The strike lies where in its cell a lattice gives a smooth law's stop-loss unbiased."""
-        return replace(cls.below(strike, strike / (cells - 0.5 + 12**-0.5)), is_coarse=True)
+        return cls.below(strike, strike / (cells - 0.5 + 12**-0.5), is_coarse=True)
 
     def batches(self, nodes: Indices) -> list[Indices]:
         size = max(_CELLS_PER_BATCH // (self.length // 2 + 1), 48)
@@ -127,9 +136,10 @@ class DampedFFTGrid:
         live = np.arange(count)
         if names.amounts.shape[1:] == (1, 1):
             jumps = _kept_jump_table(self, tuple(names.amounts.ravel().tolist()), names.law)
-            term = (names.chances[:, 0].T @ jumps.view(np.float64)).view(np.complex128)
-            term += 1
-            return _power(term, int(names.copies[0]))
+            # A row of ones adds the 1 of each term within the same matrix product.
+            by_node = np.concatenate([names.chances[:, 0], np.ones((1, names.chances.shape[2]))])
+            by_frequency = np.concatenate([jumps, np.ones((1, count))]).view(np.float64)
+            return _power((by_node.T @ by_frequency).view(np.complex128), int(names.copies[0]))
         product = np.ones((names.chances.shape[2], count), dtype=np.complex128)
         # Powers by repeated squaring, for all rows at once: the highest bit of `copies` first.
         for bit in reversed(range(int(names.copies.max()).bit_length())):
@@ -241,11 +251,17 @@ def _drawn(grid: DampedFFTGrid, amount: float, law: Beta) -> Spectrum:
 
 
 def _power(term: Spectrum, exponent: int) -> Spectrum:
-    product = term.copy()
-    for bit in f"{exponent:b}"[1:]:
+    """By squaring, with the fifth powers that suit the usual pools of 50, 75, 100 and 125 names."""
+    if exponent == 1:
+        return term
+    if exponent % 5 == 0:
+        product = term * term
         product *= product
-        if bit == "1":
-            product *= term
+        product *= term
+        return _power(product, exponent // 5)
+    product = _power(term * term, exponent // 2)
+    if exponent % 2:
+        product *= term
     return product
 
 

@@ -110,29 +110,47 @@ def _grid_below(strike: float, names: NameLosses) -> DampedFFTGrid:
 def stop_loss_changes(
     names: NameLosses, changed: NameLosses, weight: Array, strike: float
 ) -> Array:
-    """The change in the stop-loss, as names × nodes, when each name alone is `changed`."""
-    mean = names.mean
-    shift = changed.mean_by_name - names.mean_by_name
-    change = np.where(mean > strike, shift, 0.0)
+    """The change in the stop-loss, as names × dates, when each name alone is `changed`.
+
+    `weight` is each node's, as dates × nodes.
+    """
+    if strike >= np.maximum(names.largest, changed.largest).sum(axis=0).max():
+        return np.zeros((len(names.copies), len(weight)))
+    loss = LatticeLoss(names, weight.ravel())
     strikes = floats([strike, strike - changed.largest.max()])
-    near = LatticeLoss(names, weight).can_cross(strikes).any(axis=0)
-    nodes = np.flatnonzero(near | ((strikes[1] <= mean) & (mean <= strike) & (weight > 0)))
-    if strike <= 0 or strike >= np.maximum(names.largest, changed.largest).sum(axis=0).max():
-        return floats(change if strike > 0 else shift)
+    near = loss.can_cross(strikes).any(axis=0) | ((strikes[1] <= loss.mean) & (loss.mean <= strike))
+    near &= (weight.ravel() > 0) & (strike > 0)
+    # (L − K)⁺ = L − K + (K − L)⁺, and the last term changes only near the strike.
+    counted = (weight.ravel() * (near | (loss.mean > strike) | (strike <= 0))).reshape(weight.shape)
+    change = changed.mean_by_date(counted) - names.mean_by_date(counted)
+    if not near.any():
+        return change
     grid = DampedFFTGrid.below(strike, names.unit)
-    weights = grid.shortfall_weights(strike)
-    for batch in grid.batches(nodes):
+    for batch in grid.batches(np.flatnonzero(near)):
+        by_date = np.zeros((len(batch), len(weight)))
+        by_date[np.arange(len(batch)), batch // weight.shape[1]] = weight.ravel()[batch]
         before, after = names.at_nodes(batch), changed.at_nodes(batch)
-        spectrum = grid.spectrum(before) * weights
-        live = np.flatnonzero(spectrum.any(axis=0))
-        spectrum = spectrum[:, live].conj()
-        terms = zip(grid.terms(before, live), grid.terms(after, live), strict=True)
-        for name, (old, new) in enumerate(terms):
-            # The product holds this very term, so dividing it out loses no precision.
-            new -= old
-            np.divide(new, old, out=new, where=old != 0)
-            change[name, batch] = np.vecdot(spectrum, new).real + shift[name, batch]
-    return floats(change)
+        change += _shortfall_changes(grid, before, after, strike) @ by_date
+    return change
+
+
+def _shortfall_changes(
+    grid: DampedFFTGrid, names: NameLosses, changed: NameLosses, strike: float
+) -> Array:
+    """The change in E[(strike − loss)⁺], as names × nodes."""
+    spectrum = grid.spectrum(names) * grid.shortfall_weights(strike)
+    live = np.flatnonzero(spectrum.any(axis=0))
+    spectrum = spectrum[:, live].conj()
+    change = np.empty(names.chances.shape[1:])
+    terms = zip(grid.terms(names, live), grid.terms(changed, live), strict=True)
+    for name, (old, new) in enumerate(terms):
+        # The product holds this very term, so dividing it out loses no precision. If the term is
+        # zero, so is the product.
+        new -= old
+        old += 1e-100
+        new /= old
+        change[name] = np.vecdot(spectrum, new).real
+    return change
 
 
 def mixture(names: NameLosses, weight: Array) -> Array:

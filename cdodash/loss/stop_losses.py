@@ -43,11 +43,8 @@ class StopLosses:
         size, weight = self._conditional_pool.pool.size, self._nodes.weight
         if size is None:
             by_node = np.maximum(self._mean_by_node - strikes[:, None, None], 0.0)
-        elif is_binomial(self._conditional_pool):
-            terms = size, self._nodes.default[0], self._severities[0, 0], weight
-            by_node = binomial.stop_losses(*terms, strikes)
         else:
-            by_node = self._lattice.stop_losses(strikes).reshape(-1, *weight.shape)
+            by_node = self._conditional_loss.stop_losses(strikes).reshape(-1, *weight.shape)
         return floats(np.vecdot(by_node, weight))
 
     @cached_property
@@ -55,9 +52,15 @@ class StopLosses:
         return self._nodes.mean(self._conditional_pool.shares, self._recoveries)
 
     @cached_property
-    def _lattice(self) -> lattice.LatticeLoss:
-        names = names_on_lattice(self._conditional_pool, self._nodes, self._recoveries)
-        return lattice.LatticeLoss(names, self._nodes.weight.ravel())
+    def _conditional_loss(self) -> binomial.BinomialLoss | lattice.LatticeLoss:
+        conditional_pool, nodes = self._conditional_pool, self._nodes
+        if is_binomial(conditional_pool):
+            size = int(conditional_pool.copies[0])
+            return binomial.BinomialLoss(
+                size, nodes.default[0], self._severities[0, 0], nodes.weight
+            )
+        names = names_on_lattice(conditional_pool, nodes, self._recoveries)
+        return lattice.LatticeLoss(names, nodes.weight.ravel())
 
 
 def is_binomial(conditional_pool: ConditionalPool) -> bool:

@@ -115,8 +115,6 @@ class FactorBetaLGD(Beta):
         """The LGD given the common factor's normal score."""
         return self.law.quantile(-score)
 
-    in_state = at_score
-
 
 @dataclass(frozen=True)
 class MarkdownLGD:

@@ -11,7 +11,6 @@ import numpy as np
 from cdodash.arrays import Array, frozen
 
 FACTOR_EDGES = frozen([-8, -6, -4.75, -3.75, -3, -2.25, -1.5, -0.75, 0, 1, 2, 3, 4.5, 7])
-STATE_EDGES = FACTOR_EDGES
 
 
 @lru_cache(maxsize=8)

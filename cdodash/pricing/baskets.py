@@ -83,13 +83,9 @@ def _chances_to_be_nth(
     nodes, later = now.shared_nodes(soon, rho, Resolution(2))
     # If one name alone moves on in time, the chance of n defaults rises by its chance to be nth.
     names, moved = _counted(nodes), _counted(later)
-    low, high = (
-        lattice.stop_loss_changes(names, moved, nodes.weight.ravel(), strike)
-        for strike in (n - 1, n)
-    )
     # An LGD that follows the factor makes some nodes count for more.
     weight = nodes.weight * nodes.lgds[0, 0] if pool.driven_lgd else nodes.weight
-    chances = np.vecdot((low - high).reshape(nodes.default.shape), weight)
+    low, high = (lattice.stop_loss_changes(names, moved, weight, k) for k in (n - 1, n))
     # The floor shares a period evenly when no one name can trigger the basket in it.
-    chances = np.maximum(chances, 1e-14)
+    chances = np.maximum(low - high, 1e-14)
     return floats(chances / chances.sum(axis=0))

@@ -15,5 +15,5 @@ def test_stop_losses_are_the_sum_over_every_count(size):
     counts = np.arange(size + 1)[:, None]
     payoffs = np.maximum(counts / size * severity - STRIKES[:, None, None], 0)
     exact = (payoffs * stats.binom.pmf(counts, size, default)).sum(axis=1)
-    found = binomial.stop_losses(size, default, severity, np.ones(204), STRIKES)
+    found = binomial.BinomialLoss(size, default, severity, np.ones(204)).stop_losses(STRIKES)
     assert found == pytest.approx(exact, abs=1e-7)
