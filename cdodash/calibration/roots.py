@@ -14,6 +14,8 @@ _GRID = 64
 _FREE_STEPS = 12
 _POINTS = 5
 _LONGEST_UNTRIED_STEP = 1e-4
+# Quadrature makes a price ripple a little, so other trials give its slope no better than this.
+_SLOPE_ERROR = 1.5e-3
 
 
 class Root(NamedTuple):
@@ -57,7 +59,8 @@ def falling_root(
         x, error, used = _interpolated(trials[:_POINTS])
         step = abs(x - best)
         # The function's slope is miss / step, which turns an error in x into one in its value.
-        if step < _LONGEST_UNTRIED_STEP and error * miss < tolerance * step and left < x < right:
+        is_close = max(error, _SLOPE_ERROR * step) * miss < tolerance * step
+        if is_close and step < _LONGEST_UNTRIED_STEP and left < x < right:
             return Root(x, _weights(trials[:used]))
         if len(trials) == 1:
             x = best + math.copysign(first_step, value)
@@ -72,12 +75,12 @@ def falling_root(
 
 
 def _interpolated(trials: list[tuple[float, float, float]]) -> tuple[float, float, int]:
-    """x(0) in Newton's form; the size of its last term, as its error; and the trials that it used.
+    """x(0) in Newton's form, an estimate of its error, and the number of trials that it used.
 
     Terms are added for as long as they shrink, so that a distant trial does no harm.
     """
     differences: list[float] = []
-    found, error, product = 0.0, math.inf, 1.0
+    found, last, error, product = 0.0, math.inf, math.inf, 1.0
     for count, (_, value, x) in enumerate(trials):
         difference = x
         for (_, earlier, _), known in zip(trials, differences, strict=False):
@@ -85,10 +88,14 @@ def _interpolated(trials: list[tuple[float, float, float]]) -> tuple[float, floa
                 return (found if count > 1 else math.nan), error, count
             difference = (difference - known) / (value - earlier)
         term = difference * product
-        if count > 1 and abs(term) >= error:
+        if count > 1 and abs(term) >= last:
             return found, abs(term), count
         differences.append(difference)
-        found, error, product = found + term, abs(term) if count else math.inf, -product * value
+        found, product = found + term, -product * value
+        if count:
+            # One term can be small by chance, so the one before it counts too.
+            error = abs(term) if count == 1 else max(abs(term), last * (0.1 if count > 2 else 1e-4))
+            last = abs(term)
     return found, error, len(trials)
 
 

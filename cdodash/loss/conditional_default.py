@@ -14,6 +14,7 @@ from cdodash.models.laws import Law
 _CELLS_PER_BLOCK = 20_000  # Names × dates × nodes that stay in the processor's cache.
 _CELLS_WORTH_A_TABLE = 40_000
 _NODES_BESIDE_CUSP = 3
+_SMALL_ERROR = 5e-6
 
 
 def defaults_given(
@@ -86,9 +87,12 @@ def _correct_at_steepest(default: Array, measure: Array, mean: Array) -> None:
     In a heterogeneous pool the nodes cannot follow every name's own fall from 1 to 0.
     """
     missing = mean - np.vecdot(default, measure)
-    is_off = np.abs(missing) > 1e-7 * mean
+    # A very small error does no harm wherever it goes. The change from one rule to the other is
+    # gradual, so that prices stay continuous.
+    missing *= (np.abs(missing) / (_SMALL_ERROR * mean + 1e-200) - 1).clip(0.0, 1.0)
+    is_off = missing != 0
     if 3 * np.count_nonzero(is_off) > is_off.size:
-        _shift_fall(default, measure, missing * is_off)
+        _shift_fall(default, measure, missing)
     elif is_off.any():
         name, date = np.nonzero(is_off)
         default[name, date] = _shift_fall(default[name, date], measure[date], missing[name, date])

@@ -87,7 +87,7 @@ class Distribution(Tabular):
         masses = np.maximum(masses, 0.0)
         if self._spacing is not None:
             masses = _spread_out(self.levels, masses, self._spacing)
-            # The nodes make a comb too. It is uneven, so it takes several passes to fill.
+            # The factor nodes also leave a comb of peaks. It is uneven, so it takes several passes to fill.
             between_nodes = _NODE_SPACING * np.sqrt(self.levels)
             for _ in range(3):
                 masses = _spread_out(self.levels, masses, between_nodes)

@@ -113,8 +113,9 @@ def _idiosyncratic_values(
     values = factors.idiosyncratic.quantile(scores)
     if not model.threshold_shares:
         return values
-    is_apart = np.abs(values) > 3e-4 * np.abs(thresholds).min()
-    return floats(values[is_apart | (scores == CERTAIN)])
+    # Each slides onto the spike before it goes, so that prices stay continuous.
+    kept = np.abs(values) / (2e-4 * np.abs(thresholds).min() + 1e-250) - 1
+    return floats((values * kept.clip(0.0, 1.0))[(kept > 0) | (scores == CERTAIN)])
 
 
 def _scores_at_strikes(pool: Pool, strikes: tuple[float, ...]) -> Array:

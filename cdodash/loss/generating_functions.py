@@ -22,14 +22,14 @@ from cdodash.models.lgd import Beta
 Spectrum: TypeAlias = NDArray[np.complex128]
 Indices: TypeAlias = NDArray[np.intp]
 
-_ALIASING = 1e-8
+_ALIASING = 1e-9
 _NEGLIGIBLE_TERM = 1e-15
 _NAMES_PER_GROUP = 4
 _DEGREE = 8
 _NAMES_PER_BLOCK = 128
 _FEW_FREQUENCIES = 48
 _FEW_AMOUNTS = 16
-_CELLS_PER_BATCH = 16_000  # Nodes × frequencies that stay in the processor's cache.
+_CELLS_PER_BATCH = 14_000  # Nodes × frequencies that stay in the processor's cache.
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,8 +3,8 @@
 A group keeps its notional and its expected loss at every date exactly. What is lost is the spread
 of its members' thresholds. That acts like idiosyncratic variance of at most (width/2)², where the
 width is the range of the members' Φ⁻¹(q). So merging moves a price as if the correlation ρ had
-risen by at most 1.6e-5·ρ, and by a third of that if the members are evenly spread. A model with
-cusps, such as gamma, feels the width in proportion, so its groups are half as wide.
+risen by at most 1.6e-5·ρ, and by a third of that if the members are evenly spread. The other
+models have sharper idiosyncratic laws, which feel the width more, so their groups are half as wide.
 """
 
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss.generating_functions import Indices
 from cdodash.models.base import Model
+from cdodash.models.gaussian import Gaussian
 from cdodash.models.laws import normal_score
 
 MOST_NAMES_UNGROUPED = 250
@@ -44,7 +45,7 @@ def pool_rows(pool: Pool, model: Model, times: Array, by_name: bool) -> Rows:
     # In these units, a group is at most 1 wide in every column. Recoveries must be equal.
     log_weights = np.log(np.maximum(weights, 1e-300)) / _LOG_WEIGHT_WIDTH
     _, recovery_class = np.unique(pool.name_recoveries, return_inverse=True)
-    width = _SCORE_WIDTH / (2 if model.threshold_shares else 1)
+    width = _SCORE_WIDTH / (1 if isinstance(model, Gaussian) else 2)
     groups = _split(np.c_[normal_score(q) / width, log_weights, 2.0 * recovery_class])
     copies = np.array([len(group) for group in groups])
     order, starts = np.concatenate(groups), copies.cumsum() - copies

@@ -16,8 +16,8 @@ from scipy import fft
 from cdodash.arrays import Array, floats
 from cdodash.loss.generating_functions import DampedFFTGrid, Indices, NameLosses
 
-_NEGLIGIBLE_VALUE = 1e-10  # For a bound that is itself about a hundred times too high.
-_COARSE_CELLS = 48
+_NEGLIGIBLE_VALUE = 1e-12
+_COARSE_CELLS = 42
 
 
 def lattice_unit(amounts: Array, copies: Indices, exact: bool) -> float:
@@ -73,9 +73,12 @@ class LatticeLoss:
             grid = _grid_below(float(strikes[top]), self._names)
             # On a shared lattice, one transform serves every lower strike too.
             rows = [top] if grid.is_coarse else order[place:]
-            weights = np.array([grid.shortfall_weights(float(strikes[row])) for row in rows]).T
-            parts = [grid.spectrum(self._names.at_nodes(b)) @ weights for b in grid.batches(nodes)]
-            for row, shortfall in zip(rows, np.concatenate(parts).real.T, strict=True):
+            weights = np.array([grid.shortfall_weights(float(strikes[row])) for row in rows])
+            # The real part of a complex product, as one real product of half the cost.
+            pairs = weights.conj().view(np.float64).T
+            spectra = (grid.spectrum(self._names.at_nodes(batch)) for batch in grid.batches(nodes))
+            parts = [np.ascontiguousarray(each).view(np.float64) @ pairs for each in spectra]
+            for row, shortfall in zip(rows, np.concatenate(parts).T, strict=True):
                 is_near = near[row, nodes]
                 found = nodes[is_near]
                 value[row, found] = np.maximum(shortfall[is_near] + excess[row, found], 0.0)
@@ -94,7 +97,9 @@ class LatticeLoss:
     @cached_property
     def _least_exponent(self) -> Array:
         stake = self._weight * (self._jump + np.sqrt(self._variance))
-        return np.log(stake / _NEGLIGIBLE_VALUE + 1e-300)
+        # The bound is nearly sharp for a name or two, and hundreds of times too high for many.
+        slack = min(int(self._names.copies.sum()), 40) ** 2
+        return np.log(stake / (slack * _NEGLIGIBLE_VALUE) + 1e-300)
 
 
 def _grid_below(strike: float, names: NameLosses) -> DampedFFTGrid:
@@ -102,7 +107,7 @@ def _grid_below(strike: float, names: NameLosses) -> DampedFFTGrid:
     if len(names.chances) > 1 and names.copies.sum() > _COARSE_CELLS:
         typical = float(names.amounts.mean())
         cells = max(_COARSE_CELLS, math.ceil(strike / (0.8 * typical)))
-        if strike > 5 * typical and strike / names.unit > 1.7 * cells:
+        if strike > 5 * typical and strike / names.unit > 1.35 * cells:
             return DampedFFTGrid.coarse(strike, cells)
     return DampedFFTGrid.below(strike, names.unit)
 

@@ -1,4 +1,10 @@
-"""The one-factor model: name i defaults when W + Yᵢ falls below its threshold."""
+"""The one-factor model: name i defaults by time t when W + Yᵢ is below its threshold Cᵢ(t).
+
+The common factor W has variance ρ, and each idiosyncratic factor Yᵢ has 1 − ρ. The threshold is the
+quantile of W + Yᵢ at the name's default probability. Given W, names default independently, each
+with probability F_Y(Cᵢ − W). In a Lévy model W and Y are X(ρ) and X(1 − ρ) for one process X, so
+their sum is X(1) at every correlation (Botha et al. 2007, section 4).
+"""
 
 import dataclasses
 from abc import ABC, abstractmethod
@@ -19,7 +25,7 @@ _NO_VARIANCE = 1e-13
 
 @dataclass(frozen=True)
 class Factors:
-    """The laws of the common factor W, of a name's own factor Y, and of their sum."""
+    """The laws of the common factor W, of an idiosyncratic factor Y, and of their sum."""
 
     common: Law
     idiosyncratic: Law
@@ -33,7 +39,7 @@ class Factors:
         return self.idiosyncratic.cdf(threshold - self.common.quantile(score))
 
     def score_at(self, threshold: Array, default_score: Array) -> Array:
-        """The state in which the conditional default probability is Φ(`default_score`)."""
+        """The factor's normal score at which a name defaults with probability Φ(`default_score`)."""
         return self.common.score(threshold - self.idiosyncratic.quantile(default_score))
 
 
@@ -75,7 +81,10 @@ class Model(ABC):
         """Samples of `law(variance)`, made without its tables so that they can check them."""
 
     def total_law(self, common: Law, own: Law) -> Law:
-        """The law of W + Y. For a Lévy process that is X(1), whatever ρ is."""
+        """The law of W + Y, from the `common` and idiosyncratic (`own`) laws.
+
+        For a Lévy process that is X(1), whatever ρ is.
+        """
         return _unit_law(self)
 
     @property
@@ -97,6 +106,7 @@ class Model(ABC):
         return tuple(parameter.axis(name) for name, parameter in cls.sliders().items())
 
     def factors(self, rho: float) -> Factors:
+        """The laws of both factors and of their sum, at this correlation."""
         return _factors(self, rho)
 
 

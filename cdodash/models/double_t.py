@@ -1,4 +1,8 @@
-"""The double t model (Hull and White 2004; Liu 2007)."""
+"""The double t model (Hull and White 2004; Liu 2007).
+
+W = √ρ·M and Y = √(1 − ρ)·Z, where M and Z are Student t with unit variance. Their sum is not
+Student t, so its law, P(W + Y ≤ x) = E[F_Y(x − W)], is found by quadrature at each correlation.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +10,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import CubicSpline
 
 from cdodash import checks
 from cdodash.arrays import Array
@@ -22,7 +25,17 @@ _SUM_LOWEST_SCORE = -6.8
 
 @dataclass(frozen=True)
 class DoubleT(Model):
-    """W = √ρ·M and Y = √(1−ρ)·Z, both Student t with `nu` degrees of freedom and unit variance."""
+    """The double t model: both factors are Student t, scaled to variances of ρ and 1 − ρ.
+
+    Args:
+        nu: The degrees of freedom, above 2. Few give heavy tails.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.DoubleT(5), 0.3, 0.04)
+        >>> round(1e4 * value.fair_spread, 1)
+        356.9
+    """
 
     nu: float = Parameter(
         "Double t ν",
@@ -68,6 +81,9 @@ class DoubleT(Model):
         factors = Factors(common, own, unit)
         nodes, weights = normal_nodes(FACTOR_EDGES, factors.score_at(x, _IDIOSYNCRATIC_SCORES))
         lower = (weights * factors.conditional_default(x, nodes)).sum(axis=1)
+
+        # Loaded here, since only this model needs it and it delays the first page.
+        from scipy.interpolate import CubicSpline
 
         s, z = _mirrored(s), _mirrored(special.ndtri(lower))
         density = CubicSpline(s, z)(s, 1) * normal_density(z)

@@ -1,4 +1,9 @@
-"""The shifted gamma model (Botha et al. 2007, section 4.3)."""
+"""The shifted gamma model (Botha et al. 2007, section 4.3).
+
+A factor of variance t is X(t) = √a·t − G, with G gamma of shape a·t and rate √a. It is bounded
+above, so once the common factor is low enough, every name defaults. Its law is tabulated in log G
+from the incomplete gamma function.
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +23,18 @@ _POINTS = 112
 
 @dataclass(frozen=True)
 class ShiftedGamma(Model):
-    """X(t) = √a·t − G, with G gamma of shape a·t and rate √a. Small `a` gives heavy tails."""
+    """The shifted gamma model: X(t) = √a·t − G, with G gamma of shape a·t and rate √a.
+
+    Args:
+        a: The shape, from 0.02 up. Small values give a heavy lower tail, and large ones approach
+            the Gaussian model.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.ShiftedGamma(1), 0.3, 0.04)
+        >>> round(1e4 * value.fair_spread, 1)
+        222.6
+    """
 
     a: float = Parameter(
         "Gamma parameter",

@@ -1,4 +1,7 @@
-"""The market standard: Brownian motion."""
+"""The one-factor Gaussian copula, which is the market's standard (Li 2000; Vasicek 2002).
+
+Given the common factor W, a name defaults with probability Φ((Φ⁻¹(q) − W)/√(1 − ρ)).
+"""
 
 import math
 from dataclasses import dataclass
@@ -12,7 +15,14 @@ from cdodash.models.laws import Law, Normal
 
 @dataclass(frozen=True)
 class Gaussian(Model):
-    """W ~ N(0, ρ) and Y ~ N(0, 1 − ρ)."""
+    """The Gaussian model: the common factor is N(0, ρ), and each idiosyncratic one N(0, 1 − ρ).
+
+    Example:
+        >>> import cdodash as cdo
+        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.Gaussian(), 0.3, 0.04)
+        >>> round(1e4 * value.fair_spread, 1)
+        473.0
+    """
 
     key = "gaussian"
     name = "Gaussian"

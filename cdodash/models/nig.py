@@ -1,4 +1,9 @@
-"""The normal inverse Gaussian model."""
+"""The normal inverse Gaussian (NIG) model.
+
+A factor of variance t is NIG(α, β, μt, δt), with γ = √(α² − β²), δ = γ³/α² and μ = −δβ/γ. Its
+density is proportional to e^(βx)·K₁(α·r)/r, where r = √((δt)² + x²) and x is measured from μt. The
+distribution function has no formula, so the density is integrated by Lobatto's rule (Liu 2007).
+"""
 
 import math
 from dataclasses import dataclass
@@ -23,9 +28,18 @@ _POINTS = np.concatenate(
 
 @dataclass(frozen=True)
 class NIG(Model):
-    """X(t) is NIG(α, β, μt, δt), with δ and μ set for mean 0 and variance t.
+    """The NIG model: X(t) is NIG(α, β, μt, δt), with δ and μ set for mean 0 and variance t.
 
-    Small `alpha` gives heavy tails, and negative `beta` a long tail of bad states.
+    Args:
+        alpha: The tails, from 0.001 to 10,000. Small values are heavy, and large ones approach
+            the Gaussian model.
+        beta: The skew, strictly between −alpha and alpha. Below 0, the lower tail is the longer.
+
+    Example:
+        >>> import cdodash as cdo
+        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.NIG(1, -0.4), 0.3, 0.04)
+        >>> round(1e4 * value.fair_spread, 1)
+        212.4
     """
 
     alpha: float = Parameter(
