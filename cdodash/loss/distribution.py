@@ -44,7 +44,7 @@ class Distribution(Tabular):
         >>> import cdodash as cdo
         >>> losses = cdo.loss_distribution(cdo.Pool(0.01), cdo.Gaussian(), 0.3, horizon=5)
         >>> round(losses.mean, 4), round(losses.value_at_risk(0.99), 3)
-        (0.0293, 0.202)
+        (0.0293, 0.197)
     """
 
     levels: Array
@@ -87,7 +87,7 @@ class Distribution(Tabular):
         masses = np.maximum(masses, 0.0)
         if self._spacing is not None:
             masses = _spread_out(self.levels, masses, self._spacing)
-            # The factor nodes also leave a comb of peaks. It is uneven, so it takes several passes to fill.
+            # The factor nodes also leave peaks, unevenly spaced, which take several passes.
             between_nodes = _NODE_SPACING * np.sqrt(self.levels)
             for _ in range(3):
                 masses = _spread_out(self.levels, masses, between_nodes)

@@ -3,7 +3,7 @@
 The common factor W has variance ρ, and each idiosyncratic factor Yᵢ has 1 − ρ. The threshold is the
 quantile of W + Yᵢ at the name's default probability. Given W, names default independently, each
 with probability F_Y(Cᵢ − W). In a Lévy model W and Y are X(ρ) and X(1 − ρ) for one process X, so
-their sum is X(1) at every correlation (Botha et al. 2007, section 4).
+their sum is X(1) at every correlation (Botha et al. 2007).
 """
 
 import dataclasses
@@ -39,7 +39,7 @@ class Factors:
         return self.idiosyncratic.cdf(threshold - self.common.quantile(score))
 
     def score_at(self, threshold: Array, default_score: Array) -> Array:
-        """The factor's normal score at which a name defaults with probability Φ(`default_score`)."""
+        """The factor's score at which a name defaults with probability Φ(`default_score`)."""
         return self.common.score(threshold - self.idiosyncratic.quantile(default_score))
 
 

@@ -31,7 +31,8 @@ class ShiftedGamma(Model):
 
     Example:
         >>> import cdodash as cdo
-        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), cdo.ShiftedGamma(1), 0.3, 0.04)
+        >>> model = cdo.ShiftedGamma(1)
+        >>> value = cdo.price(cdo.Tranche(0.03, 0.06), cdo.Pool(0.01), model, 0.3, 0.04)
         >>> round(1e4 * value.fair_spread, 1)
         222.6
     """
