@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 
 
 def ending_at_once() -> AbstractContextManager[None]:
-    """Where there is nothing to tidy: an import or a wait that is interrupted can fail any way."""
+    """Ctrl+C ends the process at once: for an import or a wait, which has nothing to tidy up."""
     return _handled_by(signal.SIG_DFL)
 
 

@@ -138,3 +138,4 @@ if __name__ == "__main__":
         os.nice(10)
     with liveness.holding_lock(Path(sys.argv[1]), sys.argv[2]):
         _run(Ledger(Path(sys.argv[1])), sys.argv[2])
+    liveness.remove_lock(Path(sys.argv[1]), sys.argv[2])  # The server may have stopped meanwhile.

@@ -31,13 +31,15 @@ class Field(ABC):
 
     @property
     @abstractmethod
-    def allowed(self) -> str: ...
+    def allowed(self) -> str:
+        """The values that it takes, in words that follow "must be"."""
 
     @abstractmethod
     def read(self, name: str, sent: object) -> object:
         """The Python value for what the browser sent, or a ValueError."""
 
     def write(self, value: Any) -> object:
+        """A Python value as the browser holds it."""
         return value
 
     def parse(self, text: str) -> object:
@@ -50,6 +52,7 @@ class Field(ABC):
         return {**shared, "default": None if self.default is None else self.write(self.default)}
 
     def refuse(self, name: str, sent: object) -> NoReturn:
+        """Raise the ValueError that names the field, what it takes and what it was sent."""
         raise ValueError(f"{self.label} ({name}) must be {self.allowed}, not {shortened(sent)}")
 
 

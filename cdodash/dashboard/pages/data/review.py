@@ -121,7 +121,9 @@ def register(page: Page[DataState]) -> None:
         prevent_initial_call=True,
     )
     uploads = [
-        (s.component_id, s.component_property) for each in IMPORTERS.values() for s in each.states
+        (str(s.component_id), s.component_property)
+        for each in IMPORTERS.values()
+        for s in each.states
     ]
     kept_in_browser(page, "data", [*uploads, (grid.EDITS, "edits"), ("data-name", "value")])
 

@@ -17,8 +17,8 @@ def not_read_yet(upload: BrowserUpload) -> Component:
 
 def summary(review: Review) -> Component:
     """What the upload holds, or why it cannot be used."""
-    subject = [html.B(review["subject"]), " "] if review["subject"] else []
-    text = [*subject, review["summary"]]
+    text: list[Component | str] = [html.B(review["subject"]), " "] if review["subject"] else []
+    text.append(review["summary"])
     return components.notice(text, "error") if review["tone"] == "error" else html.P(text)
 
 
