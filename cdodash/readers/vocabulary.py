@@ -91,7 +91,7 @@ LOOSE_TENOR = _words("period length tenure bucket duration life point node")
 NOT_A_NAMES_SPREAD = (INDEX | LOOSE_INDEX) - {"cds"}
 SUMMARIES = _words(
     "total totals subtotal sum average avg mean median min max minimum maximum index count std "
-    "stdev deviation weighted grand page rows records version"
+    "stdev deviation weighted grand page rows records version correlation"
 )
 NEVER_IN_A_NAME = _words(
     "average avg mean median index libor euribor sofr sonia estr eonia ois swap swaps rate rates "

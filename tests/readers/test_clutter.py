@@ -104,7 +104,7 @@ def figures(examine, text):
 
 
 @pytest.mark.parametrize("layout", CLEAN)
-def test_clutter_never_changes_a_figure(layout, rounds=80):
+def test_clutter_never_changes_a_figure(layout, rounds=120):
     examine, title, table = CLEAN[layout]
     clean, refused = figures(examine, title + table), 0
     for seed in range(rounds):

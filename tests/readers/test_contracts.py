@@ -208,3 +208,10 @@ def test_early_crossover_series_had_fifty_names():
 def test_an_export_reads_back_with_nothing_to_say():
     export = to_csv(quotes_table(examine(HEADER + day()).markets))
     assert [each.text for each in examine(export).assumptions if not each.routine] == []
+
+
+def test_a_tranche_that_is_gone_leaves_no_hole_to_flag():
+    content = high_yield("index_bp,default_recoveries_pct", "900," + "0 " * 16)
+    reading = examine(content.replace(",0,15,41,500,", ",0,15,,,").replace(",-2,", ",60,"))
+    assert [quote.label for quote in reading.markets[0].quotes] == ["15-25%"]
+    assert not reading.flags

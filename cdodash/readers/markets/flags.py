@@ -62,7 +62,7 @@ def _level(quote: Quote) -> str:
 
 
 def _flag_structure(market: Market, log: Log) -> None:
-    reached = 0.0
+    reached = market.seasoning.loss  # what defaults have taken needs no quote
     for quote in market.quotes:
         if quote.attach > reached + 1e-9:
             log.flag(f"no tranche covers {100 * reached:g}-{100 * quote.attach:g}%", market.label)

@@ -39,7 +39,8 @@ def without_summaries(
 
 
 def _first_text(row: LabelledRow) -> str:
-    return row.credit or shown(row.row.filled()[0][1])
+    has_words = any(map(str.isalpha, row.credit))
+    return row.credit if has_words else shown(row.row.filled()[0][1])
 
 
 def _is_summary(text: str) -> bool:

@@ -123,7 +123,8 @@ def _drop_stray_keys(table: Table, notation: Notation) -> None:
             column.role = beside.role = UNUSED  # a rate curve, with no gap before it
         elif column.label.vague or not (column.label.key if part else column.heading):
             # A column with no heading before the first figures holds the rows' own labels.
-            is_aside = column.heading or any(each.holds_figures for each in table.columns[:at])
+            is_aside = bool(column.heading) or any(c.holds_figures for c in table.columns[:at])
+            is_aside = is_aside or (part == "day" and table.rows[0][1].day is not None)
             is_spare = part and not varies and _is_given(table, column, part, notation)
             if is_spare or (listed_once and varies and is_aside):
                 column.role = UNUSED

@@ -42,11 +42,11 @@ def first_role(column: Column, notation: Notation) -> str:
     is_open = not (label.names_value or label.ignored or column.values)
     if is_open and column.mostly(lambda each: each.names_value and not each.vague):
         return "label"
+    is_headed = any(words & each for each in vocabulary.NAME_WORDS)
     if len(column.values) < len(column.cells) / 2 and not column.mostly(lambda x: x.day):
-        is_headed = any(words & each for each in vocabulary.NAME_WORDS)
         if column.cells and (is_headed or not (label.understood or label.ignored)):
             return "name"
-    elif words & vocabulary.NAME_WORDS[0] and not label.names_value and column.heading.isalpha():
+    elif is_headed and not label.names_value and column.heading.isalpha():
         return "name"  # numbers for names
     if column.is_text and (label.vague or not (label.field or label.tenor)):
         return UNUSED
@@ -109,8 +109,9 @@ def _is_all_round(column: Column) -> bool:
 def _keep_best(columns: list[Column], preferred: tuple[frozenset[str], ...]) -> None:
     def doubt(column: Column) -> tuple[object, ...]:
         words = set(words_of(column.heading))
-        unknown = len(unknown_words(column.heading).difference(*preferred))
-        return not column.chosen, [not words & each for each in preferred], unknown
+        unknown = unknown_words(column.heading).difference(["long", "full", "legal"], *preferred)
+        misses = [not words & each for each in preferred]
+        return not column.chosen, all(misses), bool(unknown), misses
 
     for column in sorted(columns, key=doubt)[1:]:
         column.role = UNUSED
