@@ -261,7 +261,11 @@ def test_the_standard_ticket_has_cash_factors_and_the_contract(shown):
     said = text(shown("ticket", **settings)["price-ticket"])
     for part in (
         *("41.39%", "Cash you receive 3,372,599", "less accrued 68,123", "59 days", "2025-11-24"),
-        *("Now 0-12.86% on 8.31m: factor 0.8313", "CDX.NA.HY 5Y at 500 bp", "index factor 0.9700"),
+        *(
+            "Now 0-12.86% on 8.31m Tranche factor 0.8313",
+            "CDX.NA.HY 5Y at 500 bp",
+            "index factor 0.9700",
+        ),
         *("price 106.500", "standard contract, series 43"),
     ):
         assert part in said

@@ -19,7 +19,7 @@ from cdodash.dashboard.pages.price import (
 )
 from cdodash.dashboard.pages.price.parts import Part
 from cdodash.dashboard.pages.price.state import Price
-from cdodash.dashboard.state import codec as states
+from cdodash.dashboard.state import codec
 
 _SECTIONS = {
     "overview": overview,
@@ -46,7 +46,7 @@ def waiting(state: Price) -> list[Part]:
 
 def work_out(progress: Progress, settings: dict[str, object], names: list[str]) -> list[object]:
     """Each part's outputs, with the settings that they hold for."""
-    state = states.read(Price, settings)
+    state = codec.read(Price, settings)
     parts = [part for part in PARTS if part.name in names]
     seconds = [part.seconds(state) for part in parts]
     done: list[object] = []
@@ -73,5 +73,5 @@ JOB = LongJob("price", work_out)
 def start_job(state: Price) -> bool:
     """Whether there was anything to start."""
     if names := [part.name for part in waiting(state)]:
-        JOB.start(settings=states.write(Price, vars(state)), names=names)
+        JOB.start(settings=codec.write(Price, vars(state)), names=names)
     return bool(names)

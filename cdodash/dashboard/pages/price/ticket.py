@@ -50,11 +50,11 @@ def _tranche(state: Price, trade: Trade, position: Position) -> Component:
         f"{trade.side.capitalize()} {state.notional:,g}m of protection",
     ]
     if trade.market.defaults and not trade.names:
-        lines.append(
-            f"Now {formatting.strikes(trade.current)} on "
-            f"{formatting.millions(position.current_notional)}: factor "
-            f"{position.tranche_factor:.4f}"
-        )
+        left = formatting.millions(position.current_notional)
+        lines += [
+            f"Now {formatting.strikes(trade.current)} on {left}",
+            f"Tranche factor {position.tranche_factor:.4f}",
+        ]
     return _card("price-tranche", "Tranche", trade.tranche.label, *lines)
 
 
@@ -97,9 +97,9 @@ def _cash(trade: Trade, position: Position) -> list[Component]:
 
 def _hedge(trade: Trade, position: Position) -> Component:
     market = trade.market
-    index, coupon = f"{market.index} {market.tenor:g}Y", market.index_quote.coupon
+    coupon = f" at {1e4 * market.index_quote.coupon:g} bp" if market.is_standard else ""
     lines = [
-        f"of {index} at {1e4 * coupon:g} bp" if market.is_standard else f"of protection on {index}",
+        f"of protection on {market.index} {market.tenor:g}Y{coupon}",
         f"Delta {formats.number(position.delta)}, DV01 {formatting.money(position.spread_dv01)}",
     ]
     if market.defaults:
