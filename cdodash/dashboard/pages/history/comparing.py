@@ -172,7 +172,7 @@ def _table(result: Attribution, hedged: bool) -> Component:
     """The chart's split, with the totals both alone and hedged."""
     shown, other = (result.hedged, result.alone) if hedged else (result.alone, result.hedged)
     total, other_total = ("hedged", "alone") if hedged else ("alone", "hedged")
-    rows = [
+    rows: list[list[Any]] = [
         *([name, *map(_gain, row)] for name, row in zip(CAUSES.values(), shown.T, strict=True)),
         [html.B(f"Total, {total}"), *(html.B(_gain(gain)) for gain in shown.sum(axis=1))],
         [f"Total, {other_total}", *map(_gain, other.sum(axis=1))],

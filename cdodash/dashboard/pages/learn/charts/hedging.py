@@ -77,7 +77,7 @@ def _outcome(result: Attribution) -> Numbers:
 
 @lru_cache(maxsize=32)
 def _held(first: Market, last: Market) -> Attribution:
-    return pnl_attribution(*(base_correlation(market, Gaussian()) for market in (first, last)))
+    return pnl_attribution(base_correlation(first, Gaussian()), base_correlation(last, Gaussian()))
 
 
 def _history(state: LessonState) -> str:
