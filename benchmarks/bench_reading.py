@@ -75,6 +75,7 @@ def _too_large() -> dict[str, bytes]:
     return {
         "a file past 20 MB": b"1" * (MAX_BYTES + 1),
         "a CSV past 200,000 rows": b"2008-07-31,0-3%,31.48\n" * (4 * MAX_ROWS),
+        "a CSV past 16,384 columns": b"1.5," * 4_500_000,
         "a workbook past 200,000 rows": archive(
             (b"<row>" + b"<c><v>1</v></c>" * 10 + b"</row>") * 2 * MAX_ROWS
         ),
