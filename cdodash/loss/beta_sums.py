@@ -45,7 +45,7 @@ class BetaSums:
     def of(law: Beta, size: int) -> "BetaSums":
         step, first, masses = _on_lattice(law, size)
         # The strike is within one reach of the mean, and the sum within one more.
-        reach = _reach(law.vol, step * len(masses), size) / step
+        reach = float(_reach(law.vol, step * len(masses), size)) / step
         half = 2 * fft.next_fast_len(math.ceil(min(reach, size * len(masses) / 2 + 1)), real=True)
         angles = np.arange(1, half, 2) * (math.pi / half)
         transform = fft.rfft(masses, 2 * half)[1:half:2]

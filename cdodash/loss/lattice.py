@@ -99,7 +99,7 @@ class LatticeLoss:
         stake = self._weight * (self._jump + np.sqrt(self._variance))
         # The bound is nearly sharp for a name or two, and hundreds of times too high for many.
         slack = min(int(self._names.copies.sum()), 40) ** 2
-        return np.log(stake / (slack * _NEGLIGIBLE_VALUE) + 1e-300)
+        return floats(np.log(stake / (slack * _NEGLIGIBLE_VALUE) + 1e-300))
 
 
 def _grid_below(strike: float, names: NameLosses) -> DampedFFTGrid:

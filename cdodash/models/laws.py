@@ -86,7 +86,7 @@ def sinh_coordinate(scale: float) -> Coordinate:
 
     def of_x(x: Array) -> Array:
         size = np.minimum(np.abs(x / scale), 1e150)
-        return np.copysign(np.log(size + np.sqrt(size * size + 1)), x)
+        return floats(np.copysign(np.log(size + np.sqrt(size * size + 1)), x))
 
     def to_x(s: Array) -> Array:
         grown = np.exp(s)
