@@ -21,6 +21,8 @@ from cdodash.models.laws import normal_score
 MOST_NAMES_UNGROUPED = 250
 _SCORE_WIDTH = 0.008
 _LOG_WEIGHT_WIDTH = 0.05
+# Names are compared at fixed years, so that a pool has the same groups for every usual maturity.
+_COMPARED_AT = floats([0.25, 0.5, 1, 2, 3, 4, 5, 6, 7, 8.5, 10.5])
 
 
 class Rows(NamedTuple):
@@ -38,15 +40,17 @@ def pool_rows(pool: Pool, model: Model, times: Array, by_name: bool) -> Rows:
     if pool.is_homogeneous and not by_name:
         q = pool.default_probabilities(times, slice(1))
         return Rows(np.array([count]), np.ones(1), pool.name_recoveries[:1], q)
-    q = pool.default_probabilities(times)
     if by_name or count <= MOST_NAMES_UNGROUPED:
+        q = pool.default_probabilities(times)
         return Rows(np.ones(count, dtype=np.intp), weights, pool.name_recoveries, q)
 
+    compared_at = np.append(_COMPARED_AT, times[times > _COMPARED_AT[-1]])
+    q, compared = np.hsplit(pool.default_probabilities(np.append(times, compared_at)), [len(times)])
     # In these units, a group is at most 1 wide in every column. Recoveries must be equal.
     log_weights = np.log(np.maximum(weights, 1e-300)) / _LOG_WEIGHT_WIDTH
     _, recovery_class = np.unique(pool.name_recoveries, return_inverse=True)
     width = _SCORE_WIDTH / (1 if isinstance(model, Gaussian) else 2)
-    groups = _split(np.c_[normal_score(q) / width, log_weights, 2.0 * recovery_class])
+    groups = _split(np.c_[normal_score(compared) / width, log_weights, 2.0 * recovery_class])
     copies = np.array([len(group) for group in groups])
     order, starts = np.concatenate(groups), copies.cumsum() - copies
     weight = np.maximum(weights[order, None], 1e-200)
