@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from cdodash.calibration.constituents import Constituents
-from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.output import tell
 from cdodash.cli.quote_flags import (
     COLUMN_HELP,
@@ -17,6 +16,7 @@ from cdodash.cli.quote_flags import (
     upload_of,
     with_roles,
 )
+from cdodash.cli.trade_flags import given_flags, option
 from cdodash.readers import NameList, UnreadableError, examine_names, reporting
 from cdodash.readers.findings import Answer
 from cdodash.readers.options import from_market_units

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from cdodash import checks
-from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.quote_flags import upload_of
+from cdodash.cli.trade_flags import given_flags, option
 from cdodash.instruments.pool import Pool
 from cdodash.pricing.simulation import MAX_PATHS
 from cdodash.readers.loadings import read_loadings

@@ -10,11 +10,11 @@ import typer
 
 from cdodash import checks
 from cdodash.cli import cash_tables
-from cdodash.cli.deal_flags import given_flags, option
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import ModelFlags
 from cdodash.cli.output import Format, FormatFlag, emit, progress_bar, tell
 from cdodash.cli.pool_flags import PoolFlags
+from cdodash.cli.trade_flags import given_flags, option
 from cdodash.instruments.curves import HIGHEST_RATE, LOWEST_RATE, Rate
 from cdodash.instruments.pool import Pool
 from cdodash.pricing.cash import comparison

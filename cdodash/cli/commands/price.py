@@ -15,7 +15,6 @@ import typer
 from cdodash.calibration.constituents import Name
 from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import series_key
-from cdodash.cli.deal_flags import Interpolation, Mapping, TradeFlags, given_flags
 from cdodash.cli.groups import with_flag_groups
 from cdodash.cli.model_flags import LgdFlags, ModelFlags
 from cdodash.cli.output import Format, FormatFlag, emit, progress_bar, tell
@@ -24,6 +23,7 @@ from cdodash.cli.price_output import Result, flat, readable
 from cdodash.cli.price_reports import REPORTS
 from cdodash.cli.quote_flags import QuoteFile, QuoteFlags
 from cdodash.cli.report_flags import ReportFlags
+from cdodash.cli.trade_flags import Interpolation, Mapping, TradeFlags, given_flags
 from cdodash.risk.position import Progress
 from cdodash.risk.trade import Trade
 from cdodash.storage.export import Value
