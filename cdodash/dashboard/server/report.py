@@ -58,6 +58,7 @@ def provenance(state: codec.State) -> dict[str, list[Line]]:
         *((market.label, _source(market)) for market in markets),
         *(line for history in histories for line in _history_sources(history.id)),
         *((pool.name, _pool_source(pool.size, pool.source)) for pool in pools),
+        *_attachment_sources(ids),
         *state.other_sources(),
     ]
     groups = [(market.label, [market]) for market in markets]
@@ -107,6 +108,17 @@ def _history_sources(history_id: str) -> list[Line]:
     return lines + [(_listed(days), source) for source, days in dates.items()]
 
 
+def _attachment_sources(ids: Sequence[str]) -> list[Line]:
+    entries = _found(catalog.market_entry, ids)
+    data_sets = [each.data_set for each in entries]
+    data_sets += [each.data_set for each in _found(catalog.history, ids)]
+    return [
+        (catalog.data_set(key).name, attached.label)
+        for key in dict.fromkeys(data_sets)
+        for attached in catalog.attachments(key)
+    ]
+
+
 def _listed(dates: Sequence[str]) -> str:
     if len(dates) > _MOST_LISTED:
         return f"{len(dates):,} dates from {dates[0]} to {dates[-1]}"
@@ -121,11 +133,10 @@ def _conventions(markets: Sequence[Market]) -> str:
     """The first market's terms, and the last one's if they are not the same."""
     first, last = markets[0], markets[-1]
     terms = f"Priced on the {_terms(first)}."
-    if len({_terms(market) for market in markets}) > 1:
-        terms = (
-            f"Each date has its own terms. {first.date} is priced on the {_terms(first)}; "
-            f"{last.date} on the {_terms(last)}."
-        )
+    if others := sum(_terms(market) != _terms(first) for market in markets):
+        terms = f"{first.date} is priced on the {_terms(first)}. "
+        terms += f"The terms differ on {counted(others, 'date')}"
+        terms += "." if _terms(last) == _terms(first) else f", and end as the {_terms(last)}."
     notes = dict.fromkeys(note for market in (first, last) for note in market.notes)
     return " ".join([terms, *notes])
 

@@ -131,8 +131,7 @@ def _register_views(page: Page[DataState]) -> None:
         if not wanted:
             return base.message(_NOT_CALIBRATED)
         figure = surface_chart(wanted[0], entry.date)
-        terms = contracts(catalog.markets(entry.history))
-        subject = f"{surface_label(wanted[0])}, {entry.index} {entry.tenor:g}Y. {terms}."
+        subject = f"{surface_label(wanted[0])}, {entry.index} {entry.tenor:g}Y."
         return figure | {"notes": [" ".join([subject, *figure.get("notes", [])])]}
 
 
