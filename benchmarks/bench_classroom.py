@@ -1,4 +1,4 @@
-"""A class and a lecture hall on loopback: each visitor moves a slider every two seconds for a minute."""
+"""Crowds on loopback, in which each visitor moves a slider every two seconds for a minute."""
 
 import statistics
 import sys

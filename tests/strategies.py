@@ -29,7 +29,8 @@ def _beta(kind):
     return st.builds(law, st.floats(0.05, 0.95), st.floats(0, 0.99))
 
 
-lgds = st.none() | _beta(cdo.BetaLGD) | _beta(cdo.FactorBetaLGD) | st.just(cdo.MarkdownLGD(0))
+lgds = st.none() | _beta(cdo.BetaLGD) | _beta(cdo.FactorBetaLGD)
+lgds |= st.sampled_from([cdo.MarkdownLGD(0), cdo.DiscreteLGD()])
 
 
 @st.composite

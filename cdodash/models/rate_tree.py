@@ -192,7 +192,7 @@ class _Builder:
         spacing = 2 * vol * math.sqrt(self._step) * np.arange(len(state_prices))
 
         def rates(log_lowest: float) -> Array:
-            return np.exp((log_lowest + spacing).clip(-_LOG_RATE_LIMIT, _LOG_RATE_LIMIT))
+            return floats(np.exp((log_lowest + spacing).clip(-_LOG_RATE_LIMIT, _LOG_RATE_LIMIT)))
 
         def miss(log_lowest: float) -> float:
             return float(state_prices @ self._discount(rates(log_lowest))) - zero

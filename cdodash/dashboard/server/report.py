@@ -28,11 +28,8 @@ _ORIGINS = {
     "as published": "A paper's own results, not recalculated",
     "yours": "Imported by the user",
 }
-_METHOD = (
-    "Method",
-    "Names default independently given one common factor. A base correlation reprices the tranches "
-    "up to its detachment; where none does, the point is a gap. A setting overrules any of this.",
-)
+_METHOD = "Names default independently given one common factor. A setting overrules any of this."
+_SKEW = "It reprices the tranches up to its detachment. Where none does, the point is a gap."
 _MOST_LISTED = 12
 
 
@@ -64,9 +61,10 @@ def provenance(state: codec.State) -> dict[str, list[Line]]:
     groups = [(market.label, [market]) for market in markets]
     groups += [(each.label, list(catalog.markets(each.id))) for each in histories]
     assumptions = [(label, _conventions(members)) for label, members in groups if members]
+    assumptions += [("Base correlation", _SKEW)] if assumptions else []
     return {
         "sources": sources or [("Data", "None: every figure follows from the settings.")],
-        "assumptions": [*assumptions, *state.other_assumptions(), _METHOD],
+        "assumptions": [*assumptions, *state.other_assumptions(), ("Method", _METHOD)],
     }
 
 
