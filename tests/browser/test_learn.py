@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 import cdodash as cdo
+from cdodash.dashboard.pages.learn.charts import CHARTS
 from cdodash.storage import catalog
 from tests.browser.driving import serving
 
@@ -47,10 +48,10 @@ def wait_for_address(tab, ending):
     return tab.settle()
 
 
-def test_the_arrow_keys_walk_eight_lessons_that_each_fit_a_projector_and_a_phone(new_tab):
+def test_the_arrow_keys_walk_all_lessons_and_each_fit_a_projector_and_a_phone(new_tab):
     tab = new_tab(width=1280, height=720).open("/learn")
     headings = []
-    for _ in range(8):
+    for _ in range(len(CHARTS)):
         answer = typeset(tab).page.locator(".learn-answer .prose")
         assert answer.is_hidden()
         assert press(tab, "a").page.evaluate(LESSON_FAULTS) == []
@@ -58,7 +59,7 @@ def test_the_arrow_keys_walk_eight_lessons_that_each_fit_a_projector_and_a_phone
         assert tab.accessibility_faults() == []
         headings.append(heading(tab))
         press(tab, "ArrowRight")
-    assert len(set(headings)) == 8
+    assert len(set(headings)) == len(CHARTS)
     tab.page.get_by_role("button", name="light and dark").click()
     tab.page.set_viewport_size({"width": 390, "height": 844})
     for expected in reversed(headings):
