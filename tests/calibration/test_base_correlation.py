@@ -22,7 +22,9 @@ def percent(market, model=GAUSSIAN, lgd=None):
     ("market", "model", "lgd", "expected", "within"), reference.BASE_CORRELATIONS
 )
 def test_reference_curves(market, model, lgd, expected, within):
-    assert percent(quoted(*market), model, lgd) == pytest.approx(expected, abs=within)
+    # The reference figures are all on the textbook contract.
+    textbook = replace(quoted(*market), contract="textbook", series=None, index_coupon=None)
+    assert percent(textbook, model, lgd) == pytest.approx(expected, abs=within)
 
 
 def test_hazard_rate_from_the_index():
