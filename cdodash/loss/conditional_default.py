@@ -64,6 +64,21 @@ def with_exact_mean(default: Array, measure: Array, mean: Array) -> Array:
     return default
 
 
+def chances_of_each_level(or_worse: Array, weight: Array) -> Array:
+    """From the chance of each level or a later one to that of each alone, in place.
+
+    The levels were corrected apart, so they can cross by a hair. That is undone, keeping the means.
+    """
+    later = or_worse[-1].copy()
+    for chance in or_worse[-2::-1]:
+        chance -= later
+        mean = np.maximum(np.vecdot(chance, weight), 0.0)
+        np.maximum(chance, 0.0, out=chance)
+        chance *= (mean / np.maximum(np.vecdot(chance, weight), 1e-300))[..., None]
+        later += chance
+    return or_worse
+
+
 def _correct_at_cusp(default: Array, measure: Array, mean: Array) -> None:
     """Put each name's error back beside the last node at which its default is certain.
 

@@ -14,7 +14,7 @@ import numpy as np
 from cdodash.arrays import Array, floats
 from cdodash.instruments.pool import Pool
 from cdodash.loss import factor_quadrature, loadings
-from cdodash.loss.conditional_default import defaults_given
+from cdodash.loss.conditional_default import chances_of_each_level, defaults_given
 from cdodash.loss.factor_quadrature import Resolution
 from cdodash.loss.grouping import pool_rows
 from cdodash.loss.held_loss import HeldLoss
@@ -183,13 +183,13 @@ class ConditionalPool:
     def with_lgds(self, score: Array, weight: Array, nested: Array) -> FactorNodes:
         """Nodes from each of the `nested_probabilities` given the factor, which are overwritten."""
         law = self.pool.lgd
-        for level in reversed(range(len(nested) - 1)):
-            np.maximum(nested[level], nested[level + 1], out=nested[level])
         if isinstance(law, MarkdownLGD):
-            return FactorNodes(score, weight, nested[:1], law.given(*nested)[None])
+            rest, marked_down = chances_of_each_level(nested, weight)
+            default = np.minimum(rest + marked_down, 1.0)
+            return FactorNodes(score, weight, default[None], law.given(default, marked_down)[None])
         if self._grid:
-            nested[:-1] -= nested[1:]
-            return FactorNodes(score, weight, nested, self._grid[0][..., None, None])
+            chances = chances_of_each_level(nested, weight)
+            return FactorNodes(score, weight, chances, self._grid[0][..., None, None])
         if self.pool.driven_lgd:
             lgd = self.pool.driven_lgd.at_score(score)
             return FactorNodes(score, weight, nested, lgd[None, None])
