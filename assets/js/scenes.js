@@ -7,6 +7,7 @@
   // The most of a scene's height that its floor may take, and its greatest height for its width.
   const MOST_FLOOR = 0.42;
   const TALLEST = 1.6;
+  const PHONE_WIDTH = 400;
 
   const scenesOf = (layout) => Object.keys(layout ?? {}).filter((key) => /^scene\d*$/.test(key));
 
@@ -79,18 +80,26 @@
     return x * unit * Math.hypot(alongY, alongX * Math.sin(tilt));
   }
 
+  /** Beside the scenes, or under them on a phone. Returns the width and height that it takes. */
+  function placeColourBar(layout, width, size) {
+    if (!layout.coloraxis?.showscale) return [0, 0];
+    const isBelow = width < PHONE_WIDTH;
+    const [r, b] = isBelow ? [0, 3 * size] : [4.2 * size + 14, 0];
+    layout.margin = { ...layout.margin, r, b, autoexpand: false };
+    const below = { orientation: "h", x: 0.5, y: 0, yanchor: "top", ypad: 2, len: 0.9 };
+    const place = isBelow ? below : { x: 1, xpad: 4 };
+    Object.assign(layout.coloraxis.colorbar, place, { thickness: size });
+    return [r, b];
+  }
+
   /** Fits every orthographic scene of a layout to a chart of this size and font size, in pixels. */
   cdo.frameScenes = (layout, width, height, size) => {
     const scenes = scenesOf(layout).map((key) => layout[key]);
     if (!scenes.length) return;
-    const barWidth = layout.coloraxis?.showscale ? 4.2 * size + 14 : 0;
-    if (barWidth) {
-      layout.margin = { ...layout.margin, r: barWidth, autoexpand: false };
-      Object.assign(layout.coloraxis.colorbar, { x: 1, xpad: 4, thickness: size });
-    }
+    const [barWidth, barHeight] = placeColourBar(layout, width, size);
     for (const scene of scenes.filter((each) => each.camera?.projection?.type === "orthographic")) {
       const { x = [0, 1], y = [0, 1] } = scene.domain ?? {};
-      const [wide, high] = [(x[1] - x[0]) * (width - barWidth), (y[1] - y[0]) * height];
+      const [wide, high] = [(x[1] - x[0]) * (width - barWidth), (y[1] - y[0]) * (height - barHeight)];
       const font = label(scene, wide, high, size);
       const length = fill(scene, wide, high, {
         left: TICK_GAP + 3.6 * font,

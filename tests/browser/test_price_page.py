@@ -181,7 +181,7 @@ def test_a_list_dropped_on_any_section_is_read(tab):
         }""",
         "Name,Spread\nAlder,50\nBirch,120\n",
     )
-    expect(tab.page.get_by_text("Read 2 names")).to_be_visible()
+    expect(tab.page.get_by_text("trees.csv holds 2 names")).to_be_visible()
 
 
 def test_the_page_comes_back_when_an_enlarged_chart_is_put_away(tab):
