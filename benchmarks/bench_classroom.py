@@ -16,7 +16,7 @@ from benchmarks.harness import Result
 from benchmarks.visitor import SLIDERS, Visitor
 from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.dashboard.state import codec
-from cdodash.plotting import chart_data
+from cdodash.pricing.pricer import price
 from tests.browser.driving import running
 
 MOVES = 30
@@ -56,7 +56,7 @@ def _lesson(
                 memory.append(_megabytes(server))
                 time.sleep(1)
     answered = [move for seat in seats for move in seat.result()]
-    wrong = sum(curve != _expected(sent) for _, sent, curve in answered)
+    wrong = sum(not _is_own(curve, sent) for _, sent, curve in answered)
     tail = 1e3 * np.percentile([seconds for seconds, _, _ in answered], 95)
     yield Result(f"{name}: errors", visitors * MOVES - len(answered), "moves", 0)
     yield Result(f"{name}: numbers not their own", wrong, "moves", 0)
@@ -86,11 +86,13 @@ def _attend(
     return answered
 
 
-def _expected(sent: dict) -> list[float]:
+def _is_own(curve: list[float], sent: dict) -> bool:
+    """Whether the curve is the one that the library gives for these settings."""
     chosen = codec.read(Explore, sent)
-    uncached = chart_data.prices.__wrapped__
-    found = uncached(chosen.priced_market(), chosen.pool(), chosen.model("gaussian"), chosen.rho)
-    return found["survival"][0]
+    market = chosen.priced_market()
+    equity = market.tranche(market.quotes[0])
+    value = price(equity, chosen.pool(), chosen.model("gaussian"), chosen.rho, market.rate)
+    return np.allclose(curve[1:], 100 * value.survival, rtol=0, atol=1e-3)
 
 
 def _megabytes(server: psutil.Process) -> float:
