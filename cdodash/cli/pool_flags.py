@@ -110,6 +110,12 @@ class PoolFlags:
         except ValueError as error:
             raise ValueError(f"{file.name}: {error}") from None
         tell(roles_text(reading.preview, "--pool-column", file.name))
+        # No flag chooses a list's side: its columns' roles do.
+        assumed = tuple(
+            replace(each, option="columns") if each.option == "quote_side" else each
+            for each in reading.assumptions
+        )
+        reading = replace(reading, assumptions=assumed)
         for heading, lines in reporting.sections(reading, _as_pool_flag):
             tell("\n  ".join([f"{heading}, in {file.name}:", *lines]))
         return Lists(file.name, reading.lists, options.date)

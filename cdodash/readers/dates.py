@@ -30,14 +30,19 @@ _YEAR = r"'?(?P<y>(?:19|20)\d\d|\d\d)"
 _LONG_YEAR = r"(?P<y>(?:19|20)\d\d)"
 _GAP = r"[-/._, ]{0,2}"
 _TIME = r"(?:[t ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|gmt|[-+]\d\d:?\d\d))?)?"
+# In "S9 Jun-13" and "28/03/25 Dec-27", the number before the month is not its day or its year.
+_OWN_NUMBER = (
+    r"(?!(?:(?<=\bs)|(?<=series )|(?<=\big|\bhy)|(?<=\big\.|\bhy\.))\d\d? )"
+    r"(?!(?:(?<=\d/)|(?<=\d[-.]\d\d[-.]))\d+ )"
+)
 _SPELLINGS = [
     re.compile(rf"(?<!\d){spelling}{_TIME}(?![\d%]|y\b|yr)")
     for spelling in (
         rf"{_LONG_YEAR}(?:[-/._ 年]|\. )(?P<m>\d\d?)(?:[-/._ 月]|\. )(?P<d>\d\d?)日?",
         rf"{_LONG_YEAR}(?P<m>[01]\d)(?P<d>[0-3]\d)",
-        rf"{_LONG_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}",
-        rf"{_DAY}(?: of)?{_GAP}{_MONTH}{_GAP}{_YEAR}",
-        rf"{_MONTH}{_GAP}{_DAY}[-/._, ]{{1,2}}{_YEAR}",
+        rf"{_OWN_NUMBER}{_DAY}(?: of)?{_GAP}{_MONTH}{_GAP}{_YEAR}",
+        rf"{_OWN_NUMBER}(?<!\d, ){_LONG_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}",
+        rf"{_MONTH}{_GAP}{_DAY}(?! \d\d(?:[-/]\d|\.\d\d?\.))[-/._, ]{{1,2}}{_YEAR}",
         rf"(?P<a>\d\d?)(?P<mark>[-/._]|\. )(?P<b>\d\d?)(?P=mark){_YEAR}",
         rf"(?P<a>\d\d?)(?P<mark> )(?P<b>\d\d?) {_LONG_YEAR}",
         rf"(?P<a>[0-3]\d)(?P<mark>)(?P<b>[0-3]\d){_LONG_YEAR}",
@@ -117,6 +122,13 @@ def coupon_date(text: str) -> Day | None:
     if match and MONTHS[match["m"]] % 3 == 0:
         return Day(dt.date(_year(match["y"]), MONTHS[match["m"]], 20))
     return None
+
+
+def months_in(text: str) -> list[re.Match[str]]:
+    """Each month and year in tidy text, such as dec-29, that is not part of a date."""
+    while match := next((match for match in _matches(text) if _readings(match)), None):
+        text = text[: match.start()] + "#" * len(match[0]) + text[match.end() :]
+    return list(re.finditer(rf"{_MONTH_AND_YEAR.pattern}(?![\d%y])", text))
 
 
 def _matches(text: str) -> Iterable[re.Match[str]]:

@@ -1,6 +1,7 @@
 """Reads a cash CDO's deal file, in JSON or TOML. Every error names the field at fault."""
 
 import difflib
+import errno
 import json
 import os
 import re
@@ -51,6 +52,9 @@ def read_deal(source: str | os.PathLike[str] | Mapping[str, Any]) -> Deal:
     path = Path(source)
     if source in EXAMPLES and not path.is_file():
         return example(str(source))
+    if not path.exists():
+        text = f"No such file. The example deals are {' and '.join(EXAMPLES)}"
+        raise FileNotFoundError(errno.ENOENT, text, str(path))
     with path.open("rb") as file:
         return deal_from_bytes(file.read(MAX_BYTES + 1), path.name)
 

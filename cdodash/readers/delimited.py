@@ -39,6 +39,7 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?=[\r\n])', re.I
 _LINE_WITH_CONTENT = re.compile(r"[^\s,;|][^\r\n]*")
 _FORMULA_GUARD = re.compile(r"'+[=+\-@]")
 _SPACED_DATE = re.compile(r"\b(\d\d?|[A-Z][a-z]{2,8}) ([A-Z][a-z]{2,8}|\d\d?),? ((?:19|20)\d\d)\b")
+_TITLE_WITH_REF = re.compile(r"(?!.* \d+-\d+%? )[a-z].*\bref\W*[\d.]+( ?bp)?\)?", re.IGNORECASE)
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]")
 
 
@@ -120,7 +121,9 @@ def _separator(sample: str) -> str:
         return " "
     if numbers(best):
         return best
-    return " " if numbers(" ") else max(_SEPARATORS, key=sample.count)
+    commonest = max(_SEPARATORS, key=sample.count)
+    has_pairs = commonest not in sample and re.search(r" -?[\d.]+/-?[\d.]+(?!\S)", sample)
+    return " " if numbers(" ") or has_pairs else commonest
 
 
 def _records(text: str, separator: str) -> Iterator[tuple[int, tuple[str, ...]]]:
@@ -153,7 +156,8 @@ def _split_at_spaces(line: str) -> tuple[str, ...]:
     figures = sum(parse_number(cell) is not None for cell in cells)
     wordy = words > max(2, len(cells) / 2) and any(character.isdigit() for character in line)
     title = words > figures > 0 and "  " not in line and not parse_number(cells[-1])
-    return (line,) if wordy or title else tuple(cells)
+    has_ref = cells[2:] and figures < 2 and _TITLE_WITH_REF.fullmatch(line)
+    return (line,) if wordy or title or has_ref else tuple(cells)
 
 
 def _cell(text: str) -> str:

@@ -8,6 +8,7 @@ from cdodash.readers.document import opened
 from cdodash.readers.findings import Findings, Log, Progress
 from cdodash.readers.labels import parse_label
 from cdodash.readers.markets.assembling import CurveOn, assemble
+from cdodash.readers.markets.defaults import flag_missing_defaults
 from cdodash.readers.markets.flags import flag_markets
 from cdodash.readers.markets.identity import MarketIdentifier, take_common_title
 from cdodash.readers.options import Options
@@ -39,7 +40,10 @@ def examine_quotes(
     options, log = options or Options(), Log(progress=progress)
     with opened(upload, options, log, of_names=False) as document:
         document.report_tables()
-        title, collector = take_common_title(document), Collector(document.notation, options, log)
+        file_name = parse_label(PurePath(upload.name).stem, document.notation.day_first)
+        named = file_name.day.date if file_name.day else None
+        title = take_common_title(document, options.date or named)
+        collector = Collector(document.notation, options, log)
         for table in document.used:
             collector.add_table(table)
         for sheet, statement in document.statements:
@@ -48,7 +52,7 @@ def examine_quotes(
         headings = {column.heading for table in document.used for column in table.columns}
         identifier = MarketIdentifier(
             title,
-            parse_label(PurePath(upload.name).stem, document.notation.day_first),
+            file_name,
             dated=any(key.date for key in keys),
             has_tenors=any(key.tenor or key.maturity for key in keys),
             is_exact=headings >= _ONLY_IN_EXPORTS or not document.sheets[0].lettered,
@@ -60,6 +64,8 @@ def examine_quotes(
             raise ValueError(_no_quotes(document.sheets[0]))
         markets = [] if log.blocked else markets
         flag_markets(markets, log)
+        if markets and not identifier.is_exact:
+            flag_missing_defaults(document, markets)
         findings = log.findings(document.preview(), refused=not markets)
     return Reading(**vars(findings), markets=tuple(markets))
 

@@ -23,9 +23,9 @@ class Table(NamedTuple):
 
 
 def plain(value: Value) -> Value:
-    """None for NaN, and a spreadsheet's 15 digits for a number."""
+    """None for NaN, and a spreadsheet's 15 digits for a number. Zero has no sign."""
     if isinstance(value, float):
-        return float(f"{value:.15g}") if math.isfinite(value) else None
+        return float(f"{value:z.15g}") if math.isfinite(value) else None
     return value
 
 
@@ -71,7 +71,7 @@ def _csv_cell(value: Value) -> str:
         text = value.replace("\r\n", "\n").replace("\r", "\n")
         return f"'{text}" if _LOOKS_LIKE_FORMULA.match(text) else text
     if isinstance(value, float):
-        return f"{value:.15g}" if math.isfinite(value) else ""
+        return f"{value:z.15g}" if math.isfinite(value) else ""
     return "" if value is None else str(value)
 
 

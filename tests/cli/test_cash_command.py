@@ -95,3 +95,17 @@ def test_a_flag_that_cannot_apply_is_refused(run, flags, message):
 def test_a_missing_file_is_named(run):
     code, _, err = run("nowhere.json")
     assert code != 0 and "nowhere.json" in err
+
+
+def test_messages_name_what_the_user_can_give(run, tmp_path):
+    assert "example-clo and example-paper" in run("nope")[2]
+    file = tmp_path / "given.csv"
+    file.write_text("Tenor,Rate\n1Y,0.036\n5Y,0.034")
+    assert '"Rate (fraction)" for 3.6%' in run("example-paper", "--rate-curve", file)[2]
+    for heading in ("Rate (fraction)", "Rate (%)"):
+        file.write_text(f"Tenor,{heading}\n1Y,0.036\n5Y,0.034")
+        code, _, err = run("example-paper", "--rate-curve", file)
+        assert code == 0 and "confirm" not in err
+    file.write_text("Name,Bid,Ask\nAlder,95,105\nBirch,190,210")
+    flags = ("--rho-pct", 30, "--model", "gaussian", "--paths", 10, "--pool", file)
+    assert "give their mid. [--pool-column]" in run("example-paper", *flags)[2]

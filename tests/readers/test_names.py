@@ -163,3 +163,12 @@ def test_weights_in_percent_become_fractions():
 def test_a_bid_and_an_ask_in_different_units_give_their_mid():
     [name] = examine("Name,Bid (bp),Ask (%)\nAcme,40,0.5").lists[0].constituents.names
     assert name.spreads == (0.0045,)
+
+
+def test_points_among_spreads_are_refused_a_percent_is_flagged_and_nr_is_no_quote():
+    text = "Name,5Y spread\nAlder,100\nBirch,{}\nCedar,50"
+    for cell in ("35.5 pts", "35/36 points"):
+        refused = examine(text.format(cell))
+        assert not refused.lists and "holds an upfront" in refused.problems[0]
+    assert "3,550 bp; is it an upfront?" in examine(text.format("35.5%")).flags[0].text
+    assert examine(text.format("NR")).lists == examine(text.format("n/a")).lists != ()

@@ -38,7 +38,7 @@ def test_a_tenor_from_the_title_is_stated():
 @pytest.mark.parametrize(
     ("title", "maturity"),
     [
-        ("iTraxx S9 5Y (20-Jun-2013) as of 31-Jul-08", None),
+        ("iTraxx S9 5Y (20-Jun-2013) as of 31-Jul-08", dt.date(2013, 6, 20)),
         ("iTraxx 31-Jul-08 (prev. 30-Jul-08)", None),
         ("iTraxx 31-Jul-08; maturity 20-Jun-2013", dt.date(2013, 6, 20)),
         ("iTraxx maturing 2013-06-20 as of 31-Jul-08", dt.date(2013, 6, 20)),
@@ -51,7 +51,7 @@ def test_the_date_of_the_quotes_is_told_from_other_dates(title, maturity):
 
 
 def test_two_dates_with_nothing_to_tell_them_apart_are_asked_about():
-    [question] = examine(f"iTraxx 20-Jun-2013 31-Jul-08{TABLE}").questions
+    [question] = examine(f"iTraxx 30-Jul-08 31-Jul-08{TABLE}").questions
     assert question.option == "date"
 
 

@@ -147,3 +147,7 @@ def test_exported_calibrations_say_how_they_were_made():
     first = dict(zip(table.columns, table.rows[0], strict=True))
     assert first["base_correlation_pct"] == pytest.approx(47.21, abs=0.05)
     assert (first["model"], first["lgd"]) == ("gaussian", "beta mean=0.6 vol=0.2")
+
+
+def test_zero_has_no_sign():
+    assert to_csv(Table(("delta", "gamma"), [(-0.0, -0.5)])) == "delta,gamma\n0,-0.5\n"

@@ -205,4 +205,8 @@ def _numbers(flag: str, text: str) -> list[float]:
 
 def _in_the_file(name: str, value: object) -> str:
     """This command has no flags for reading a curve, so a doubt is settled in the file."""
-    return f"a heading or cell that makes the {name.replace('_', ' ')} plain"
+    if name == "rate_unit" and value:
+        return f'the heading "Rate ({"%" if value == "pct" else value})"'
+    if name == "day_first" and value is not None:
+        return "the month by name"
+    return f"the {name.replace('_', ' ')}{f' {value!r}' if value else ''} in the file"

@@ -125,7 +125,7 @@ class _Assembler:
             series = series or self.identifier.series(family, date)
             tenor = self.identifier.tenor(key, facts, date, family, series)
             label = f"{name}{f' S{series}' if series else ''} {tenor:g}Y {date}"
-            sources = [facts, *self._shared(key, date, tenor, family)]
+            sources = [facts, *self._shared(key, facts, date, tenor, family)]
             given = given_terms(sources, label, self.log)
             self.log.options_used |= {o for o in ("date", "tenor", "index") if not getattr(key, o)}
             self.log.options_used |= set(_TERMS) - given.keys()
@@ -159,10 +159,10 @@ class _Assembler:
                 self.log.assume(text)
 
     def _shared(
-        self, key: MarketKey, date: dt.date, tenor: float, family: Family
+        self, key: MarketKey, own: MarketFigures, date: dt.date, tenor: float, family: Family
     ) -> list[MarketFigures]:
         """Figures given once for several markets, from the most specific to the least."""
-        whens = product((date, None), dict.fromkeys((tenor, key.maturity, None)))
+        whens = product((date, None), dict.fromkeys((tenor, *own.maturities, None)))
         found = [each for when in whens for each in self._general.get(when, ())]
         return [facts for _, facts in _about(key, family, found)]
 
@@ -194,6 +194,8 @@ class _Assembler:
         settle_upfronts(tranches, context, spread)
         if not self._has_defaults:
             self.log.options_used.add("default_recoveries")
+            if terms.is_standard and self.options.default_recoveries is None:
+                self.log.assume("No name has defaulted.", "default_recoveries", routine=True)
         curve = terms.index_curve()
         if curve is None and terms.is_standard and (series or not own.maturities):
             curve = self._unquoted_tenors(key, series, contract, context)

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from cdodash.calibration.market import Market, Quote
+from cdodash.instruments.families import INVESTMENT_GRADE, family_of
 from cdodash.readers.findings import Log
 from cdodash.readers.markets.plausibility import LEAST_SPREAD, fault_in, pays_more, premium_of
 
@@ -101,6 +102,13 @@ def _flag_maturity(market: Market, log: Log) -> None:
         return
     if (maturity - market.date).days / 365.25 > market.tenor + 1:
         log.flag(f"the maturity, {maturity}, is well beyond the tenor", market.label)
+    family = family_of(market.index, [(quote.attach, quote.detach) for quote in market.quotes])
+    traded = (5, 3, 7, 10, 1, 2) if family == INVESTMENT_GRADE else (5, 3, 7, 10)
+    if market.contract == "standard" and family.is_known and market.tenor not in traded:
+        fits = ((family.series_and_maturity(market.date, t, None, maturity)[0], t) for t in traded)
+        fit = next((f"series {series} at {t}Y" for series, t in fits if series), "no series")
+        text = f"{family.name} does not trade at {market.tenor:g}Y"
+        log.flag(f"{text}; the maturity, {maturity}, fits {fit}", market.label)
     if maturity.day == 1 and maturity.month % 3 == 0:
         text = f"the maturity, {maturity}, may be a month that a spreadsheet gave a day"
         log.flag(f"{text}: indices mature on the 20th", market.label)

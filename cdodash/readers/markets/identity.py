@@ -18,16 +18,18 @@ from cdodash.readers.entries import MarketFigures, MarketKey
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.labels import Label, name_and_series
 from cdodash.readers.options import Options
+from cdodash.readers.tables.titles import UNLABELLED
 
 DEFAULT_TENOR = 5.0
 _ROLLS_WITHIN_YEARS = 0.3
 _LIVE_SERIES = 10
 
 
-def take_common_title(document: Document) -> Label:
+def take_common_title(document: Document, date: dt.date | None) -> Label:
     """Removes from the tables what all of their titles agree on, and returns it.
 
-    That much describes the file as a whole, so an option can overrule it.
+    That much describes the file as a whole, so an option can overrule it. `date` is that of the
+    quotes, if it is known from outside the file.
     """
     tables = document.used
     contexts = {context for table in tables for _, context in table.rows}
@@ -36,15 +38,43 @@ def take_common_title(document: Document) -> Label:
         values = {getattr(context, part) for context in contexts} - {None}
         if len(values) == 1:
             lifted[part] = values.pop()
+    false = _false_maturities(document, contexts, date)
+    if any(each.maturity not in {None, *false} and not each.tenor for each in contexts):
+        lifted.pop("tenor", None)  # one table's tenor is not that of another's maturity
     silence = dict.fromkeys(lifted)
-    plain = {context: context._replace(**silence) for context in contexts}
+
+    def cleared(label: Label) -> Label:
+        return label._replace(maturity=None) if label.maturity in false else label
+
+    plain = {context: cleared(context)._replace(**silence) for context in contexts}
     for table in tables:
         table.rows = [(row, plain[context]) for row, context in table.rows]
     document.statements = [
-        (sheet, statement._replace(label=_without(statement.label, lifted)))
+        (sheet, statement._replace(label=_without(cleared(statement.label), lifted)))
         for sheet, statement in document.statements
     ]
     return Label(**lifted)
+
+
+def _false_maturities(document: Document, contexts: set[Label], date: dt.date | None) -> set[Day]:
+    """A title's "June 2008" may say when the quotes were taken, and its "Dec 27" may be a day."""
+    found = {c.maturity for c in contexts if c.maturity and c.maturity.text == UNLABELLED}
+    labels = set(contexts)
+    for table in document.used if found else ():
+        labels |= {column.label for column in table.columns}
+        for column in table.having("date", "label"):
+            labels |= {document.notation.label(row.cell(column.number)) for row, _ in table.rows}
+    dates = {label.day.date for label in labels if label.day} or ({date} if date else set())
+    false = set()
+    for day in sorted(found):
+        due = day.date
+        is_day = {(d.month, d.day) for d in dates} == {(due.month, due.year % 100)}
+        if is_day or any((due - each).days < 31 for each in dates):
+            false.add(day)
+            document.log.assume(f"The title's {due:%b-%y} is not read as a maturity.")
+        else:
+            document.log.assume(f"The maturity, {due}, is taken from the title.")
+    return false
 
 
 def _without(label: Label, lifted: dict[str, object]) -> Label:

@@ -113,6 +113,13 @@ class ListBuilder:
             raise ValueError(
                 f"{entry.place} holds {entry.value:g}, but a spread cannot be negative"
             )
+        if (
+            entry.unit == "pct"
+            and entry.unit_in_cell
+            and units.sizes.get("spread", 0) > entry.value
+        ):
+            text = f"is read as a spread of {100 * entry.value:,g} bp; is it an upfront?"
+            self.log.flag(f"{entry.value:g}% in {entry.place} {text}", date)
         return units.fraction(entry, "spread")
 
     def _recovery(self, listing: Listing) -> float:

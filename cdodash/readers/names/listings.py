@@ -1,6 +1,7 @@
 """The rows of a list of names, gathered by date, with their figures still as written."""
 
 import datetime as dt
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -18,6 +19,7 @@ from cdodash.readers.vocabulary import BOND_FIELDS
 from cdodash.text import tidy
 
 _SPREADS = ("spread", *BOND_FIELDS)
+_POINTS = re.compile(r"\d ?(?:pts?|points?)\b", re.IGNORECASE)
 _CURRENCIES = "$€£¥ "
 
 
@@ -76,6 +78,8 @@ class _Gatherer:
                 owners = [each for (_, other), each in on_this_row.items() if key[1] in ("", other)]
             cell = row.row.cell(column.number)
             cell = cell.strip(_CURRENCIES) if isinstance(cell, str) else cell
+            if label.field in _SPREADS and isinstance(cell, str) and _POINTS.search(cell):
+                label = label._replace(field="upfront")
             where = (sheet, row.row.line, column.number, column.heading)
             for listing in owners:
                 for entry in entries_in(

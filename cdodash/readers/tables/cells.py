@@ -20,6 +20,7 @@ _BID_AND_ASK = re.compile(r"(.+?)(?: ?/ ?| - )(.+)")
 _RANGE = re.compile(r"(\d[\d.,]*%?)-(\d.*)")
 _SHORTHAND = re.compile(r"[\d.,]+ ?[-/'] ?[\d.,]+\+?")
 _MARKED_UPFRONT = re.compile(r"(.+?) ?\(?(?:uf|upf|up-?front)\)?")
+_NOT_QUOTED = ("nr", "n/r", "n.r.", "nq", "n/q", "not quoted")
 _WIDEST = 1.25
 
 Where: TypeAlias = tuple[Sheet, int, int | None, str]  # the line, the column and its heading
@@ -73,7 +74,7 @@ def entries_in(
     field, number = label.field or "quote", notation.number(cell)
     if number:
         found = [Figure(field, label.side, number)]
-    elif notation.is_blank(cell):
+    elif notation.is_blank(cell) or str(cell).lower() in _NOT_QUOTED:
         return []
     elif not (found := _in_text(tidy(str(cell))[:100], field, label.side, notation)):
         errors.append(f"{where[0].place(*where[1:])} holds {shown(cell)!r}, {_why_no_figure(cell)}")

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from cdodash.readers.dates import Day
 from cdodash.readers.entries import MarketFigures, MarketKey
 from cdodash.readers.findings import Log
-from cdodash.readers.labels import Label, words_of
+from cdodash.readers.labels import Label
 from cdodash.readers.notation import Notation
-from cdodash.readers.numbers import in_32nds
+from cdodash.readers.numbers import Number, in_32nds
 from cdodash.readers.options import Options, in_words
 from cdodash.readers.sheets import Cell, Row, Sheet, shown
 from cdodash.readers.tables.cells import Where, cell_label, entries_in
@@ -41,10 +41,6 @@ class Collector:
         for column in table.having("unused", "quote") if across else ():
             if not column.label.strikes and strikes_behind(column.heading, self.notation):
                 self.log.skip(f"column {column.title} is not a tranche such as 3-6%. {ADVICE}")
-        if not (table.having("default_recoveries") or self.options.default_recoveries):
-            for column in filter(_shows_defaults, table.having("unused")):
-                text = "suggests defaults, which count only if their auction recoveries are given"
-                self.log.flag(f"column {column.title} {text}")
         width, rows = _width(table), labelled_rows(table, self.notation, self.log)
         for row in self.log.track(rows, "figures", len(table.rows)):
             if width and len(row.row.cells) > width:
@@ -93,16 +89,17 @@ class Collector:
 
     def add_statement(self, statement: Statement, sheet: Sheet) -> None:
         label, cell, line, in_sentence = statement
-        if label.key:
-            facts = self._facts(label, label.day, sheet, line)
-            return self._add_text(facts, label.key, cell, (sheet, line, None, ""))
         option = f"index_{label.field or 'spread'}" if label.on_index else label.field or ""
+        option = label.key or option
         if in_sentence:
             if getattr(self.options, option) is not None:
                 return None
-            text = f"The {in_words(option)} is taken from the text around the table."
-            self.log.assume(text, option)
+            value = f"{1e4 * cell.value:g} bp" if isinstance(cell, Number) else cell
+            what = in_words(option).replace("index spread", "index level")
+            self.log.assume(f"The text around the table gives the {what}: {value}.", option)
         facts = self._facts(label, label.day, sheet, line)
+        if label.key:
+            return self._add_text(facts, label.key, cell, (sheet, line, None, ""))
         return self._add_cell(facts, label, cell, (sheet, line, None, ""))
 
     def _add_text(self, facts: MarketFigures, role: str, cell: Cell, where: Where) -> None:
@@ -156,13 +153,6 @@ class Collector:
         else:
             self.log.assume("Figures such as 94-16 are not taken for prices in 32nds.", "prices")
         return label
-
-
-def _shows_defaults(column: Column) -> bool:
-    words = set(words_of(column.heading)) - {"index", "names", "number", "of", "no"}
-    if words == {"factor"}:
-        return any(value not in (1, 100) for value in column.values)
-    return words in ({"defaults"}, {"defaulted"}) and any(column.values)
 
 
 def _text(cell: Cell) -> str:

@@ -12,6 +12,7 @@ from cdodash.readers.tables.table import Table
 from cdodash.readers.tables.titles import (
     TOP_PRECEDENCE,
     Statement,
+    as_maturity,
     pairs_in,
     precedence,
     read_title,
@@ -73,7 +74,7 @@ class _Scanner:
             self._add_pairs(pairs)
         elif self._heads_names(row) if self.of_names else is_heading(row, self.notation):
             self._headings.append(row)
-        elif self._is_data(filled) or (self.of_names and self._is_unquoted_name(row)):
+        elif self._is_data(row, filled) or (self.of_names and self._is_unquoted_name(row)):
             self._add_data(row)
         elif (
             filled[0][0] > 0 and self._may_be_upper(filled) and is_upper_heading(row, self.notation)
@@ -89,6 +90,10 @@ class _Scanner:
             self._waiting += statements_in(row)
         self.statements += self._waiting
         last = self.context.market().over(titles)
+        titled = {context for table in self.tables for _, context in table.rows}
+        if any(context.maturity for context in titled):
+            tenor = None if any(context.tenor for context in titled) else last.tenor
+            last = last._replace(maturity=None, tenor=tenor)
         for table in self.tables:
             contexts = {context: context.over(last) for _, context in table.rows}
             table.rows = [(row, contexts[context]) for row, context in table.rows]
@@ -141,13 +146,14 @@ class _Scanner:
         follows = self._headings or (self._last_row and self._last_row[0].line + 1 == row.line)
         return bool(follows and row.cells[1:]) and not (is_note or self.notation.label(first).day)
 
-    def _is_data(self, filled: list[tuple[int, Cell]]) -> bool:
+    def _is_data(self, row: Row, filled: list[tuple[int, Cell]]) -> bool:
         labels = [self.notation.label(cell) for _, cell in filled]
         if any(self.notation.number(c) or self.notation.is_figure(c) for _, c in filled[1:]):
             return True
         if len(filled) == 1:
             # A tranche alone on its row has lost its quote, unless it heads a table of its own.
-            return labels[0].is_tranche and self._continues_tranches(filled[0][0])
+            is_tranche = labels[0].is_tranche and not statements_in(row)
+            return is_tranche and self._continues_tranches(filled[0][0])
         return any((label.strikes or label.on_index) and not label.vague for label in labels)
 
     def _continues_tranches(self, column: int) -> bool:
@@ -185,6 +191,14 @@ class _Scanner:
                 title = title._replace(**{part: getattr(self.context, part)})
             elif getattr(title, part):
                 self._precedence[part] = rank
+        if not self.tables and (due := as_maturity(self.context.day, title.day)):
+            title = title._replace(maturity=title.maturity or due)
+        if self._last_row and self.context.maturity:
+            # A maturity goes with the tenor and the series that it was given for.
+            if title.maturity:
+                self.context = self.context._replace(tenor=None)
+            elif title._replace(day=None).over(self.context).market() != self.context.market():
+                self.context = self.context._replace(maturity=None)
         if title.index and title.index != self.context.index and self._last_row:
             self.context = self.context._replace(series=None)
         new_kind = title.names_value or title.ignored or title.strikes

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from cdodash.instruments.families import CONTRACTS
-from cdodash.readers.dates import Day, coupon_date, dates_in
+from cdodash.readers.dates import Day, coupon_date, dates_in, months_in
 from cdodash.readers.labels import BLANK, Label, find_coupon, names_other_figures
 from cdodash.readers.notation import Notation
 from cdodash.readers.numbers import Number
@@ -13,6 +13,8 @@ from cdodash.readers.vocabulary import TERMS, TEXTS
 from cdodash.text import tidy
 
 TOP_PRECEDENCE = 2
+# The text of a maturity that a title does not call one. It counts only if it follows the quotes.
+UNLABELLED = "unlabelled"
 
 _MARKET_KEYS = ("date", "maturity", "tenor", "index", "series")
 _AMOUNT = r"(-?\d+(?:[.,]\d+)?(?![\d.,]*\d)"
@@ -33,7 +35,7 @@ _IN_SENTENCES = [
         Label(on_index=True),
         re.compile(
             rf"(?:index (?:spread|level|ref|mid)|\bref|index(?= ?[:=@]| [\d.,]+ ?bp)){_IS}"
-            rf"{_AMOUNT}(?: ?bps?)?)(?! ?[-/%y])"
+            rf"{_AMOUNT}(?: \d\d?/(?:2|4|8|16|32)(?![\d/]))?(?: ?bps?)?)(?! ?[-/%y])"
         ),
     ),
 ]
@@ -47,6 +49,12 @@ _MILLIONS = re.compile(r"(?<![\d.])\d+ ?m\b", re.IGNORECASE)
 _AS_OF = r"\b(?:as[ _]?(?:of|at)|cob|(?:trade|quote|valuation) date)\b"
 _MATURES = r"\b(?:mat|matur\w+|expir\w+)(?: date| on)?"
 _SINCE = r"\b(?:since|vs|versus|prev|previous)"
+_NO_MATURITY = r"\b(?:in|of|to|from|since|until|through|vs|prev|coupon|roll\w*|default\w*)\W*$"
+_AUCTIONS = re.compile(
+    r"(?:(?<!no )(?:default(?!s\W*(?:none|0))|auction|credit event).*?recoveries"
+    r"|(?:[1-9] defaults?|defaults?\W*[1-9]) ?\(recovery)"
+    r"(?: of| were)?[ :=(]*(\d[\d.,;% ]*?)(?=\)|\.?$|[.;] [a-z])"
+)
 _ABOUT_PAST_DEFAULTS = re.compile(r"\b(?:defaulted|settled|auction|removed|replaced)\b")
 _INDEX_COUPON = re.compile(r"index coupon\D{0,5}(\d+(?:[.,]\d+)?(?: ?(?:bps?|%))?)")
 _NOT_ABOUT_THE_MARKET = re.compile(
@@ -69,7 +77,8 @@ def text_of(row: Row) -> str:
 
 def read_title(text: str, notation: Notation) -> Label:
     """A sentence can name the market. Only a bare label, like "Upfronts", says more."""
-    label = _with_dates_told_apart(_about_no_other_period(text, notation), text, notation)
+    label = _with_dates_told_apart(text, notation)
+    label = label if label.maturity else _with_month_as_maturity(text, notation) or label
     if _NOT_ABOUT_THE_MARKET.search(text.lower()):
         return Label(index=label.index)
     if label.ignored and not label.field and names_other_figures(text):
@@ -94,8 +103,32 @@ def _about_no_other_period(text: str, notation: Notation) -> Label:
     return notation.label(_ANOTHER_PERIOD.sub(" rate ", text))
 
 
-def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label:
+def as_maturity(day: Day | None, other: Day | None) -> Day | None:
+    """The 20th of June or December, if it is long after the other date."""
+    if day and other and (day.date - other.date).days > 183:
+        return Day(day.date, text=UNLABELLED) if f"{day.date:%m%d}" in ("0620", "1220") else None
+    return None
+
+
+def _with_month_as_maturity(text: str, notation: Notation) -> Label | None:
+    """For a title with one month in it, such as "Main S42 Dec-27"."""
+    text = tidy(text[:300])
+    months = months_in(text)
+    if len(months) != 1 or not (due := coupon_date(months[0][0])):
+        return None
+    before, after = text[: months[0].start()], text[months[0].end() :]
+    label = _with_dates_told_apart(f"{before} maturity {due.date} {after}", notation)
+    if re.search(rf"{_MATURES}(?: in| of)?\W*$", before):
+        return label
+    is_remark = label.vague and not (label.index or label.series or label.tenor)
+    if is_remark or re.search(_NO_MATURITY, before):
+        return None
+    return label._replace(maturity=due._replace(text=UNLABELLED))
+
+
+def _with_dates_told_apart(text: str, notation: Notation) -> Label:
     """By the words before each. Of two that could be the date of the quotes, neither is taken."""
+    label = _about_no_other_period(text, notation)
     dates = dates_in(tidy(text[:300]), notation.day_first)
 
     def after(words: str) -> list[Day]:
@@ -104,6 +137,10 @@ def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label
     maturities, earlier = after(_MATURES), after(_SINCE)
     if len(dates) < 2 and not earlier:
         return label
+    if len(dates) == 2 and not (maturities or earlier):
+        (_, first), (words, last) = sorted(dates, key=lambda each: each[1].date)
+        if (due := as_maturity(last, first)) and not re.search(_NO_MATURITY, words):
+            return label._replace(day=first, maturity=due)
     days = after(_AS_OF) or [day for _, day in dates if day not in maturities + earlier]
     return label._replace(
         day=days[0] if len({day.date for day in days}) == 1 else None,
@@ -112,7 +149,9 @@ def _with_dates_told_apart(label: Label, text: str, notation: Notation) -> Label
 
 
 def statements_in(row: Row) -> list[Statement]:
-    clauses = re.split(r"(?<=[;.]) ", tidy(text_of(row)[:1000]))
+    text = tidy(text_of(row)[:1000])
+    auctions = _AUCTIONS.search(text)
+    clauses = re.split(r"(?<=[;.]) ", text.replace(auctions[1] + ")", ")") if auctions else text)
     text = " ".join(each for each in clauses if not _ABOUT_PAST_DEFAULTS.search(each))
     stated, text, line = _INDEX_COUPON.search(text), _INDEX_COUPON.sub(" ", text), row.line
     found = [
@@ -120,6 +159,8 @@ def statements_in(row: Row) -> list[Statement]:
         for label, pattern in _IN_SENTENCES
         if (match := pattern.search(text))
     ]
+    if auctions:
+        found.append(Statement(Label(key="default_recoveries"), auctions[1], line, True))
     if stated:
         found.append(Statement(Label(field="coupon", on_index=True), stated[1], line, True))
     coupon = 0.0 if re.search(r"\b(no|zero) running", text) else find_coupon(text)[0]
