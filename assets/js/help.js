@@ -17,8 +17,11 @@
     const [below, above] = [box.bottom + GAP, box.top - height - GAP].map((y) => at(box.left, y));
     const beside = at(box.right + 2 * GAP, box.top);
     const choices = owner.closest(".sidebar") ? [beside, below, above] : [below, above, beside];
-    const tools = owner.closest(".panel-tools")?.getBoundingClientRect();
-    if (tools) choices.push(at(box.left, tools.bottom + GAP), at(0, tools.top - height - GAP));
+    const tools = owner.closest(".panel-tools");
+    if (tools) {
+      choices.push(at(box.left, tools.getBoundingClientRect().bottom + GAP));
+      choices.push(at(box.left, tools.parentElement.getBoundingClientRect().top - height));
+    }
     const controls = [...document.querySelectorAll(CONTROLS)]
       .filter((control) => !owner.contains(control) && control.checkVisibility?.() !== false)
       .map((control) => control.getBoundingClientRect());

@@ -7,12 +7,28 @@ from tests.browser.driving import PATIENCE_SECONDS, Tab, serving
 expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
 
+# Setting a scene up in software takes seconds, so only the tests that look at one have WebGL.
+WITHOUT_WEBGL = """{
+  const getContext = HTMLCanvasElement.prototype.getContext;
+  HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind.includes("webgl") ? null : getContext.call(this, kind, ...rest);
+  };
+}"""
+
+
 @pytest.fixture(scope="session")
-def browser():
+def browser(tmp_path_factory):
+    """One profile for all tests, since its cache of compiled scripts halves a page's load."""
     with sync_playwright() as playwright:
         if not chromium.find(playwright):
             (pytest.fail if chromium.is_required() else pytest.skip)(chromium.MISSING)
-        yield chromium.launch(playwright)
+        yield playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=chromium.find(playwright),
+            args=chromium.FLAGS,
+            viewport={"width": 1440, "height": 900},
+            permissions=["clipboard-read", "clipboard-write"],
+        )
 
 
 @pytest.fixture(scope="session")
@@ -27,14 +43,24 @@ def new_tab(browser, request):
     """Opens tabs. The test fails if one logs an error or makes a request to another host."""
     tabs = []
 
-    def open_tab(address=None, width=1440, height=900, **options):
-        context = browser.new_context(viewport={"width": width, "height": height}, **options)
-        tabs.append(Tab(context.new_page(), address or request.getfixturevalue("server")))
+    def open_tab(address=None, width=1440, height=900, **media):
+        page = browser.new_page()
+        page.set_viewport_size({"width": width, "height": height})
+        page.emulate_media(**media)
+        if not request.node.get_closest_marker("webgl"):
+            page.add_init_script(WITHOUT_WEBGL)
+        tabs.append(Tab(page, address or request.getfixturevalue("server")))
         return tabs[-1]
 
     yield open_tab
-    for tab in tabs:
-        tab.page.context.close()
+    blank, *opened = browser.pages
+    for page in opened:
+        page.close()
+    devtools = browser.new_cdp_session(blank)
+    for origin in {tab.origin for tab in tabs}:
+        stored = {"origin": origin, "storageTypes": "local_storage,indexeddb"}
+        devtools.send("Storage.clearDataForOrigin", stored)
+    devtools.detach()
     assert [problem for tab in tabs for problem in tab.problems] == []
 
 

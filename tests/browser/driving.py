@@ -74,6 +74,10 @@ class Tab:
         page.on("console", lambda entry: entry.type == "error" and self.problems.append(entry.text))
         page.on("request", self._check_host)
 
+    @property
+    def origin(self):
+        return "/".join(self.address.split("/")[:3])
+
     def open(self, path="/"):
         self.page.goto(self.address + path)
         return self.settle()
@@ -147,6 +151,5 @@ class Tab:
             return False
 
     def _check_host(self, request):
-        own = "/".join(self.address.split("/")[:3]) + "/"
-        if not request.url.startswith((own, "data:", "blob:")):
+        if not request.url.startswith((f"{self.origin}/", "data:", "blob:")):
             self.problems.append(f"A request to another host: {request.url}")

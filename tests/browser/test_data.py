@@ -66,6 +66,7 @@ def data(new_tab, own_server):
     return new_tab(own_server).open("/data")
 
 
+@pytest.mark.webgl
 def test_two_files_become_a_surface_that_survives_a_restart(new_tab, home):
     with serving(home) as address:
         tab = new_tab(address).open("/data")

@@ -7,6 +7,7 @@ MARKET = "quoted.itraxx-5y.2007-01-31"
 
 
 @pytest.mark.parametrize("name", list(pages()))
+@pytest.mark.webgl
 def test_a_page_is_accessible_in_both_themes_and_fits_a_phone(tab, name):
     page = tab.open(f"{pages()[name].path}?models=gaussian,gamma,nig,double_t").page
     assert tab.too_wide() == []

@@ -48,6 +48,7 @@ def test_each_slider_changes_the_plotted_numbers_to_what_the_core_gives(tab):
     assert plotted == pytest.approx(100 * curve.correlations, abs=1e-3)
 
 
+@pytest.mark.webgl
 def test_a_drag_repaints_as_it_goes_and_ends_on_the_value_shown(tab):
     page = tab.open().page
     line = page.locator("#explore-loss .js-line").first
@@ -74,7 +75,7 @@ def test_a_drag_repaints_as_it_goes_and_ends_on_the_value_shown(tab):
 
 
 def test_the_link_restores_everything(new_tab):
-    tab = new_tab(permissions=["clipboard-read", "clipboard-write"]).open()
+    tab = new_tab().open()
     tab.choose("market", "quoted.itraxx-5y.2007-01-31").choose("models", "double_t")
     tab.set("rho", "22,5").set("horizon", 3).choose("show", "recovery").choose("surface", "gamma")
     tab.page.get_by_role("button", name="Copy link").click()
@@ -108,6 +109,7 @@ def test_linked_sliders_limits_dimming_presets_and_reset(tab):
     assert drawn(tab.settle(), "explore-survival", "Gamma 3-6%") == mezzanine()
 
 
+@pytest.mark.webgl
 def test_the_cameras_first_turn_survives_redraws_and_the_theme_asks_nothing_of_the_server(tab):
     page = tab.open().page
     eye = f"Object.values({SCENE}.getCamera().eye)"
@@ -130,12 +132,6 @@ def test_the_cameras_first_turn_survives_redraws_and_the_theme_asks_nothing_of_t
 
 
 def test_without_webgl_the_surface_is_a_heat_map_and_a_bad_address_says_so(tab):
-    tab.page.add_init_script(
-        """const get = HTMLCanvasElement.prototype.getContext;
-        HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-          return kind.includes("webgl") ? null : get.call(this, kind, ...rest);
-        };"""
-    )
     tab.open("/?rho=500&a=2")
     assert tab.traces("explore-surface")[0]["type"] == "heatmap"
     assert "from 0 to 100%" in tab.page.locator("#address-notices").inner_text()
@@ -193,6 +189,7 @@ def test_an_answer_that_breaks_off_is_asked_for_again(tab):
     tab.problems.clear()
 
 
+@pytest.mark.webgl
 def test_pin_match_and_the_surface_work_together_and_the_link_keeps_the_pin(new_tab):
     tab = new_tab().open()
     page = tab.page

@@ -64,6 +64,7 @@ def point_at(tab, across, down=0.5):
     raise AssertionError("Nothing is under the pointer")
 
 
+@pytest.mark.webgl
 def test_each_view_shows_the_stored_numbers_and_the_address_restores_it(tab):
     levels = surfaces(tab.open("/history"))[0]
     assert np.isfinite(levels[:, 0]).sum() == 19 and "papers.itraxx-5y" in tab.page.url
@@ -102,6 +103,7 @@ def test_the_dates_play_to_the_end_and_step_by_keyboard(tab):
     )
 
 
+@pytest.mark.webgl
 def test_turning_moves_every_surface_and_only_a_click_opens_explore(tab):
     tab.open("/history?view=side")
     before = camera(tab)
@@ -128,6 +130,7 @@ def test_turning_moves_every_surface_and_only_a_click_opens_explore(tab):
     assert opened[-10:] in tab.page.evaluate("sessionStorage.hovered")
 
 
+@pytest.mark.webgl
 def test_the_surface_fills_its_panel_and_stays_inside_it_at_any_size(tab):
     tab.open("/history?history=crisis.itraxx-5y")
     for width, height in ((1280, 720), (390, 844)):

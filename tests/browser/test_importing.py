@@ -37,14 +37,7 @@ def own_server(browser, tmp_path_factory, gate):
 
 @pytest.fixture
 def data(new_tab, own_server):
-    """With no 3D scene, which is slow to draw and beside the point here."""
-    tab = new_tab(own_server)
-    tab.page.add_init_script(
-        "const get = HTMLCanvasElement.prototype.getContext;"
-        "HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {"
-        "  return /webgl/.test(kind) ? null : get.call(this, kind, ...rest); }"
-    )
-    return tab.open("/data?models=gaussian")
+    return new_tab(own_server).open("/data?models=gaussian")
 
 
 def role(tab, heading):

@@ -96,6 +96,7 @@ def test_a_lesson_opens_in_explore_on_the_same_numbers(tab):
     tab.page.locator("#explore-risk").get_by_text(f"{worst:.2%}").wait_for()
 
 
+@pytest.mark.webgl
 def test_page_down_presents_the_tour_with_each_date_s_origin(tab):
     tab.open("/learn?lesson=crisis")
     origins = catalog.surface(catalog.DEFAULT_SURFACE).origins

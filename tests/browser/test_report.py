@@ -1,4 +1,4 @@
-"""Reports, opened from disk with no network."""
+"""Reports, opened from disk."""
 
 from dataclasses import replace
 
@@ -16,8 +16,6 @@ FIGURES = "plots => plots.map((plot) => plot.data.map(({ x, y, z }) => [x, y, z]
 @pytest.fixture
 def open_report(browser, tmp_path):
     """Saves a tab's report and opens it. The test fails if it logs an error or fetches anything."""
-    context = browser.new_context(offline=True, viewport={"width": 1280, "height": 900})
-    context.set_default_timeout(1000 * PATIENCE_SECONDS)
     problems = []
 
     def save_and_open(tab):
@@ -25,7 +23,8 @@ def open_report(browser, tmp_path):
             tab.page.get_by_role("button", name="Save as report").click()
         path = tmp_path / download.value.suggested_filename
         download.value.save_as(path)
-        page = context.new_page()
+        page = browser.new_page()
+        page.set_default_timeout(1000 * PATIENCE_SECONDS)
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.on("console", lambda entry: entry.type == "error" and problems.append(entry.text))
         page.on("request", lambda sent: sent.url == path.as_uri() or problems.append(sent.url))
@@ -33,7 +32,6 @@ def open_report(browser, tmp_path):
         return page
 
     yield save_and_open
-    context.close()
     assert [each for each in problems if not each.startswith(("blob:", "data:"))] == []
 
 
@@ -47,6 +45,7 @@ def drag(page, locator):
     page.mouse.up()
 
 
+@pytest.mark.webgl
 def test_a_report_has_the_pages_figures_and_its_charts_still_move(tab, open_report):
     tab.open("/?rho=63")
     drawn = tab.page.locator(".js-plotly-plot:visible").evaluate_all(FIGURES)
@@ -70,6 +69,7 @@ def test_a_report_has_the_pages_figures_and_its_charts_still_move(tab, open_repo
 
 
 @pytest.mark.parametrize("name", [name for name in pages() if name not in ("explore", "data")])
+@pytest.mark.webgl
 def test_every_page_can_be_saved(tab, open_report, name):
     tab.open(f"/{name}")
     charts = tab.page.locator(".js-plotly-plot:visible").count()
