@@ -20,7 +20,7 @@ def percent(value: float | None, digits: int = 1, *, signed: bool = False) -> st
 
 def basis_points(value: float | None, digits: int | None = None, *, signed: bool = False) -> str:
     if digits is None:
-        digits = 2 if value is not None and abs(value) < 10e-4 else 1
+        digits = 2 if value is not None and round(10_000 * abs(value), 2) < 10 else 1
     return _with_unit(value, 10_000, " bp", digits, signed)
 
 

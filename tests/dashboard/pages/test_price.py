@@ -287,7 +287,7 @@ def test_hazard_curves_come_from_swaps_and_bonds_with_their_basis(shown):
     index, swaps, bonds = outputs["price-hazards"]["data"]
     assert index["y"][0] == pytest.approx(100 * MARKET.hazard, 1e-5)
     assert (swaps["y"][0], bonds["y"][0]) == pytest.approx((1.2 / 0.6, 1.1 / 0.6), rel=0.02)
-    assert all(basis in text(outputs["price-curve-points"]) for basis in (" 10.0 bp", "15.0 bp"))
+    assert all(basis in text(outputs["price-curve-points"]) for basis in (" 10.0 bp", "−15.0 bp"))
 
 
 def test_the_job_for_each_names_risk_reports_its_way_there():
