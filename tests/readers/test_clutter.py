@@ -75,6 +75,8 @@ def cluttered(title, table, chance):
         first, second, keys = chance.choice(SIDE_TABLES)
         side = [[key, round(chance.uniform(1, 6), 2)] for key in keys[: chance.randint(2, 6)]]
         side, place = [[first, second], *side], chance.choice(("left", "right", "below"))
+        if chance.random() < 0.25:
+            side = [row[::-1] for row in side]
         if place == "below":
             rows += [[], *side]
         else:

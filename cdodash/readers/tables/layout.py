@@ -143,8 +143,11 @@ class _Scanner:
     def _is_unquoted_name(self, row: Row) -> bool:
         first = str(row.filled()[0][1])
         is_note = len(first) >= _LONGEST_NAME or ":" in first or first.startswith(("*", "#"))
-        follows = self._headings or (self._last_row and self._last_row[0].line + 1 == row.line)
-        return bool(follows and row.cells[1:]) and not (is_note or self.notation.label(first).day)
+        is_name = not (is_note or self.notation.label(first).day)
+        return is_name and bool(row.cells[1:]) and self._adjoins_table(row)
+
+    def _adjoins_table(self, row: Row) -> bool:
+        return bool(self._headings or (self._last_row and self._last_row[0].line + 1 == row.line))
 
     def _is_data(self, row: Row, filled: list[tuple[int, Cell]]) -> bool:
         labels = [self.notation.label(cell) for _, cell in filled]
@@ -154,6 +157,8 @@ class _Scanner:
             # A tranche alone on its row has lost its quote, unless it heads a table of its own.
             is_tranche = labels[0].is_tranche and not statements_in(row)
             return is_tranche and self._continues_tranches(filled[0][0])
+        if self.notation.is_figure(filled[0][1]) and self._adjoins_table(row):
+            return True  # As a title, "2.6, 1Y" would set the tenor.
         return any((label.strikes or label.on_index) and not label.vague for label in labels)
 
     def _continues_tranches(self, column: int) -> bool:
@@ -163,12 +168,11 @@ class _Scanner:
 
     def _belongs_to_table(self, row: Row, first: Label | Statement) -> bool:
         """Whether a row such as "Index, 93" needs the headings for its tenor, side or unit."""
-        adjoins = self._headings or (self._last_row and self._last_row[0].line + 1 == row.line)
         across = _markets_across(self._headings, self.notation) or (
             self._markets_across and not self._headings
         )
         is_index = isinstance(first, Statement) and first.label.on_index
-        return bool(adjoins and (across or (is_index and self._date_column is None)))
+        return self._adjoins_table(row) and bool(across or (is_index and self._date_column is None))
 
     def _add_pairs(self, pairs: list[Label | Statement]) -> None:
         for pair in pairs:

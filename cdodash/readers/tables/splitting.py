@@ -75,7 +75,7 @@ class _Shape(NamedTuple):
     """What tells a table of its own from more columns of its neighbour."""
 
     lines: list[int]
-    keyed: bool  # it starts with labels that tell all of its rows apart
+    keyed: bool  # labels at its start, or a side table's at its end, tell its rows apart
     by_time: bool  # those labels are tenors or dates
     wanted: bool  # a heading is one of quotes or of a list of names
     tranches_across: bool
@@ -114,17 +114,21 @@ def _shape(table: Table, notation: Notation) -> _Shape:
         is_period = key in ("tenor", "date") or first.tenor or (first.day and key != "maturity")
         return bool(is_period) and len({row.cell(n) for row in rows}) > 1
 
-    keys = list(takewhile(is_key, columns))
-    identities = {tuple(row.cell(n) for n in keys) for row in rows}
     words = {word for _, text in headings.values() for word in words_of(text)}
     lists_names = any(words & each for each in vocabulary.NAME_WORDS)
     plain = [label for label in labels.values() if not label.vague and label.field != "rate"]
     has_figures = any(x.names_value or x.strikes or x.key == "tranche" for x in plain)
+    wanted = lists_names or has_figures or any(words & w for w in vocabulary.WEIGHT_WORDS)
+    keys = list(takewhile(is_key, columns))
+    ends_in_tenors = notation.label(rows[0].cell(columns[-1])).tenor
+    if not keys and is_key(columns[-1]) and (ends_in_tenors or not wanted):
+        keys = columns[-1:]
+    identities = {tuple(row.cell(n) for n in keys) for row in rows}
     return _Shape(
         lines=[row.line for row in (*table.headings[-1:], *rows)],
         keyed=0 < len(keys) < len(columns) and len(identities) == len(rows),
         by_time=any(map(is_time, keys)),
-        wanted=lists_names or has_figures or any(words & w for w in vocabulary.WEIGHT_WORDS),
+        wanted=wanted,
         tranches_across=any(label.strikes for label in labels.values()),
         has_subject=lists_names or any(x.key in _SUBJECTS for x in labels.values()),
         first_key=labels.get(columns[0], BLANK).key,
