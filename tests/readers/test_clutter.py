@@ -48,6 +48,8 @@ SIDE_TABLES = (
     ("Years", "OIS", (1, 2, 3, 4, 5, 7)),
     ("Maturity", "Mid", ("1M", "3M", "6M", "1Y", "2Y", "5Y")),
     ("Date", "Libor", tuple(f"2008-07-{n}" for n in range(20, 26))),
+    ("Months", "Euribor", (1, 2, 3, 6, 9, 12)),
+    ("Rating", "Default rate", ("AAA", "AA", "A", "BBB", "BB", "B")),
     ("Currency", "FX", ("USD", "GBP", "JPY", "CHF", "SEK", "NOK")),
     ("Sector", "Share", ("Autos", "Banks", "Energy", "Retail", "Media", "Utilities")),
 )
@@ -115,3 +117,31 @@ def test_clutter_never_changes_a_figure(layout, rounds=120):
         assert found in (clean, []), text
         refused += not found
     assert refused < rounds / 10
+
+
+def test_a_title_over_the_second_table_is_its_title():
+    examine, title, table = CLEAN["tranches down"]
+    curve = ["", "", "Tenor,Rate", "1Y,4", "2Y,4", "3Y,4", "5Y,4"]
+    lines = zip(curve, (title + table).splitlines(), strict=True)
+    text = "\n".join(f"{left or ','},,{right}" for left, right in lines)
+    assert figures(examine, text) == figures(examine, title + table) != []
+
+
+def test_a_curve_with_no_headings_adds_no_names_but_3m_is_one():
+    examine, _, table = CLEAN["names down"]
+    [found] = figures(examine, table + "\n3M,20,30\n\n6M,4.1\n1Y,4.2\n2Y,4.3")
+    assert [each.name for each in found.names] == ["Alder", "Birch", "Cedar", "3M"]
+
+
+def test_a_foreign_table_below_costs_no_market():
+    rows = ["0,3,30,500,93,5,2008-07-30", "3,6,0,350,93,5,2008-07-30"]
+    table = "\n".join(["attach,detach,upfront_pct,running_bp,index_bp,tenor,date", *rows])
+    below = "\n\nBook,Notional,P&L\nAlpha,370,-48\nBeta,190,26"
+    assert figures(examine_quotes, table + below) == figures(examine_quotes, table) != []
+
+
+def test_rows_after_an_empty_one_are_said_to_be_names():
+    _, _, table = CLEAN["names down"]
+    for gap, is_said in ("\n\n", True), ("\n", False):
+        reading = examine_names(Upload(f"{table}{gap}EURUSD,1.56"))
+        assert any("'EURUSD'" in each.text for each in reading.assumptions) == is_said

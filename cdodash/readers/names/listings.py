@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import pairwise
 
 from cdodash.readers.entries import Entry
 from cdodash.readers.findings import Log
@@ -47,12 +48,23 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
         figures = [*table.having(*_SPREADS), *table.having("recovery", "lgd", "weight")]
         across = any(column.credit for column in figures)
         rows = list(log.track(labelled_rows(table, notation, log), "tables", len(table.rows)))
-        for row in log.track(without_summaries(rows, table, notation, log), "figures"):
+        names = without_summaries(rows, table, notation, log)
+        _note_break(names, table.sheet, log)
+        for row in log.track(names, "figures"):
             if not row.unplaced and (row.credit or across):
                 gatherer.add(row, figures, table.sheet)
             elif any(notation.number(row.row.cell(column.number)) for column in figures):
                 log.skip(row.unplaced or f"{table.sheet.place(row.row.line)} has no name")
     return gatherer.listings
+
+
+def _note_break(rows: list[LabelledRow], sheet: Sheet, log: Log) -> None:
+    """What follows an empty row may be another sector, or another table with no headings."""
+    filled = {row.line for row in sheet.rows}
+    for above, row in pairwise(rows):
+        if row.credit and row.day == above.day and row.row.line - 1 not in filled:
+            log.assume(f"The list goes on after an empty row, with {row.credit!r}.")
+            return
 
 
 @dataclass

@@ -22,6 +22,7 @@ from cdodash.readers.tables.titles import (
 
 _MOST_HEADING_ROWS = 8
 _LONGEST_NAME = 40
+_ROWS_FOR_MARGIN = 60
 _STARTS_A_PAIR = re.compile(
     r"(date|as of|tenor|maturity|recovery( rate)?|rate|index( \w+)?|series|.*:)$", re.IGNORECASE
 )
@@ -40,7 +41,8 @@ class Layout:
 def lay_out(
     sheet: Sheet, notation: Notation, log: Log, of_names: bool, titles: Label = BLANK
 ) -> Layout:
-    scanner = _Scanner(sheet, notation, of_names, read_title(sheet.name, notation))
+    margin = min((row.filled()[0][0] for row in sheet.rows[:_ROWS_FOR_MARGIN]), default=0)
+    scanner = _Scanner(sheet, notation, of_names, read_title(sheet.name, notation), margin)
     for row in log.track(sheet.rows, "tables"):
         scanner.take(row)
     scanner.finish(titles)
@@ -55,6 +57,7 @@ class _Scanner:
     notation: Notation
     of_names: bool
     context: Label
+    margin: int  # the block's first column
     tables: list[Table] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
     _waiting: list[Statement] = field(default_factory=list)
@@ -76,9 +79,7 @@ class _Scanner:
             self._headings.append(row)
         elif self._is_data(row, filled) or (self.of_names and self._is_unquoted_name(row)):
             self._add_data(row)
-        elif (
-            filled[0][0] > 0 and self._may_be_upper(filled) and is_upper_heading(row, self.notation)
-        ):
+        elif self._may_be_upper(filled) and is_upper_heading(row, self.notation):
             self._headings.append(row)
         else:
             self._add_title(row)
@@ -137,8 +138,8 @@ class _Scanner:
         return not (first.day or (is_complete and first.vague and row.cells[0] != ""))
 
     def _may_be_upper(self, filled: list[tuple[int, Cell]]) -> bool:
-        """One label, or labels with gaps between them for the columns that they span."""
-        return len(filled) == 1 or filled[1][0] > filled[0][0] + 1
+        """Indented: one label, or labels with gaps between them for the columns that they span."""
+        return filled[0][0] > self.margin and (len(filled) == 1 or filled[1][0] > filled[0][0] + 1)
 
     def _is_unquoted_name(self, row: Row) -> bool:
         first = str(row.filled()[0][1])
@@ -219,6 +220,8 @@ class _Scanner:
             self._waiting.append(statement)
 
     def _add_data(self, row: Row) -> None:
+        if not self._headings and self._last_title and self._heads(self._last_title, row):
+            self._headings = [self._last_title]
         if self._headings or not self.tables:
             self._start_table(row)
         if self._waiting:
@@ -228,12 +231,20 @@ class _Scanner:
         self._last_row = (row, self.context)
         self.tables[-1].rows.append(self._last_row)
 
+    def _heads(self, above: Row, first: Row) -> bool:
+        """Headings in unknown words still start a table, for the user to give roles to."""
+        if above.line + 1 != first.line or len(above.filled()) < len(first.filled()):
+            return False
+        title = read_title(text_of(above), self.notation)
+        if not self.tables:
+            return title == BLANK
+        # Lower down, they must be told from a title over more rows of the same table.
+        is_apart = self.tables[-1].rows[-1][0].line + 1 < above.line and len(above.filled()) > 1
+        has_tranche = any(self.notation.label(cell).is_tranche for cell in first.cells)
+        return is_apart and not (self.of_names or has_tranche or title.names_market)
+
     def _start_table(self, first: Row) -> None:
         rows, self._headings = self._headings, []
-        if not rows and (above := self._last_title) and above.line + 1 == first.line:
-            # Headings in unknown words are still headings, for the user to give roles to.
-            says_nothing = read_title(text_of(above), self.notation) == BLANK
-            rows = [above] if says_nothing and len(above.filled()) >= len(first.filled()) else []
         keys = [self.notation.label(row.filled()[0][1]).key for row in rows]
         heads_figures = any(self.notation.label(c).names_value for row in rows for c in row.cells)
         if keys == ["maturity"] and self._markets_across and self._last_row and not heads_figures:

@@ -75,7 +75,7 @@ class _Shape(NamedTuple):
     """What tells a table of its own from more columns of its neighbour."""
 
     lines: list[int]
-    keyed: bool  # labels at its start, or a side table's at its end, tell its rows apart
+    keyed: bool  # labels at its start, or else at its end, tell all of its rows apart
     by_time: bool  # those labels are tenors or dates
     wanted: bool  # a heading is one of quotes or of a list of names
     tranches_across: bool
@@ -105,14 +105,17 @@ def _shape(table: Table, notation: Notation) -> _Shape:
     labels = {number: label for number, (label, _) in headings.items()}
     columns = sorted({number for row in rows for number, _ in row.filled()})
 
+    def counts_time(n: int) -> bool:
+        return n in headings and headings[n][1].lower() in ("days", "weeks", "months")
+
     def is_key(n: int) -> bool:
         figures = sum(notation.is_figure(row.cell(n)) for row in rows)
-        return bool(labels.get(n, BLANK).key) or figures < len(rows) / 2
+        return bool(labels.get(n, BLANK).key) or counts_time(n) or figures < len(rows) / 2
 
     def is_time(n: int) -> bool:
         key, first = labels.get(n, BLANK).key, notation.label(rows[0].cell(n))
         is_period = key in ("tenor", "date") or first.tenor or (first.day and key != "maturity")
-        return bool(is_period) and len({row.cell(n) for row in rows}) > 1
+        return bool(is_period or counts_time(n)) and len({row.cell(n) for row in rows}) > 1
 
     words = {word for _, text in headings.values() for word in words_of(text)}
     lists_names = any(words & each for each in vocabulary.NAME_WORDS)
@@ -121,7 +124,7 @@ def _shape(table: Table, notation: Notation) -> _Shape:
     wanted = lists_names or has_figures or any(words & w for w in vocabulary.WEIGHT_WORDS)
     keys = list(takewhile(is_key, columns))
     ends_in_tenors = notation.label(rows[0].cell(columns[-1])).tenor
-    if not keys and is_key(columns[-1]) and (ends_in_tenors or not wanted):
+    if not keys and is_key(columns[-1]) and (ends_in_tenors or lists_names or not wanted):
         keys = columns[-1:]
     identities = {tuple(row.cell(n) for n in keys) for row in rows}
     return _Shape(
