@@ -2,29 +2,40 @@
 
 import ast
 import importlib
+import re
 from collections.abc import Collection
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 _COMMANDS = sorted(Path(__file__).with_name("commands").glob("[!_]*.py"))
 
 
+class _PlainHelp(TyperCommand):
+    """Flags under their panels' headings. Typer's own panels cut long flags short at 80 columns."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        panels: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                usual = f"{parameter.param_type_name.capitalize()}s"
+                rows = panels.setdefault(getattr(parameter, "rich_help_panel", None) or usual, [])
+                rows.append((re.sub(r"<list\[(.*)]>", r"<\1>", record[0]), record[1]))
+        for heading, rows in panels.items():
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+
 def application(only: Collection[str] | None = None) -> typer.Typer:
     """The command line. Commands outside `only` are listed but not loaded, which takes a second."""
-    loaded = [path for path in _COMMANDS if only is None or path.stem in only]
-    app = typer.Typer(
-        add_completion=False,
-        pretty_exceptions_enable=False,
-        # Loading rich would take longer than all the rest of `cdodash --help`.
-        rich_markup_mode="rich" if loaded else None,
-    )
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_root)
     for path in _COMMANDS:
-        if path in loaded:
+        if only is None or path.stem in only:
             module = importlib.import_module(f"{__package__}.commands.{path.stem}")
-            app.command(path.stem)(module.command)
+            app.command(path.stem, cls=_PlainHelp)(module.command)
         else:
             app.command(path.stem, short_help=_summary(path))(lambda: None)
     return app
