@@ -102,10 +102,10 @@ def _has_lone_point(points: Sequence[float | None]) -> bool:
 
 
 def _flags(grid: SurfaceGrid, levels: Array) -> list[Trace]:
-    """Each flagged date is marked on this series, or where that has no value, at zero."""
+    """Each flagged date is marked on this series. In a gap, a mark would read as a value."""
     if not grid.flags or not levels.size:
         return []
-    heights = np.nan_to_num(levels.ravel()[[grid.rows.index(date) for date in grid.flags]])
+    heights = levels.ravel()[[grid.rows.index(date) for date in grid.flags]]
     return [flag_trace(grid.flags, values(heights, 100))]
 
 
