@@ -7,9 +7,9 @@ from cdodash.risk.trade import Trade
 
 # These are for 125 names and 20 payment dates, in the Gaussian model with a fixed LGD.
 _HOMOGENEOUS = 0.004
-_HETEROGENEOUS = 0.04
+_HETEROGENEOUS = 0.03
 _PATH = 1e-5
-_NAME_BY_NAME = 12
+_NAME_BY_NAME = 0.4
 _BOOTSTRAP = 12
 
 
@@ -22,14 +22,13 @@ def prices(trade: Trade, count: float) -> float:
 
 def by_name(trade: Trade) -> float:
     """Each name's risk takes every name in turn, even if they are identical."""
-    uneven = trade.listed and len({(n.weight, n.recovery) for n in trade.listed.names}) > 1
-    finer = (4 if uneven else 1) * (2 if trade.model.threshold_shares else 1)
-    return prices(trade, 3) + _NAME_BY_NAME * _heterogeneous(trade, _size(trade)) * finer
+    finer = 3 if _is_uneven(trade.listed) else 1
+    return prices(trade, 3) + _NAME_BY_NAME * _size(trade) / 125 * finer * _slowness(trade)
 
 
 def baskets(trade: Trade, size: int, count: int) -> float:
-    uneven = trade.listed and len({(n.weight, n.recovery) for n in trade.listed.names[:size]}) > 1
-    return count * (_HOMOGENEOUS + _heterogeneous(trade, size) * (10 if uneven else 1))
+    finer = 10 if _is_uneven(trade.listed, size) else 1
+    return count * (_HOMOGENEOUS + _heterogeneous(trade, size) * finer)
 
 
 def paths(trade: Trade, count: int, size: int | None, with_matrix: bool) -> float:
@@ -40,13 +39,18 @@ def paths(trade: Trade, count: int, size: int | None, with_matrix: bool) -> floa
 
 def _one_price(trade: Trade, listed: Constituents | None) -> float:
     if listed and len({(n.quoted_spreads, n.recovery, n.weight) for n in listed.names}) > 1:
-        return _heterogeneous(trade, len(listed.names))
+        # A big pool's names are merged into groups, unless their sizes or recoveries differ.
+        return _heterogeneous(trade, len(listed.names), 1.3 if _is_uneven(listed) else 0.8)
     return _HOMOGENEOUS * _slowness(trade)
 
 
-def _heterogeneous(trade: Trade, size: int) -> float:
+def _is_uneven(listed: Constituents | None, size: int | None = None) -> bool:
+    return bool(listed and len({(n.weight, n.recovery) for n in listed.names[:size]}) > 1)
+
+
+def _heterogeneous(trade: Trade, size: int, growth: float = 1.3) -> float:
     tails = 1 if isinstance(trade.model, Gaussian) else 2
-    return float(_HETEROGENEOUS * (size / 125) ** 1.3 * tails * _slowness(trade))
+    return float(_HETEROGENEOUS * (size / 125) ** growth * tails * _slowness(trade))
 
 
 def _size(trade: Trade) -> int:
