@@ -65,6 +65,7 @@ _PHRASES = {
     r"asset[ _-]?swap|(?:cash[ _-]?)?bond[ _-]?(?:\d+y[ _])?(?:par[ _-]?)?spreads?": "asw ",
     r"(?<![a-z])z(?:ero)?(?:[ _-]coupon)?[ _-]?(?:spread|sprd)s?": "zspread ",
     r"loss[ _-]?(?:given[ _-]?default|severity|on[ _-]default)": "lgd",
+    r"(?<!\w)(?:1|100%?|one) ?(?:-|minus) ?r(?:r|ec[a-z]*)?(?![a-z])": "lgd",
     r"(?:credit[ _-]?)?default[ _-]?swap": "cds",
     r"(?:spread|sprd|spd)[ _]?(?:at|to)[ _]?mat(?:urity)?": "spread",
     r"(?:default|mean|average|avg)[ _]?recovery|recovery[ _](?:on|at|given)[ _]default": "recovery",

@@ -76,7 +76,7 @@ MARKET_TERMS = ("rate", "recovery", "lgd", "names")
 TERMS = (*MARKET_TERMS, "coupon")
 INDEX = frozenset(["index", "idx", "indice", "ref", "reference", "underlying"])
 # Words that can mean the index, where nothing plainer does.
-LOOSE_INDEX = _words("swap cds pool portfolio basket main spot dx outright")
+LOOSE_INDEX = _words("swap cds pool portfolio basket main spot dx outright untranched")
 # For the heading of a column of names or of weights: the surest words first.
 NAME_WORDS = (
     _words("name names company issuer entity obligor constituent borrower firm counterparty"),
@@ -91,7 +91,8 @@ LOOSE_TENOR = _words("period length tenure bucket duration life point node")
 NOT_A_NAMES_SPREAD = (INDEX | LOOSE_INDEX) - {"cds"}
 SUMMARIES = _words(
     "total totals subtotal sum average avg mean median min max minimum maximum index count std "
-    "stdev deviation weighted grand page rows records version correlation"
+    "stdev deviation weighted grand page rows records version correlation intrinsic fair obs "
+    "observation weekday week month quarter"
 )
 NEVER_IN_A_NAME = _words(
     "average avg mean median index libor euribor sofr sonia estr eonia ois swap swaps rate rates "

@@ -43,6 +43,11 @@ ONE_TENOR = {
         "0B2,SNRFOR,5Y,0.012,0.0122,0.01,0.01,7",
         "0C3,SNRFOR,5Y,0.0085,0.0086,-0.01,0.01,8",
     ),
+    "Markit's risk": down("ticker,parspread,jtd,dp", "0.006,6,0.05", "0.012,6,0.1", "0.0085,6,0.1"),
+    "changes": down("Name,Spread,1M,1Y", "60,3,-5", "120,2,9", "85,1,4"),
+    "clock": down("Name,Time,Spread", "16:30,60", "16:31,120", "09:05:10,85"),
+    "across, counters": "Date,Obs,Weekday,Alder,Birch Corp,Cedar,Fair value,US10Y\n"
+    "2008-07-31,1,4,60,120,85,88,4",
     "quotes counted": down("Name,Spread,Quote count 5Y", "0.006,9", "0.012,12", "0.0085,14"),
     "coupons as spreads": down("Name,Spread,Level", "100,60", "500,120", "100,85"),
     "coupons as running": down("Name,Running (bp),Par spread", "100,60", "100,120", "100,85"),
@@ -295,3 +300,15 @@ def test_the_preview_has_the_cells_as_saved_and_each_tables_roles():
     assert [(c.role, c.detail) for c in quotes.columns] == [("tranche", ""), ("quote", "bid")]
     assert (rates.label[-5:], rates.used) == ("D3:E5", False)
     assert {column.role for column in rates.columns} == {"unused"}
+
+
+@pytest.mark.parametrize("heading", ["1-R", "1 - Recovery", "One minus rec."])
+def test_one_less_the_recovery_is_the_lgd(heading):
+    [found] = names(down(f"Name,Spread,{heading}", "60,0.7", "120,0.7", "85,0.7")).lists
+    assert [each.recovery for each in found.constituents.names] == pytest.approx([0.3] * 3)
+
+
+def test_a_column_of_clock_times_is_not_the_date():
+    title = "iTraxx Europe 5Y 2008-07-31\nIndex spread,93\n"
+    market = only_market(title + "Tranche,Time,Mid\n0-3%,16:30,31.48\n3-6%,16:31,355.7")
+    assert (market.date, levels(market)) == (dt.date(2008, 7, 31), [(31.48, 500), (0, 355.7)])

@@ -4,6 +4,7 @@ The user's choices come first. Any other column needs evidence from both its hea
 values, and is otherwise unused. Later stages look only at the columns that have a role.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,6 +19,7 @@ from cdodash.readers.tables.table import Column, Table
 from cdodash.text import tidy
 
 _SAMPLE = 60
+_CLOCK_TIME = re.compile(r"\d\d?:\d\d[\d:.]* ?[A-Za-z]{0,4}")
 _SHARE_BLANK_IF_MERGED = 0.3
 _MARKET_PARTS = {"date": "day", "tenor": "tenor", "maturity": "maturity", "series": "series"}
 
@@ -77,6 +79,8 @@ def _market_role(column: Column) -> str:
         return ""
     if key == "tenor" and column.values and min(column.values) > 1900:
         return UNUSED  # 2008, under "Year"
+    if column.cells and all(_CLOCK_TIME.fullmatch(str(cell)) for cell in column.cells):
+        return UNUSED
     borne_out = column.mostly(lambda x: x.day or (key != "date" and (x.tenor or x.series))) or (
         key != "date" and not column.is_text and all(0 < v < 100 for v in column.values)
     )

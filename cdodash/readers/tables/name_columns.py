@@ -21,6 +21,7 @@ _QUALIFIER = re.compile(
     r"|spreads?|sprd|bps?|pct|%|px|\d+ ?m|recovery|lgd|weight|notional)\)?\s*$",
     re.IGNORECASE,
 )
+_JOINED_QUALIFIER = re.compile(r"(?<=[a-z])(?=(?:Bid|Ask|Offer|Mid)$)|(?<=[A-Za-z])(?=\d+[Yy]$)")
 
 
 class _Heading(NamedTuple):
@@ -64,10 +65,7 @@ def first_role(column: Column, notation: Notation) -> str:
 
 def settle_roles(table: Table, notation: Notation) -> None:
     """The roles that depend on the other columns, and whether the table is a list of names."""
-    of_tranches = any(
-        (c.label.is_tranche or c.label.key == "detach") and not _TICKER.fullmatch(c.heading)
-        for c in table.columns
-    )
+    of_tranches = _has_strikes(table)
     for column in table.having("maturity", "series"):
         is_tenor = column.role == "maturity" and not column.mostly(lambda each: each.day)
         column.role = "tenor" if is_tenor and not table.having("tenor") else UNUSED
@@ -93,6 +91,14 @@ def settle_roles(table: Table, notation: Notation) -> None:
     of_tranches |= any(name.mostly(lambda each: each.is_tranche) for name in names)
     is_chosen = any(column.chosen for column in table.having(*_SPREADS, "name"))
     table.used = bool(table.having(*_SPREADS)) and (is_chosen or not of_tranches)
+
+
+def _has_strikes(table: Table) -> bool:
+    """With no attachment beside it, "dp" is Markit's default probability."""
+    labels = [c.label for c in table.columns if not _TICKER.fullmatch(c.heading)]
+    keys = [label.key for label in labels]
+    is_probability = "attach" not in keys and any(c.heading == "dp" for c in table.columns)
+    return any(label.is_tranche for label in labels) or ("detach" in keys and not is_probability)
 
 
 def holds_coupons(column: Column) -> bool:
@@ -123,6 +129,7 @@ def _settle_spreads(table: Table, role: str) -> None:
         table.columns[1].role = "spread"
     curves: dict[_Heading, list[Column]] = {}
     plain = {c.label.tenor for c in table.having(role) if not (_is_all_round(c) or c.label.vague)}
+    has_spread_heading = any(column.label.field for column in table.having(role))
     for column in table.having(role):
         label, extra = column.label, unknown_words(column.heading)
         extra |= set(words_of(column.heading)) & vocabulary.NOT_A_NAMES_SPREAD
@@ -136,7 +143,11 @@ def _settle_spreads(table: Table, role: str) -> None:
         ):
             column.role = UNUSED
         else:
-            is_bare = not says_spread and bool(extra or not label.names_market)
+            # Beside a column of spreads, "1M" is more likely the change over a month.
+            is_change = 0 < (label.tenor or 0) < 0.5 or min(column.values, default=0) < 0
+            is_bare = not says_spread and bool(
+                extra or not label.names_market or (is_change and has_spread_heading)
+            )
             kind = _Heading(is_coupons, is_bare, frozenset(extra))
             curves.setdefault(kind, []).append(column)
     ranked = sorted(curves, key=lambda kind: (*kind[:2], bool(kind.extra_words)))
@@ -208,7 +219,7 @@ def _spanned(row: Row, columns: list[Column]) -> list[str]:
 
 def _split(heading: str) -> tuple[str, str]:
     """A name, and the words that qualify it: Alder and "5Y bid", from "Alder 5Y bid"."""
-    qualifiers, heading = [], re.sub(r"(?<=[a-z])(?=(?:Bid|Ask|Offer|Mid|\d+[Yy])$)", " ", heading)
+    qualifiers, heading = [], _JOINED_QUALIFIER.sub(" ", heading)
     while match := _QUALIFIER.search(heading):
         qualifiers.append(match[0])
         heading = heading[: match.start()] + heading[match.end() :]
