@@ -159,6 +159,8 @@ ITRAXX = Family(
 )
 CDX = Family("CDX", "cdx", first_series=2)
 UNKNOWN = Family("Index")
+# Their names also stand for other families: "iTraxx" may mean Crossover.
+UMBRELLAS = (CDX, ITRAXX)
 
 _PATTERNS = [
     (family, re.compile(rf"(?<![a-z]){family.pattern}(?![a-z])"))
@@ -186,7 +188,7 @@ def _named(name: str) -> Family | None:
 def family_of(name: str | None, tranches: Collection[tuple[float, float]]) -> Family:
     """By the index's name, or else by its strikes, which are fractions."""
     named = _named(name or "")
-    if named not in (None, CDX, ITRAXX):
+    if named not in (None, *UMBRELLAS):
         return named or UNKNOWN
     percents = {(round(100 * low, 6), round(100 * high, 6)) for low, high in tranches}
     candidates = {CDX: (HIGH_YIELD, INVESTMENT_GRADE), ITRAXX: (CROSSOVER,)}.get(

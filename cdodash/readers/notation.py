@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from dataclasses import dataclass, field
 
+from cdodash.instruments.families import find_family
 from cdodash.readers.dates import Day, date_from_number, date_orders, find_date
 from cdodash.readers.delimited import decode, text_sheet
 from cdodash.readers.findings import Log, Question
@@ -46,9 +47,13 @@ class Notation:
         return self._labels[cell]
 
     def spelling(self, cell: Cell) -> str:
-        """A name as the file first spelled it, so that case and spacing do not make two of it."""
+        """An index's name as the file first spelled it, so that no spelling makes two of it."""
         text = re.sub(r"[^\S\n]+", " ", cell) if isinstance(cell, str) else shown(cell)
-        return self._spellings.setdefault(tidy(text).replace(" ", ""), text)
+        key, (family, rest) = tidy(text).replace(" ", ""), find_family(tidy(text))
+        # A bare "iTraxx" may be Crossover, and numbers tell series and versions apart.
+        if family and key != "itraxx" and not re.search(r"[^\W\d_sy]", rest):
+            key = " ".join([family.name, *re.findall(r"\d+y?", rest)])
+        return self._spellings.setdefault(key, text)
 
     def is_figure(self, cell: Cell) -> bool:
         """A number, and not one that spells a date."""

@@ -27,8 +27,8 @@ KEYS = _table(
 WEAK_KEYS = _table(
     tranche="tranche tranches strike strikes instrument layer slice label",
     tenor="tenor tenors term year years yrs laufzeit horizon horizons ttm pillar",
-    attach="from",
-    detach="to",
+    attach="from von",
+    detach="to bis",
     date="time",
 )
 FIELDS = _table(

@@ -312,3 +312,35 @@ def test_a_column_of_clock_times_is_not_the_date():
     title = "iTraxx Europe 5Y 2008-07-31\nIndex spread,93\n"
     market = only_market(title + "Tranche,Time,Mid\n0-3%,16:30,31.48\n3-6%,16:31,355.7")
     assert (market.date, levels(market)) == (dt.date(2008, 7, 31), [(31.48, 500), (0, 355.7)])
+
+
+def across(headings, figures):
+    return f"Date,{headings},0-3%,3-6%,6-9%\n2008-07-31,{figures},31.48,355.7,220"
+
+
+@pytest.mark.parametrize("heading", ["Main", "Index", "iTraxx Europe"])
+def test_another_index_beside_the_quotes_is_not_theirs(heading):
+    assert only_market(across(f"Xover,{heading}", "540,93")).index_spread == pytest.approx(0.0093)
+
+
+@pytest.mark.parametrize(
+    "text", [across("Xover", 540), "2008-07-31\nTranche,Quote\n0-3%,31.48\n3-6%,355.7\nCDX HY,540"]
+)
+def test_nor_does_it_stand_in_for_theirs(text):
+    reading = examine(text)
+    assert not reading.markets
+    assert [question.option for question in reading.questions] == ["index_spread"]
+
+
+def test_a_title_that_a_comma_splits_is_still_a_title():
+    market = only_market("iTraxx 7Y 2008-07-31, index 93bp\nVon,Bis,Quote\n0,3,31.48\n3,6,355.7")
+    assert (market.label, market.index_spread) == ("iTraxx Europe 7Y 2008-07-31", 0.0093)
+
+
+def test_one_familys_spellings_are_one_market_but_its_series_are_not():
+    def markets(first, second):
+        rows = f"2025-11-19,{first},5,0,3,30,100,55\n2025-11-19,{second},5,3,7,5,100,55"
+        return len(examine(HEADER + rows).markets)
+
+    assert markets("CDX IG", "cdx_na_ig") == markets("CDX IG S44", "CDX.NA.IG.44") == 1
+    assert markets("CDX IG 44", "CDX IG 45") == markets("CDX IG", "CDX IG stressed") == 2

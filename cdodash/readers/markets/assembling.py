@@ -11,7 +11,7 @@ from typing import TypeAlias
 from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import with_shared_curves
 from cdodash.instruments.curves import Rate
-from cdodash.instruments.families import Family, family_of
+from cdodash.instruments.families import CDX, UMBRELLAS, UNKNOWN, Family, family_of
 from cdodash.readers.entries import Entry, MarketFigures, MarketKey
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.markets import quoting
@@ -284,8 +284,9 @@ def _about(
     ]
     # Of several indices beside quotes that name none, theirs is the one with their strikes.
     is_open = key.index is None and len({other.index for other, _ in found} - {None}) > 1
-    return [
-        (other, facts)
-        for other, facts in found
-        if not is_open or other.index is None or family_of(other.index, ()) == family
-    ]
+
+    def is_about(named: Family) -> bool:
+        may_be_any = named in (UNKNOWN, *UMBRELLAS) or family in (UNKNOWN, CDX)
+        return named == family or key.index is not None or (may_be_any and not is_open)
+
+    return [(k, facts) for k, facts in found if not k.index or is_about(family_of(k.index, ()))]

@@ -160,7 +160,9 @@ class _Scanner:
             return is_tranche and self._continues_tranches(filled[0][0])
         if self.notation.is_figure(filled[0][1]) and self._adjoins_table(row):
             return True  # As a title, "2.6, 1Y" would set the tenor.
-        return any((label.strikes or label.on_index) and not label.vague for label in labels)
+        # Away from a table, "index 93 bp" is part of a title that a comma has split.
+        adjoins = self._adjoins_table(row)
+        return any((x.strikes or (x.on_index and adjoins)) and not x.vague for x in labels)
 
     def _continues_tranches(self, column: int) -> bool:
         if self._headings:

@@ -2,7 +2,7 @@
 
 from difflib import get_close_matches
 
-from cdodash.instruments.families import CONTRACTS
+from cdodash.instruments.families import CONTRACTS, ITRAXX, UMBRELLAS, family_of
 from cdodash.readers.labels import BLANK, Label, words_of
 from cdodash.readers.notation import Notation
 from cdodash.readers.roles import UNUSED, role_of
@@ -111,8 +111,13 @@ def _find_index(table: Table) -> None:
     figures = [column for column in table.columns if column.holds_figures]
     others = [c for c in figures if not (c.label.strikes or c.label.field in TERMS or c.chosen)]
     across = any(column.label.strikes for column in figures)
+    if any(c.label.on_index and c.role != "index_coupon" for c in figures):
+        return
+    if any(column.label.index for column in others):
+        for column in (c for c in others if "main" in words_of(c.heading) and not c.label.index):
+            column.label = column.label._replace(index=ITRAXX.name, loose_index=None)
     found = [column for column in others if column.label.index]
-    if not found and not any(c.label.on_index and c.role != "index_coupon" for c in figures):
+    if not found:
         found = [c for c in others if c.label.loose_index and _could_be_index(c, across)]
         bare = [c for c in others if c.label.names_value and not c.label.vague]
         if across and not found and len({column.role for column in bare}) == 1:
@@ -121,7 +126,9 @@ def _find_index(table: Table) -> None:
         for column in found:
             if not column.label.on_index:
                 column.remark = "the index's quote"
-            column.label = column.label._replace(on_index=True, index=None)
+            is_umbrella = family_of(column.label.index, ()) in UMBRELLAS
+            index = None if is_umbrella else column.label.index
+            column.label = column.label._replace(on_index=True, index=index)
             column.role = role_of(column.label)
 
 
