@@ -180,6 +180,11 @@ def _kind(points: Sequence[Point], log: Log) -> str:
             "The curve's figures could be discount factors or rates in percent. Head their "
             "column Discount factor, Zero rate or Swap rate."
         )
+    if "price" in points[0].texts[0] and "factor" not in kinds and figures[0].value > _BP_FROM:
+        raise ValueError(
+            "The curve's figures look like prices. If they are those of zero-coupon bonds, head "
+            "their column Zero price. Futures and coupon bonds are not read."
+        )
     if not kinds:
         log.assume(
             "The curve's rates are zero rates. If they are par rates, put Swap in their heading."
@@ -188,7 +193,10 @@ def _kind(points: Sequence[Point], log: Log) -> str:
 
 
 def _factor(point: Point) -> float:
-    factor = to_fraction(point.figure.value, point.figure.unit or "fraction")
+    is_per_100 = "price" in point.texts[0] and point.figure.value > 1.5
+    factor = to_fraction(
+        point.figure.value, point.figure.unit or ("pct" if is_per_100 else "fraction")
+    )
     if not 0 < factor < 1.5:
         raise ValueError(f"{point.place} holds {factor:g}, which cannot be a discount factor")
     return factor

@@ -44,7 +44,7 @@ _NOT_THE_CURVE = re.compile(
     r"|days|years?|months|recovery|weight|upfront|coupon|inflation|attach|detach)\b"
 )
 _OF_A_CURVE = (
-    ("factor", re.compile(r"\b(factors?|dfs?|discounts?$|disc$)\b")),
+    ("factor", re.compile(r"\b(factors?|dfs?|discounts?$|disc$|(zero|zcb?|bond) prices?)\b")),
     ("zero", re.compile(r"\b(zeros?|spot|zc|zcb)\b")),
     ("par", re.compile(r"\b(ois|swaps?|par|irs|sofr|estr|ester|sonia|eonia|tona|saron|depo\w*)\b")),
     (
@@ -294,6 +294,9 @@ class _Table:
         if (years := _years_in(cell)) is not None:
             return years
         if self._is_number(cell) and (number := self._number(row, column)):
+            # Bloomberg gives the period a column of its own: 18, MO.
+            if _PERIOD.fullmatch(spelled := f"{number.value:g} {_words(row.cell(column + 1))}"):
+                return _years_in(spelled)
             words = _words(header.cell(column)).split()
             unit = next((w for w in words if re.fullmatch("(day|week|month|year|yr)s?", w)), "")
             if not unit:

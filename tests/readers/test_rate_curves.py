@@ -32,6 +32,7 @@ def only(text, name=""):
         "6M 3.9%|2Y 3.3%|5Y 3.4%",
         "0.5\t3.9|2\t3.3|5\t3.4",
         "Term,Zero|months,bp|6,390|24,330|60,340",
+        "Term,Unit,Zero|6,MO,3.9|24,MO,3.3|5,YR,3.4",
         "6M,2Y,5Y|3.9,3.3,3.4",
         "Tenor,6M,2Y,5Y|Zero rate,3.9,3.3,3.4",
         "USD curve||Tenor,Rate,1D chg,1W chg|6M,3.9,1,2|2Y,3.3,2,1|5Y,3.4,1,1||Source: desk",
@@ -82,6 +83,7 @@ def test_a_curve_for_each_date(text):
     "text",
     [
         "Tenor,Discount factor|1Y,0.97|2Y,0.93",
+        "Maturity,Zero price|1,97|2,93",
         "t,zero rate,DF|0,0,1|1,9,0.97|2,9,0.93",
         "Date,Discount|2024-11-19,1|2025-11-19,0.97|2026-11-19,0.93",
         "As of 19 Nov 2024|Maturity,Discount factor|2025-11-19,0.97|2026-11-19,0.93",
@@ -102,6 +104,12 @@ def test_discount_factors_come_back(text):
 )
 def test_a_heading_gives_the_compounding(heading, factor):
     assert only(f"Tenor,{heading}|1Y,4|2Y,5").curve.discount(2) == pytest.approx(factor)
+
+
+def test_other_prices_are_not_taken_for_basis_points():
+    reading = read("Tenor,Price|1Y,97|2Y,93")
+    assert not reading.curves
+    assert "look like prices" in reading.problems[0]
 
 
 def test_tiny_rates_with_no_unit_are_asked_about():
