@@ -48,6 +48,8 @@ ONE_TENOR = {
     "clock": down("Name,Time,Spread", "16:30,60", "16:31,120", "09:05:10,85"),
     "across, counters": "Date,Obs,Weekday,Alder,Birch Corp,Cedar,Fair value,US10Y\n"
     "2008-07-31,1,4,60,120,85,88,4",
+    "index and sectors": down("Name,Spread\niTraxx Europe S9,93", 60, 120, 85)
+    + "\nFinancials average,90\nCDX.NA.IG,130",
     "quotes counted": down("Name,Spread,Quote count 5Y", "0.006,9", "0.012,12", "0.0085,14"),
     "coupons as spreads": down("Name,Spread,Level", "100,60", "500,120", "100,85"),
     "coupons as running": down("Name,Running (bp),Par spread", "100,60", "100,120", "100,85"),
@@ -95,6 +97,7 @@ TWO_TENORS = {
     "run together": long("issuername,tenoryears,cdsspread", 3, 5),
     "time to maturity": long("Name,TimeToMaturity,Spread", 3, 5),
     "months": long("Name,Tenor (months),Spread", 36, 60),
+    "unit apart": long("Name,Tenor,Unit,Spread", "36,MO", "5,YR"),
     "by its values": long("Name,Bucket,Spread"),
     "across, in headings": "Date,Alder 3Y,Alder 5Y,Birch Corp 3Y,Birch Corp 5Y,Cedar 3Y,Cedar 5Y\n"
     "2008-07-31,45,60,105,120,70,85",
@@ -344,3 +347,8 @@ def test_one_familys_spellings_are_one_market_but_its_series_are_not():
 
     assert markets("CDX IG", "cdx_na_ig") == markets("CDX IG S44", "CDX.NA.IG.44") == 1
     assert markets("CDX IG 44", "CDX IG 45") == markets("CDX IG", "CDX IG stressed") == 2
+
+
+def test_a_price_with_its_coupon_is_not_a_spread():
+    with pytest.raises(UnreadableError):
+        names(down("Name,Price,Coupon", "101.8,100", "88,500", "99,100"))

@@ -49,7 +49,7 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
         across = any(column.credit for column in figures)
         rows = list(log.track(labelled_rows(table, notation, log), "tables", len(table.rows)))
         names = without_summaries(rows, table, notation, log)
-        _note_break(names, table.sheet, log)
+        _note_break(names, table, log)
         for row in log.track(names, "figures"):
             if not row.unplaced and (row.credit or across):
                 gatherer.add(row, figures, table.sheet)
@@ -58,12 +58,12 @@ def listings_in(tables: list[Table], notation: Notation, log: Log) -> Listings:
     return gatherer.listings
 
 
-def _note_break(rows: list[LabelledRow], sheet: Sheet, log: Log) -> None:
-    """What follows an empty row may be another sector, or another table with no headings."""
-    filled = {row.line for row in sheet.rows}
+def _note_break(rows: list[LabelledRow], table: Table, log: Log) -> None:
+    """What follows a break may be another sector, or another table with no headings."""
+    filled = {row.line for row, _ in table.rows}
     for above, row in pairwise(rows):
         if row.credit and row.day == above.day and row.row.line - 1 not in filled:
-            log.assume(f"The list goes on after an empty row, with {row.credit!r}.")
+            log.assume(f"The list goes on after a break, with {row.credit!r}.")
             return
 
 

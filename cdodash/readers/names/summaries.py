@@ -1,6 +1,7 @@
 """Rows of a list of names that are not names: those that sum it up, and a rate curve's."""
 
 import math
+import re
 from itertools import groupby
 
 from cdodash.readers import vocabulary
@@ -12,6 +13,9 @@ from cdodash.readers.tables.rows import LabelledRow
 from cdodash.readers.tables.table import Table
 
 _ROUNDING = 0.005
+# As in "Financials average".
+_OF_A_GROUP = frozenset(["average", "avg", "mean", "median", "subtotal"])
+_INDEX_NAME = re.compile(r"(?:dj |markit )?(?:i-?traxx|itrx|cdx[ ._-]*(?:na|ig|hy))", re.IGNORECASE)
 
 
 def without_summaries(
@@ -62,8 +66,11 @@ def _first_text(row: LabelledRow) -> str:
 
 
 def _is_summary(text: str) -> bool:
+    words = words_of(text)
+    if _OF_A_GROUP.intersection(words[-1:]) or _INDEX_NAME.match(text):
+        return True
     is_bare = not unknown_words(text) - vocabulary.OTHER_FIGURES - vocabulary.SUMMARIES
-    return is_bare and not vocabulary.SUMMARIES.isdisjoint(words_of(text))
+    return is_bare and not vocabulary.SUMMARIES.isdisjoint(words)
 
 
 def _is_company(

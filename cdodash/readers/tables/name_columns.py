@@ -158,7 +158,9 @@ def _settle_spreads(table: Table, role: str) -> None:
         column.role = UNUSED
     spare = [c for c in table.having(UNUSED) if c.values and c.label == Label(vague=True)]
     for column in (each for each in table.having(role) if not each.chosen):
-        if holds_coupons(column) and spare:
+        if column.label.field == "price" and any(c.label.field == "coupon" for c in table.columns):
+            column.role = UNUSED  # with its coupon, it really is a price
+        elif holds_coupons(column) and spare:
             table.ask_which([column, *spare], role)
         elif column.label.field == "price":
             column.remark = "spreads, not as prices"

@@ -18,6 +18,7 @@ from cdodash.readers.vocabulary import TEXTS, YES_OR_NO
 _MARKET_ROLES = ("date", "tenor", "maturity", "index", "series")
 _KEY_ROLES = (*_MARKET_ROLES, "attach", "detach", "tranche", "is_upfront", "label", "name")
 _STRIKE_ROLES = ("attach", "detach")
+_PERIODS = frozenset(["m", "mo", "month", "months", "y", "yr", "year", "years"])
 _EXPECTED = {
     "date": "a date",
     "tenor": "a tenor, such as 5 or 5Y",
@@ -88,6 +89,12 @@ def _is_merged(column: Column, has_full_dates: bool) -> bool:
     return column.role == "index" or (column.sparse and can_merge)
 
 
+def _period_beside(row: Row, tenor: Column) -> str:
+    """Where the tenor's unit has a column of its own, as in "6, MO"."""
+    beside = row.cell(tenor.number + 1) if tenor.values else ""
+    return beside if isinstance(beside, str) and beside.lower() in _PERIODS else ""
+
+
 _merged = lru_cache(maxsize=1024)(Label.over)
 
 
@@ -113,6 +120,8 @@ class _KeyReader:
             if cell == "" or (column.role != "index" and self.notation.is_blank(cell)):
                 blank_strikes += [column] if column.role in _STRIKE_ROLES else []
                 continue
+            if column.role == "tenor" and (unit := _period_beside(labelled.row, column)):
+                cell = f"{shown(cell)} {unit}"
             if column.role == "name":
                 labelled.credit = " ".join(cell.split()) if isinstance(cell, str) else shown(cell)
             elif column.role in _STRIKE_ROLES and (number := self.notation.number(cell)):
