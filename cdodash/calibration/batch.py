@@ -175,7 +175,7 @@ def calibrate_history(
     changes = {
         checks.one_of("conventions", k, CONVENTIONS): v for k, v in (conventions or {}).items()
     }
-    inputs = [replace(day, **changes) for day in days] if changes else days
+    inputs = [with_conventions(day, **changes) for day in days]
     applied = tuple((name, getattr(inputs[0], name)) for name in sorted(changes))
 
     work = partial(_calibrate_chunk, laws, lgd)
@@ -190,6 +190,14 @@ def calibrate_history(
         for position, day in enumerate(days)
         for model, points in zip(laws, finished[position], strict=True)
     ]
+
+
+def with_conventions(market: Market, **changes: Any) -> Market:
+    """The market with another recovery, rate or number of names. Constituents take the recovery."""
+    if market.constituents and "recovery" in changes:
+        names = [replace(name, recovery=changes["recovery"]) for name in market.constituents.names]
+        changes["constituents"] = replace(market.constituents, names=names)
+    return replace(market, **changes) if changes else market
 
 
 def rows_of(calibration: Calibration) -> list[tuple[Any, ...]]:

@@ -9,6 +9,7 @@ import pytest
 from cdodash.calibration import batch
 from cdodash.calibration.base_correlation import base_correlation
 from cdodash.calibration.batch import Cancelled, calibrate_history, calibrations_frame
+from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.market import Quote
 from cdodash.models.gamma import ShiftedGamma
 from cdodash.models.gaussian import Gaussian
@@ -109,3 +110,13 @@ def test_no_more_workers_start_than_windows_allows(monkeypatch):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(128), raising=False)
     with batch.executor_for(10_000) as executor:
         assert executor._max_workers == 61
+
+
+def test_another_recovery_is_the_constituents_too():
+    def listed(recovery):
+        names = [Name(f"Name {n}", [5], [0.002 * (1 + n % 9)], recovery) for n in range(25)]
+        return replace(DAYS[0], recovery=recovery, constituents=Constituents(names))
+
+    [found] = calibrate_history([listed(0.4)], [Gaussian()], conventions={"recovery": 0.2})
+    wanted = base_correlation(listed(0.2), Gaussian()).correlations
+    assert found.correlations[0] == pytest.approx(wanted[0])

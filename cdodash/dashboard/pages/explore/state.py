@@ -8,6 +8,7 @@ from typing import Any, Self
 from urllib.parse import urlencode
 
 from cdodash import checks
+from cdodash.calibration.batch import with_conventions
 from cdodash.calibration.market import Market
 from cdodash.dashboard.pages.explore.settings import ExploreSettings
 from cdodash.dashboard.state import codec
@@ -122,7 +123,7 @@ class Explore(ExploreSettings, _Remembering):
     @_once
     def quoted_market(self) -> Market:
         """The quotes, read by the conventions on the sliders."""
-        return with_conventions(self.chosen_market(), **self.conventions())
+        return _with_conventions(self.chosen_market(), **self.conventions())
 
     @_once
     def priced_market(self) -> Market:
@@ -217,15 +218,7 @@ class Explore(ExploreSettings, _Remembering):
 
 # A market keeps what it has worked out, such as its hazard rate, so a drag reuses the same one.
 _at_spread = lru_cache(_REMEMBERED)(Market.at_spread)
-
-
-@lru_cache(_REMEMBERED)
-def with_conventions(market: Market, **changes: Any) -> Market:
-    """A new recovery is every constituent's too."""
-    if market.constituents and "recovery" in changes:
-        names = [replace(name, recovery=changes["recovery"]) for name in market.constituents.names]
-        changes["constituents"] = replace(market.constituents, names=names)
-    return replace(market, **changes) if changes else market
+_with_conventions = lru_cache(_REMEMBERED)(with_conventions)
 
 
 @lru_cache(_REMEMBERED)

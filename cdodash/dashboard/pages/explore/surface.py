@@ -6,7 +6,7 @@ from typing import Any
 from cdodash.calibration.batch import Calibration, calibrate_history
 from cdodash.calibration.market import Market
 from cdodash.dashboard.jobs.slices import in_slices
-from cdodash.dashboard.pages.explore.state import Explore, with_conventions
+from cdodash.dashboard.pages.explore.state import Explore
 from cdodash.models.catalog import MODELS, SHAPES
 from cdodash.plotting import base
 from cdodash.plotting.labels import method_label
@@ -82,8 +82,8 @@ def _stored(entry: SurfaceEntry) -> SurfaceGrid:
 def _calibrated(market: Market, method: Method) -> list[Any]:
     """Its strikes, correlations and notes. A date that refuses the conventions is a row of gaps."""
     try:
-        changed = with_conventions(market, **dict(method.conventions))
-        [found] = calibrate_history([changed], [method.model], method.lgd)
+        conventions = dict(method.conventions)
+        [found] = calibrate_history([market], [method.model], method.lgd, conventions=conventions)
     except ValueError as error:
         strikes = [quote.detach for quote in market.quotes if quote.detach < 1]
         return [strikes, [float("nan")] * len(strikes), [str(error)] * len(strikes)]

@@ -42,7 +42,7 @@ def sentence(state: Explore, found: Mapping[str, Priced]) -> str:
         for key, each in found.items()
     )
     rates = [state.chosen_hazard() * each.hazard_scale for each in found.values()]
-    is_quoted = senior.level is not None and market is state.quoted_market()
+    is_quoted = senior.level is not None and market == state.quoted_market()
     versus = f", where the market pays *{formats.level(senior, senior.level)}*" if is_quoted else ""
     pool = "the rest of the pool" if market.defaults else "the pool"
     return (

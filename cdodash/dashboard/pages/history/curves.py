@@ -1,11 +1,11 @@
 """One date's base-correlation curves: from a stored surface, or calibrated as it was."""
 
 import datetime as dt
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 from cdodash.arrays import Array
-from cdodash.calibration.batch import Calibration, calibrate_history
+from cdodash.calibration.batch import Calibration, calibrate_history, with_conventions
 from cdodash.calibration.market import Market
 from cdodash.plotting.surface_grid import Curve
 from cdodash.storage import catalog
@@ -66,7 +66,7 @@ def market_on(history: History, date: dt.date) -> Market:
 
 def as_calibrated(market: Market, method: Method) -> Market:
     """The market with the method's conventions, such as a recovery, in place of its own."""
-    return replace(market, **dict(method.conventions))
+    return with_conventions(market, **dict(method.conventions))
 
 
 @lru_cache(maxsize=64)

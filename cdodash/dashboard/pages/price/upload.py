@@ -169,6 +169,8 @@ def _about_the_pool(state: Price) -> list[Component]:
     names, market = state.bespoke_names(), state.chosen_market()
     if names is None:
         size = counted(market.names, "equal name") if market.names else "a large pool"
+        if market.constituents:
+            size = counted(len(market.constituents.names), "listed name")
         spread = formats.basis_points(market.index_spread)
         return [html.P([html.B(f"{market.index}: "), f"the index itself, as {size} at {spread}."])]
     source = pools.entry_of(state.pool).source if pools.is_list(state.pool) else ""
