@@ -217,7 +217,11 @@ class Market(Tabular):
         """The tenors of `index_curve` that no hazard curve can reprice, each with the reason."""
         if not self.index_curve:
             return {}
-        return dict(fitted_to_index(self._identical_names(), self.index_quotes, self.rate)[1])
+        try:
+            pool = self._unscaled_pool
+        except ValueError:  # A constituent is at fault and not a tenor, as `pool` will say.
+            return {}
+        return dict(fitted_to_index(pool, self.index_quotes, self.rate)[1])
 
     @cached_property
     def index_quote(self) -> IndexQuote:
@@ -405,7 +409,7 @@ class Market(Tabular):
         return replace(self, defaults=defaults, quotes=left or self.quotes)
 
     def maturing_in(self, years: float) -> "Market":
-        """The same quotes and contract at another maturity, on a flat hazard rate.
+        """The same quotes and contract at another maturity, without the index's other tenors.
 
         Args:
             years: The time from the market's date to the maturity, in years.
@@ -464,14 +468,15 @@ class Market(Tabular):
 
     @cached_property
     def _fitted_pool(self) -> Pool:
-        if not self.constituents:
-            return self.scaled(self._identical_names())
-        pool = self.constituents.pool(self.rate)
-        return self.scaled(pool if self.names else replace(pool, size=None))
+        return self.scaled(self._unscaled_pool)
 
-    def _identical_names(self) -> Pool:
-        """Before scaling. It is the same for every tenor, so that they share one cached fit."""
-        return Pool(self.hazard_curve or _SEED_HAZARD, self.recovery, self.survivors)
+    @cached_property
+    def _unscaled_pool(self) -> Pool:
+        """It is the same for every tenor, so that they share one cached fit."""
+        if not self.constituents:
+            return Pool(self.hazard_curve or _SEED_HAZARD, self.recovery, self.survivors)
+        pool = self.constituents.pool(self.rate)
+        return pool if self.names else replace(pool, size=None)
 
     def _check_pool(self) -> None:
         if self.names is not None:

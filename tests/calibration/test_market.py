@@ -269,3 +269,11 @@ def test_scenarios_on_a_curve_are_in_quoted_spreads():
     [[gain]] = position.profit_and_loss([0.009], [0])
     wider = cdo.standard_cds(FIVE.date, FIVE.maturity, 0.01, 0.009, rate=FIVE.rate)
     assert gain == approx(wider.upfront - FIVE.index_upfront, rel=2e-4)
+
+
+def test_a_tenor_that_the_constituents_cannot_reach_is_named():
+    names = cdo.Constituents([cdo.Name(f"Name {n}", [5], [0.03], 0.8) for n in range(10)])
+    terms = {"contract": "standard", "names": 10, "index_curve": {7: 0.0228}}
+    market = cdo.Market("2025-03-28", "iTraxx", 5, 0.03, [cdo.Quote(0, 0.1, 0.05, 0.5)], **terms)
+    assert not market.broken_tenors
+    assert "The 7Y index spread" in replace(market, constituents=names).notes[0]
