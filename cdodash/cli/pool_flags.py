@@ -1,11 +1,13 @@
 """The flags that give lists of names: a bespoke pool, or the index's constituents."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any
 
 from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.market import Market
 from cdodash.cli.output import tell
 from cdodash.cli.quote_flags import (
     COLUMN_HELP,
@@ -17,7 +19,8 @@ from cdodash.cli.quote_flags import (
     with_roles,
 )
 from cdodash.cli.trade_flags import given_flags, option
-from cdodash.readers import NameList, UnreadableError, examine_names, reporting
+from cdodash.readers import NameList, UnreadableError, reporting
+from cdodash.readers.attachments import names_in
 from cdodash.readers.findings import Answer
 from cdodash.readers.options import from_market_units
 from cdodash.readers.roles import NAME_ROLES
@@ -77,12 +80,17 @@ class PoolFlags:
         if given and not (_is_file(self.pool) or _is_file(self.constituents)):
             raise ValueError(f"{given[0]} needs a file as --pool or --constituents")
 
-    def read(self, source: str | None, index_spread: float | None = None) -> Lists | None:
-        """What was assumed goes to standard error. `index_spread` checks the spreads' unit."""
+    def read(
+        self, source: str | None, index_spread: float | None = None, markets: Sequence[Market] = ()
+    ) -> Lists | None:
+        """What was assumed goes to standard error.
+
+        `index_spread` checks the spreads' unit. Names with no recovery take that of the `markets`.
+        """
         if source is None:
             return None
         if _is_file(source):
-            return self._from_file(Path(source), index_spread)
+            return self._from_file(Path(source), index_spread, markets)
         entry = saved_list(source)
         names = catalog.pool(entry.id)
         if entry.source:
@@ -91,7 +99,9 @@ class PoolFlags:
             tell(f"{entry.name}: {name} is listed more than once; each listing counts.")
         return Lists(entry.name, (NameList(None, names),))
 
-    def _from_file(self, file: Path, index_spread: float | None) -> Lists:
+    def _from_file(
+        self, file: Path, index_spread: float | None, markets: Sequence[Market]
+    ) -> Lists:
         given = {
             name.removeprefix("pool_"): value.value if isinstance(value, Unit) else value
             for name, value in vars(self).items()
@@ -102,7 +112,9 @@ class PoolFlags:
             given, lambda name: "--pool-" + name.replace("_", "-").removesuffix("s")
         )
         try:
-            reading = examine_names(upload_of(file), replace(options, index_spread=index_spread))
+            reading = names_in(
+                upload_of(file), replace(options, index_spread=index_spread), markets
+            )
             if not reading.lists:
                 raise reporting.refusal(reading, _as_pool_flag)
         except UnreadableError as error:

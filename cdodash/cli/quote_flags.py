@@ -1,7 +1,6 @@
 """The quote file and the flags for reading it, for every command that takes one."""
 
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -27,7 +26,6 @@ from cdodash.readers import (
 )
 from cdodash.readers.attachments import Attachments
 from cdodash.readers.findings import Answer
-from cdodash.readers.library import curves_for
 from cdodash.readers.options import MARKET_UNITS, from_market_units
 from cdodash.readers.roles import QUOTE_ROLES
 from cdodash.readers.sheets import MAX_BYTES
@@ -131,28 +129,23 @@ class QuoteFlags:
         given["columns"] = given.pop("column")
         return from_market_units(given, lambda name: flag_name(name.replace("columns", "column")))
 
-    def examine(self, file: Path) -> Reading:
-        """The markets of a file or a data set, with nothing attached and nothing printed."""
+    def examine(self, file: Path) -> tuple[Reading, Attachments]:
+        """The markets of a file or a data set, and what is to be attached. Nothing is printed."""
         options = self.options()
-        if named := reading_named(file, options, as_flag):
-            return named
-        curve_on = curves_for(self.rate_curve, options, as_flag)
-        try:
-            reading = examine_quotes(upload_of(file), options, curve_on=curve_on)
-            if not reading.markets:
-                raise reporting.refusal(reading, as_flag)
-        except UnreadableError as error:
-            raise with_roles(error, "--column") from None
-        return reading
-
-    def attachments(self, markets: Sequence[Market] = ()) -> Attachments:
-        """Constituents that have no recovery take that of the `markets`."""
-        return Attachments.read(self.rate_curve, self._names(), self.options(), as_flag, markets)
+        rates = Attachments.read(self.rate_curve, None, options, as_flag)
+        if not (reading := reading_named(file, options, as_flag)):
+            try:
+                reading = examine_quotes(upload_of(file), options, curve_on=rates.curve_on)
+                if not reading.markets:
+                    raise reporting.refusal(reading, as_flag)
+            except UnreadableError as error:
+                raise with_roles(error, "--column") from None
+        return reading, rates.with_constituents(self._names(), options, as_flag, reading.markets)
 
     def read(self, file: Path) -> list[Market]:
         """The file's markets. What was assumed, flagged or skipped goes to standard error."""
-        reading = self.examine(file)
-        reading = self.attachments(reading.markets).added_to(reading)
+        reading, attachments = self.examine(file)
+        reading = attachments.added_to(reading)
         report(reading)
         return list(reading.markets)
 

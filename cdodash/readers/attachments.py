@@ -13,11 +13,12 @@ from pathlib import Path
 from statistics import median
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from cdodash.calibration.constituents import Constituents
+from cdodash.calibration.constituents import Constituents, Name
 from cdodash.calibration.market import Market
 from cdodash.instruments.curves import DiscountCurve
 from cdodash.readers import reporting
 from cdodash.readers.findings import Assumption, Findings, Flag, Log, Progress
+from cdodash.readers.markets.assembling import CurveOn
 from cdodash.readers.names.lists import NameList, NameReading, examine_names
 from cdodash.readers.options import Options
 from cdodash.readers.quotes import Reading
@@ -89,29 +90,39 @@ class Attachments:
 
         Names that have no recovery take that of the `markets` which they are for.
         """
-        given = options or Options()
-        # The quotes' tenor, units and side say nothing about another file's.
-        shared = Options(day_first=given.day_first, decimal=given.decimal, encoding=given.encoding)
-        curves: Sequence[DatedCurve] = ()
-        lists: Sequence[NameList] = ()
-        findings = []
+        given, rates = options or Options(), cls(sources={RATE_CURVE.key: _name_of(rate_curve)})
         if isinstance(rate_curve, DiscountCurve):
-            curves = [DatedCurve(None, rate_curve)]
+            rates = replace(rates, curves=[DatedCurve(None, rate_curve)])
         elif rate_curve is not None:
-            for_rates = replace(shared, rate_unit=given.rate_unit, date=given.date)
-            rates = examine_rate_curves(_checked("rate_curve", rate_curve), for_rates)
-            curves = rates.curves
-            findings.append(_labelled("Rate curve", rates, bool(curves), spell))
-        if isinstance(constituents, Constituents):
-            lists = [NameList(None, constituents)]
-        elif constituents is not None:
-            level = median(each.index_spread for each in markets) if markets else None
-            for_names = replace(shared, recovery=given.recovery, index_spread=level)
-            names = names_in(_checked("constituents", constituents), for_names, markets)
-            lists = names.lists
-            findings.append(_labelled("Constituents", names, bool(lists), spell))
-        sources = {RATE_CURVE.key: _name_of(rate_curve), CONSTITUENTS.key: _name_of(constituents)}
-        return cls(curves, lists, _merged(*findings), sources)
+            for_rates = replace(_notation_of(given), rate_unit=given.rate_unit, date=given.date)
+            found = examine_rate_curves(_checked("rate_curve", rate_curve), for_rates)
+            findings = _labelled("Rate curve", found, bool(found.curves), spell)
+            rates = replace(rates, curves=found.curves, findings=findings)
+        return rates.with_constituents(constituents, given, spell, markets)
+
+    def with_constituents(
+        self,
+        source: Source | Constituents | None,
+        options: Options,
+        spell: reporting.Spelling,
+        markets: Sequence[Market],
+    ) -> "Attachments":
+        """Curves are needed before the quotes are read, and lists of names only after."""
+        named = replace(self, sources={**self.sources, CONSTITUENTS.key: _name_of(source)})
+        if source is None:
+            return named
+        if isinstance(source, Constituents):
+            return replace(named, lists=[NameList(None, source)])
+        level = median(each.index_spread for each in markets) if markets else None
+        for_names = replace(_notation_of(options), recovery=options.recovery, index_spread=level)
+        found = names_in(_checked("constituents", source), for_names, markets)
+        findings = _labelled("Constituents", found, bool(found.lists), spell)
+        return replace(named, lists=found.lists, findings=_merged(self.findings, findings))
+
+    @property
+    def curve_on(self) -> CurveOn:
+        """Each date's curve, on which an index price must be converted to stay that price."""
+        return ByDate(RATE_CURVE, self.curves).on
 
     def by_kind(self) -> list[ByDate[Any]]:
         kinds = (ByDate[Any](RATE_CURVE, self.curves), ByDate[Any](CONSTITUENTS, self.lists))
@@ -157,6 +168,11 @@ def with_attachment(market: Market, kind: Kind, value: object) -> Market:
         raise ValueError(f"The {kind.noun} does not fit {market.label}: {error}") from None
 
 
+def _notation_of(given: Options) -> Options:
+    """The quotes' tenor, units and side say nothing about another file's."""
+    return Options(day_first=given.day_first, decimal=given.decimal, encoding=given.encoding)
+
+
 def _checked(name: str, source: object) -> Source:
     if not isinstance(source, str | Path | Upload):
         raise ValueError(f"{name} must be the path of a file, not a {type(source).__name__}")
@@ -178,7 +194,8 @@ def names_in(
     assumed = "recovery" in {a.option for a in names.assumptions} | {
         q.option for q in names.questions
     }
-    if options.recovery is not None or not assumed or len(recoveries) != 1 or 0.4 in recoveries:
+    is_unusual = len(recoveries) == 1 and Name.recovery not in recoveries
+    if options.recovery is not None or not (assumed and is_unusual):
         return names
     [recovery] = recoveries
     names = examine_names(source, replace(options, recovery=recovery), progress)

@@ -12,9 +12,8 @@ from cdodash.calibration.constituents import Constituents
 from cdodash.calibration.market import Market
 from cdodash.instruments.curves import DiscountCurve, Rate
 from cdodash.readers import reporting
-from cdodash.readers.attachments import RATE_CURVE, Attachments, ByDate
+from cdodash.readers.attachments import Attachments
 from cdodash.readers.findings import QuoteWarning
-from cdodash.readers.markets.assembling import CurveOn
 from cdodash.readers.options import Options
 from cdodash.readers.quotes import examine_quotes
 
@@ -118,19 +117,13 @@ def read_quotes(
     if not isinstance(path, str | os.PathLike):
         checks.refuse("path", path, "the path of a file")
     options, spell = Options(**keywords), reporting.as_keyword
-    reading = examine_quotes(path, options, curve_on=curves_for(rate_curve, options, spell))
+    rates = Attachments.read(rate_curve, None, options, spell)
+    reading = examine_quotes(path, options, curve_on=rates.curve_on)
     if not reading.markets:
         raise reporting.refusal(reading, spell)
-    attachments = Attachments.read(rate_curve, constituents, options, spell, reading.markets)
+    attachments = rates.with_constituents(constituents, options, spell, reading.markets)
     reading = attachments.added_to(reading)
     notable = tuple(each for each in reading.assumptions if not each.routine)
     for heading, lines in reporting.sections(replace(reading, assumptions=notable), spell):
         warnings.warn("\n  ".join([f"{heading}:", *lines]), QuoteWarning, stacklevel=2)
     return list(reading.markets)
-
-
-def curves_for(
-    rate_curve: str | Path | DiscountCurve | None, options: Options, spell: reporting.Spelling
-) -> CurveOn:
-    """Each date's discount curve, on which an index price must be converted to stay that price."""
-    return ByDate(RATE_CURVE, Attachments.read(rate_curve, None, options, spell).curves).on

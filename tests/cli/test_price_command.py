@@ -258,3 +258,11 @@ def test_constituents_of_a_high_yield_index_take_its_recovery(rows, tmp_path):
     _, alder, _ = rows(flags, file="run.csv", market="S43")
     assert alder["hazard_pct"] == pytest.approx(2.5 / 0.7, rel=0.01)
     assert "2 constituents stands for the whole index, which has 97" in alder["note"]
+
+
+def test_constituents_on_standard_input_take_the_index_s_recovery_too(rows, tmp_path, monkeypatch):
+    (tmp_path / "run.csv").write_text(SEASONED)
+    listed = io.TextIOWrapper(io.BytesIO(b"Name,Spread 5Y\nAlder,250\nBirch,400\n"))
+    monkeypatch.setattr("sys.stdin", listed)
+    _, alder, _ = rows("--show curves --constituents -", file="run.csv", market="S43")
+    assert alder["hazard_pct"] == pytest.approx(2.5 / 0.7, rel=0.01)

@@ -45,8 +45,7 @@ def command(
     if name is not None and not save:
         raise ValueError("--name needs --save")
     chosen, lgd = models.models(), losses.law()
-    quoted = quotes.examine(file)
-    attachments = quotes.attachments(quoted.markets)
+    quoted, attachments = quotes.examine(file)
     reading = attachments.added_to(quoted)
     report(reading)
     markets = list(reading.markets)

@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cdodash.calibration.constituents import Name
 from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import series_key
 from cdodash.cli.groups import with_flag_groups
@@ -53,10 +51,10 @@ def command(
     _refuse_unused(shown, trade, lists, details)
     every = quotes.read(file)
     markets = trade.chosen(every)
-    pool, constituents = (
-        lists.read(lists.pool, markets[0].index_spread),
-        _constituents(lists, markets),
-    )
+    pool = lists.read(lists.pool, markets[0].index_spread)
+    # On a textbook market, this command's names keep the recovery of 40% that its help gives.
+    lenders = markets if all(each.is_standard for each in markets) else ()
+    constituents = lists.read(lists.constituents, markets[0].index_spread, lenders)
     request = _Request(shown, trade, models, losses, details, pool, constituents)
     tenors = defaultdict(list)
     for market in every:
@@ -146,21 +144,6 @@ class _Request:
         if self.shown in _POSITIONS:
             about |= {"side": trade.side, "notional": trade.notional}
         return about
-
-
-def _constituents(lists: PoolFlags, markets: Sequence[Market]) -> Lists | None:
-    """A standard index lends its recovery to the names in a file that have none."""
-    first, is_file = markets[0], bool(lists.constituents and Path(lists.constituents).exists())
-    is_shared = all(each.is_standard and each.recovery == first.recovery for each in markets)
-    if (
-        is_file
-        and is_shared
-        and lists.pool_recovery_pct is None
-        and first.recovery != Name.recovery
-    ):
-        tell(f"Any constituent that lacks a recovery takes the index's {first.recovery:.0%}.")
-        lists = replace(lists, pool_recovery_pct=100 * first.recovery)
-    return lists.read(lists.constituents, first.index_spread)
 
 
 def _advance_within(advance: Progress, before: int, trades: int, done: int, total: int) -> None:
