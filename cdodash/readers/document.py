@@ -106,7 +106,8 @@ def opened(upload: Upload, options: Options, log: Log, *, of_names: bool) -> Ite
     """The file's tables. A refusal from here or from the block carries the preview."""
     document, collecting = Document(of_names, log), gc.isenabled()
     # Every cell lives until the end, so each search for cycles takes longer and frees nothing.
-    gc.disable()
+    if collecting:
+        gc.disable()
     try:
         document.read(upload, options)
         yield document

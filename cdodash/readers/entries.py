@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     line: int
     column: int | None
     heading: str
+    is_chosen: bool = False  # whether the user gave its column's role
 
     @property
     def place(self) -> str:

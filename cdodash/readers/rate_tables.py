@@ -44,7 +44,7 @@ _NOT_THE_CURVE = re.compile(
     r"|days|years?|months|recovery|weight|upfront|coupon|inflation|attach|detach)\b"
 )
 _OF_A_CURVE = (
-    ("factor", re.compile(r"\b(factors?|dfs?|discounts?$|disc$|(zero|zcb?|bond) prices?)\b")),
+    ("factor", re.compile(r"\b(factors?|dfs?|discounts?$|disc$|(zero|zcb?)[a-z ]* prices?)\b")),
     ("zero", re.compile(r"\b(zeros?|spot|zc|zcb)\b")),
     ("par", re.compile(r"\b(ois|swaps?|par|irs|sofr|estr|ester|sonia|eonia|tona|saron|depo\w*)\b")),
     (

@@ -106,8 +106,9 @@ def test_a_heading_gives_the_compounding(heading, factor):
     assert only(f"Tenor,{heading}|1Y,4|2Y,5").curve.discount(2) == pytest.approx(factor)
 
 
-def test_other_prices_are_not_taken_for_basis_points():
-    reading = read("Tenor,Price|1Y,97|2Y,93")
+@pytest.mark.parametrize("heading", ["Price", "Bond price"])
+def test_other_prices_are_not_taken_for_basis_points(heading):
+    reading = read(f"Tenor,{heading}|1Y,97|2Y,93")
     assert not reading.curves
     assert "look like prices" in reading.problems[0]
 

@@ -352,3 +352,9 @@ def test_one_familys_spellings_are_one_market_but_its_series_are_not():
 def test_a_price_with_its_coupon_is_not_a_spread():
     with pytest.raises(UnreadableError):
         names(down("Name,Price,Coupon", "101.8,100", "88,500", "99,100"))
+
+
+def test_a_column_that_the_user_calls_the_index_price_is_one_however_low():
+    text = "date,index,tenor,attach,detach,upfront_pct,{}\n2025-11-19,CDX.NA.HY,5,0,15,90,35"
+    chosen = only_market(text.format("Ours"), columns={"Ours": "index_price"})
+    assert chosen.index_price == pytest.approx(35)

@@ -57,7 +57,7 @@ def index_spread(
         spread = context.units.fraction(entry._replace(unit=None) if borrowed else entry, "index")
     if not 0 < spread <= 1:
         value = (
-            fields["price"].value if entry.field == "upfront" and "price" in fields else entry[2]
+            fields["price"].value if entry.field == "upfront" and "price" in fields else entry.value
         )
         wanted = "index spread above 0 and up to 10,000 bp"
         raise ValueError(f"{entry.place} holds {value:g}, which gives no {wanted}")
@@ -107,7 +107,9 @@ def _spread_or_upfront(
     quote = fields.get("price") or fields.get("quote")
     if (bare := fields.get("quote")) and bare.unit == "bp":
         return bare
-    if quote and quote.heading.lower() == "index_price":
+    if quote and (
+        quote.heading.lower() == "index_price" or (quote.is_chosen and "price" in fields)
+    ):
         return as_upfront(quote)
     # A lone figure under "Upfront" is usually the index spread, put in the nearest column.
     if upfront and not quote:

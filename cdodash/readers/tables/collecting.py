@@ -85,7 +85,8 @@ class Collector:
                 elif column_of_text.role != "note":
                     where = (sheet, row.row.line, column_of_text.number, column_of_text.heading)
                     self._add_text(facts, column_of_text.role, text, where)
-            self._add_cell(facts, label, cell, (sheet, row.row.line, column.number, column.heading))
+            where = (sheet, row.row.line, column.number, column.heading)
+            self._add_cell(facts, label, cell, where, column.chosen)
 
     def add_statement(self, statement: Statement, sheet: Sheet) -> None:
         label, cell, line, in_sentence = statement
@@ -127,7 +128,9 @@ class Collector:
             facts.maturities.setdefault(label.maturity.date, line)
         return facts
 
-    def _add_cell(self, facts: MarketFigures, label: Label, cell: Cell, where: Where) -> None:
+    def _add_cell(
+        self, facts: MarketFigures, label: Label, cell: Cell, where: Where, is_chosen: bool = False
+    ) -> None:
         entries = None
         if label.field not in MARKET_TERMS:
             if label.on_index:
@@ -142,7 +145,7 @@ class Collector:
             if entries is None or entry.field == "index_coupon":
                 facts.terms.setdefault((entry.field, entry.value, entry.unit), entry)
             else:
-                entries.append(entry)
+                entries.append(entry._replace(is_chosen=True) if is_chosen else entry)
 
     def _for_32nds(self, label: Label) -> Label:
         """Only a price is quoted so. Among spreads, 121-23 is short for a bid and an ask."""
