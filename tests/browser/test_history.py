@@ -109,14 +109,19 @@ def test_turning_moves_every_surface_and_only_a_click_opens_explore(tab):
     before = camera(tab)
     x, y = point_at(tab, 0.5)
     tab.page.mouse.down()
-    tab.page.mouse.move(x + 40, y, steps=3)
+    # In software, Plotly drops a varying share of the moves, so drag until the turn shows.
+    for pixels in range(10, 160, 10):
+        tab.page.mouse.move(x + pixels, y)
+        tab.page.evaluate("new Promise(requestAnimationFrame)")
+        if tab.page.evaluate(FOLLOWS, before.expected["x"]):
+            break
     tab.page.wait_for_function(FOLLOWS, arg=before.expected["x"])  # While it is still held.
     tab.page.mouse.up()
     tab.page.get_by_role("slider", name="Date").press("ArrowLeft")
     turned = camera(tab.settle(), "scene2").expected
     assert turned != before and turned == camera(tab) and "/history" in tab.page.url
 
-    point_at(tab, 0.5)
+    point_at(tab, 0.16, 0.47)  # The Gaussian surface is broad enough to be here after any turn.
     # The label can still move on a frame, so it is read at the very moment of the press.
     tab.page.evaluate(
         """addEventListener("pointerdown", () => {
