@@ -22,9 +22,9 @@ class Visitor:
         self._random = random.Random(str(seed))
         self._connection = http.client.HTTPConnection(urlsplit(address).netloc, timeout=300)
 
-    def move(self, slider: str, span: tuple[float, float] | None = None) -> float:
+    def move(self, slider: str) -> float:
         """Seconds until every chart has its answer, with the requests sent one after another."""
-        self.state[slider] = round(self._random.uniform(*span or ALL_SLIDERS[slider]), 4)
+        self.state[slider] = round(self._random.uniform(*ALL_SLIDERS[slider]), 4)
         return sum(self.ask(name) for name in callbacks_following("explore", slider))
 
     def ask(self, callback: str) -> float:

@@ -132,3 +132,7 @@ def settle(frozen_dataclass: object, **fields: object) -> None:
     """Replace fields by their checked forms, from `__post_init__`."""
     for name, value in fields.items():
         object.__setattr__(frozen_dataclass, name, value)
+
+
+def recovery(value: object) -> float:
+    return number("recovery", value, 0, 1, open_high=True)

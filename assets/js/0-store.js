@@ -62,11 +62,6 @@ window.cdodash = {};
     addressTimer = setTimeout(saveAddress, 120);
   }
 
-  function reset() {
-    const fields = Object.entries(page.get().fields).filter(([name]) => name !== "market");
-    change(Object.fromEntries(fields.map(([name, field]) => [name, field.default])));
-  }
-
   function query(keep = () => true) {
     return Object.entries(values.get())
       .filter(([name, value]) => keep(name) && !same(value, page.get().fields[name].default))
@@ -124,5 +119,5 @@ window.cdodash = {};
     return null;
   };
 
-  cdo.state = { values, hints, refreshes, page, same, change, reset, saveAddress, addressOf };
+  cdo.state = { values, hints, refreshes, page, same, change, saveAddress, addressOf };
 })(window.cdodash);

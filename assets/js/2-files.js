@@ -21,13 +21,17 @@
     }).click();
   }
 
+  function saveText(label, extension, type, text) {
+    const address = URL.createObjectURL(new Blob([text], { type }));
+    save(label, extension, address);
+    setTimeout(() => URL.revokeObjectURL(address), 60000);
+  }
+
   function saveCsv(label, rows) {
     const text = rows
       .map((row) => row.map((cell) => quoted(inert(String(cell ?? "")))).join(","))
       .join("\r\n");
-    const address = URL.createObjectURL(new Blob([`\ufeff${text}\r\n`], { type: "text/csv" }));
-    save(label, "csv", address);
-    setTimeout(() => URL.revokeObjectURL(address), 10000);
+    saveText(label, "csv", "text/csv", `\ufeff${text}\r\n`);
   }
 
   /** A row for each point. `figure.columns` renames the columns, and `figure.csv` replaces it all. */
@@ -52,5 +56,5 @@
     return [columns ?? ["Series", title("x"), title("y")], ...traces.flatMap(points)];
   }
 
-  cdo.files = { plain, inert, save, saveCsv, rowsOf };
+  cdo.files = { plain, inert, save, saveText, saveCsv, rowsOf };
 })(window.cdodash);

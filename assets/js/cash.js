@@ -166,9 +166,7 @@
   }
 
   function saveFile({ file, draft }) {
-    const address = URL.createObjectURL(new Blob([`${file}\n`], { type: "application/json" }));
-    cdo.files.save(`deal ${draft.terms.name}`, "json", address);
-    setTimeout(() => URL.revokeObjectURL(address), 10000);
+    cdo.files.saveText(`deal ${draft.terms.name}`, "json", "application/json", `${file}\n`);
   }
 
   cdo.DealEditor = (props) => {

@@ -146,9 +146,9 @@
     );
   }
 
-  cdo.Reset = ({ keeps = [] }) =>
+  cdo.Reset = ({ keeps = [], subject }) =>
     cdo.button("Reset", () => change(defaultsKeeping(keeps)), {
-      title: "Put every setting back, but keep the market.",
+      title: `Put every setting back, but keep the ${subject}.`,
     });
 
   /** Each preset starts from the defaults, and keeps the market unless it names one. */

@@ -114,9 +114,7 @@
       section("Assumptions", about.assumptions),
     );
     const text = documentText({ title: about.title, body, figures, library, css });
-    const file = URL.createObjectURL(new Blob([text], { type: "text/html" }));
-    cdo.files.save(`cdodash ${about.title}`, "html", file);
-    setTimeout(() => URL.revokeObjectURL(file), PATIENCE_MS);
+    cdo.files.saveText(`cdodash ${about.title}`, "html", "text/html", text);
   }
 
   let plotlyAddress;

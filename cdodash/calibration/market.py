@@ -103,7 +103,7 @@ class Market(Tabular):
             index_spread=checks.number("index_spread", self.index_spread, 0, open_low=True),
             quotes=_in_order(self.quotes),
             rate=checked_rate(self.rate),
-            recovery=checks.number("recovery", self.recovery, 0, 1, open_high=True),
+            recovery=checks.recovery(self.recovery),
             origin=checks.one_of("origin", self.origin, ORIGINS),
             contract=checks.one_of("contract", self.contract, CONTRACTS),
         )

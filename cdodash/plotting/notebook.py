@@ -84,14 +84,16 @@ def plot(*results: object, show: str | None = None) -> "go.Figure":
 
     Base-correlation curves are drawn over one another, and a history as a 3D surface. It also
     draws loss distributions, the survival of priced tranches, fits, compound correlations,
-    simulations, backtests, hazard and discount curves, rate trees and a cash CDO's flows.
+    simulations, backtests, attributions, hazard and discount curves, rate trees and a cash CDO's
+    flows.
 
     Args:
         results: Results of one kind, singly or in lists. A dict names them in the legend.
         show: Another chart of the same results. For base correlations it is "skew", "surface" or
             "heatmap"; for distributions "density" or "tail"; for fits "errors", "correlation" or
             "factor"; for implied copulas "hazard" or "errors"; for a backtest a tranche, as "3-6%";
-            and for cash flows "interest", "principal", "balances", "cushions" or "diversions".
+            for an attribution "hedged"; and for cash flows "interest", "principal", "balances",
+            "cushions" or "diversions".
 
     Returns:
         A Plotly figure. Jupyter shows it, and in a script `show()` or `write_html(path)` does.

@@ -8,7 +8,7 @@ from cdodash.calibration.rolls import newest_series
 from cdodash.calibration.tenors import series_key
 from cdodash.plotting import base
 from cdodash.plotting.notebook_series import Item, basis_of, styled, title_of
-from cdodash.plotting.skew_curves import no_strikes, points_of, skew_figure
+from cdodash.plotting.skew_curves import gaps_of, no_strikes, points_of, skew_figure
 from cdodash.plotting.skew_surface import surface_figure
 from cdodash.plotting.surface_grid import SurfaceGrid
 
@@ -36,10 +36,7 @@ def lines(items: Sequence[Item]) -> base.Figure:
     gaps = [
         f"× {name}, {strike:g}%: {note}"
         for name, (points, _) in curves.items()
-        for strike, rho, note in zip(
-            points["strikes"], points["correlations"], points["notes"], strict=True
-        )
-        if rho is None
+        for strike, note in gaps_of(points).items()
     ]
     return skew_figure(curves, [*basis_of(items), *gaps[:1]]) | {"title": title_of(SUBJECT, items)}
 

@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from cdodash.plotting import base
 from cdodash.plotting.labels import MODEL_LABELS
-from cdodash.plotting.parts import Style as Style
-from cdodash.plotting.parts import by_model
+from cdodash.plotting.parts import Style, by_model
 
 _HOVER = "%{fullData.name}<br>0-%{x}%: %{y:.2f}%<extra></extra>"
 
@@ -61,7 +60,7 @@ def curve_trace(name: str, curve: Points, style: Style, **props: Any) -> base.Tr
 
 def crosses(name: str, curve: Points, colour: str, row: int, **props: Any) -> list[base.Trace]:
     """A curve's gaps, in a row of their own along the foot of the chart."""
-    gaps = _gaps(curve)
+    gaps = gaps_of(curve)
     why = [f"{name}: {note}" for note in gaps.values()]
     return [base.gap_trace(gaps, [4 + 6 * row] * len(gaps), why, colour, **props)] if gaps else []
 
@@ -71,7 +70,7 @@ def reasons(curves: Mapping[str, Points], lead: str = "") -> list[str]:
     return [
         f"× {lead}{MODEL_LABELS[key]}, {strike:g}%: {note}"
         for key, curve in curves.items()
-        for strike, note in _gaps(curve).items()
+        for strike, note in gaps_of(curve).items()
     ]
 
 
@@ -85,7 +84,7 @@ def correlation_axis() -> dict[str, Any]:
     return base.axis("Base correlation (%)", range=[-1, 102], dtick=20)
 
 
-def _gaps(curve: Points) -> dict[float, str]:
+def gaps_of(curve: Points) -> dict[float, str]:
     points = zip(curve["strikes"], curve["correlations"], curve["notes"], strict=True)
     return {strike: note for strike, correlation, note in points if correlation is None}
 

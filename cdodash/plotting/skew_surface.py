@@ -43,7 +43,8 @@ def surface_figure(
         reason = next((note for row in grids[0].notes for note in row if note), "")
         return base.message(f"There is no base correlation to draw here. {reason}")
     scale = _scale(solved, grids[0].is_difference)
-    maps = _heat_maps(grids, marked, scale) | {"notes": [caption(grids, compact)]}
+    note = caption(grids, compact)
+    maps = _heat_maps(grids, marked, scale) | {"notes": [note]}
     if flat:
         return maps
     if any(min(grid.levels.shape) < 2 for grid in grids):
@@ -51,7 +52,7 @@ def surface_figure(
         maps["notes"][0] += f" A 3D surface needs two {rows} and two strikes."
         return maps
     maps["notes"].append("This browser has no WebGL, so the surface is drawn as a heat map.")
-    return _scenes(grids, marked, scale, compact) | {"fallback": maps}
+    return _scenes(grids, marked, scale, compact) | {"notes": [note], "fallback": maps}
 
 
 def _scale(solved: Array, centred: bool) -> Scale:
@@ -64,7 +65,7 @@ def _scale(solved: Array, centred: bool) -> Scale:
 
 def _scenes(grids: Sequence[SurfaceGrid], marked: object, scale: Scale, compact: bool) -> Figure:
     traces: list[Trace] = []
-    layout = _colours(grids, scale) | {"margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
+    layout: dict[str, Any] = _colours(grids, scale) | {"margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
     layout["coloraxis"]["showscale"] = not compact
     narrow: dict[str, Any] = {}
     for position, grid in enumerate(grids):
@@ -86,7 +87,7 @@ def _scenes(grids: Sequence[SurfaceGrid], marked: object, scale: Scale, compact:
         narrow["annotations"] = _titles(grids, across=False)
     # The user's turn of the camera lasts for as long as this stays the same.
     layout["uirevision"] = f"{len(grids)} scenes"
-    figure = base.figure(traces, notes=[caption(grids, compact)], **layout)
+    figure = base.figure(traces, **layout)
     row_title = "Date" if grids[0].is_by_date else "Maturity (years)"
     columns = ["Model", "Detachment (%)", row_title, grids[0].title]
     return figure | {"narrow": narrow, "columns": columns}

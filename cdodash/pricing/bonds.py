@@ -181,7 +181,7 @@ def hazards_from_zero_spreads(
     """
     times = _checked_maturities(maturities)
     spreads = _one_each("spreads", checks.numbers("spreads", spreads), times)
-    recovery = _checked_recovery(recovery)
+    recovery = checks.recovery(recovery)
     defaulted = [0.0]
     for time, spread in zip(times, spreads, strict=True):
         probability = -math.expm1(-max(spread, -1.0) * time) / (1 - recovery)
@@ -363,14 +363,10 @@ def _one_each(name: str, values: tuple[float, ...], times: Sequence[float]) -> t
     return values
 
 
-def _checked_recovery(recovery: object) -> float:
-    return checks.number("recovery", recovery, 0, 1, open_high=True)
-
-
 def _checked_case(case: object) -> int:
     return checks.whole("case", case, 1, len(CLAIM_CASES))
 
 
 def _checked_terms(recovery: object, rate: object, frequency: object) -> tuple[float, Rate, int]:
     coupons_a_year = checks.whole("frequency", frequency, 1, 12)
-    return _checked_recovery(recovery), checked_rate(rate), coupons_a_year
+    return checks.recovery(recovery), checked_rate(rate), coupons_a_year

@@ -89,7 +89,7 @@ def hazard_from_spread(
     """
     spread = checks.number("spread", spread, 0)
     swap = SwapLegs(schedule_for(maturity, trade_date), rate)
-    return _solve(spread, _checked_recovery(recovery), swap, 0.0, swap.times, "spread")
+    return _solve(spread, checks.recovery(recovery), swap, 0.0, swap.times, "spread")
 
 
 def bootstrap_hazard_curve(
@@ -120,7 +120,7 @@ def bootstrap_hazard_curve(
     spreads = checks.numbers("spreads", spreads, 0)
     if len(checks.items("maturities", maturities)) != len(spreads):
         checks.refuse("spreads", spreads, f"{len(maturities)} numbers, one for each maturity")
-    recovery = _checked_recovery(recovery)
+    recovery = checks.recovery(recovery)
     schedules = [schedule_for(maturity, trade_date) for maturity in maturities]
     times = checks.rising_times("maturities", [schedule.maturity for schedule in schedules])
     hazards: list[float] = []
@@ -148,7 +148,7 @@ def hazard_from_upfront(
     upfront: float, coupon: float, recovery: float, schedule: Schedule, rate: Rate, quoted_as: str
 ) -> float:
     """The flat hazard rate behind an upfront. A refusal is in `quoted_as`: "upfront" or "price"."""
-    swap, lgd = SwapLegs(schedule, rate), 1 - _checked_recovery(recovery)
+    swap, lgd = SwapLegs(schedule, rate), 1 - checks.recovery(recovery)
 
     def fair(hazard: float) -> float:
         protection, annuity = swap.values(hazard * swap.times)
@@ -175,7 +175,7 @@ def swap_value(
     """The protection leg and the annuity of a default swap on one name."""
     swap = SwapLegs(schedule, rate, knots(hazard))
     protection, annuity = swap.values(cumulative_hazard(hazard, swap.times))
-    return (1 - _checked_recovery(recovery)) * float(protection), float(annuity)
+    return (1 - checks.recovery(recovery)) * float(protection), float(annuity)
 
 
 def name_values(pool: Pool, legs: Legs) -> tuple[Array, Array]:
@@ -226,10 +226,6 @@ def rising_root(function: Callable[[float], float], target: float, guess: float)
 
 # A list of names is bootstrapped on the same few schedules, name after name.
 _swap_legs = lru_cache(maxsize=32)(SwapLegs)
-
-
-def _checked_recovery(recovery: float) -> float:
-    return checks.number("recovery", recovery, 0, 1, open_high=True)
 
 
 def _solve(

@@ -18,8 +18,8 @@ from cdodash.pricing.cds import (
     hazard_from_spread,
     hazard_from_upfront,
     swap_value,
-    upfront_from_spread,
 )
+from cdodash.pricing.legs import buyer_gain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -119,7 +119,7 @@ def standard_cds(
     notional = checks.number("notional", notional, 0, open_low=True)
     if spread is not None:
         hazard = hazard_from_spread(spread, recovery, schedule, rate)
-        upfront = upfront_from_spread(spread, coupon, recovery, schedule, rate)
+        upfront = buyer_gain(*swap_value(hazard, recovery, schedule, rate), coupon)
     else:
         if upfront is None:
             upfront = 1 - checks.number("price", price, 0) / 100

@@ -18,8 +18,8 @@ import numpy as np
 from cdodash import checks
 from cdodash.arrays import increments
 from cdodash.instruments.curves import DiscountCurve
+from cdodash.pricing.legs import ACCRUAL_PER_YEAR
 
-_ACT_360 = 365 / 360
 _SHORTEST_PERIOD = 1e-6
 _MOST_STEPS = 50
 
@@ -36,7 +36,7 @@ def curve_from_par_rates(times: Sequence[float], rates: Sequence[float]) -> Disc
 def _log_factor(knots: list[float], logs: list[float], maturity: float, rate: float) -> float:
     """ln D(maturity), by Newton's method. Each ln D(tᵢ) is linear in it."""
     payments = maturity - np.arange(math.ceil(maturity - _SHORTEST_PERIOD))[::-1]
-    cash = rate * _ACT_360 * increments(payments)
+    cash = rate * ACCRUAL_PER_YEAR * increments(payments)
     cash[-1] += 1
     known = np.interp(payments, knots, logs)
     weights = np.maximum(payments - knots[-1], 0) / (maturity - knots[-1])

@@ -2,24 +2,30 @@
 
 import datetime as dt
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import NamedTuple
 
 from cdodash.readers.labels import Strikes
 from cdodash.readers.sheets import Sheet
 
 
-class Entry(NamedTuple):
-    """One figure as written, and where. `unit_in_cell` is false where a heading gave the unit.
+class Doubt(IntEnum):
+    """How far a figure's heading falls short of plain."""
 
-    `doubt` is 1 under a heading with unknown words, and 2 if that or a loose word names the index.
-    """
+    NONE = 0
+    UNKNOWN_WORDS = 1
+    LOOSE_INDEX = 2  # unknown or loose words, such as "Swap", are all that names the index
+
+
+class Entry(NamedTuple):
+    """One figure as written, and where. `unit_in_cell` is false where a heading gave the unit."""
 
     field: str
     side: str | None
     value: float
     unit: str | None
     unit_in_cell: bool
-    doubt: int
+    doubt: Doubt
     sheet: Sheet
     line: int
     column: int | None

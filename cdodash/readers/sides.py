@@ -1,6 +1,6 @@
 """One figure from the several that a file may give for it: bid, ask, mid and last."""
 
-from cdodash.readers.entries import Entry
+from cdodash.readers.entries import Doubt, Entry
 from cdodash.readers.findings import Log
 from cdodash.readers.numbers import PER_UNIT, rounded
 
@@ -28,7 +28,8 @@ def by_field(
 
 def _by_side(entries: list[Entry], what: str) -> dict[str | None, Entry]:
     on_one_row = len({entry.line for entry in entries}) == 1
-    most_doubt = max(min(entry.doubt for entry in entries), 0 if on_one_row else 1)
+    allowed = Doubt.NONE if on_one_row else Doubt.UNKNOWN_WORDS
+    most_doubt = max(min(entry.doubt for entry in entries), allowed)
     sides: dict[str | None, Entry] = {}
     for entry in (each for each in entries if each.doubt <= most_doubt):
         first = sides.setdefault(entry.side, entry)

@@ -72,12 +72,13 @@ def _tranche_change(
     losses, outstandings = [], []
     parts = _conditional_pools(pricer, pricer.pool)
     for part, conditional_pool in enumerate(parts):
-        low, high = (
+        high, *below = (
             scenario(NameByName(conditional_pool, pricer.correlation(strike), strike), part)
-            for strike in (tranche.attach, tranche.detach)
+            for strike in (tranche.detach, tranche.attach)
+            if strike > 0
         )
-        losses.append(high.loss - low.loss)
-        outstandings.append(high.outstanding - low.outstanding)
+        losses.append(high.loss - sum(low.loss for low in below))
+        outstandings.append(high.outstanding - sum(low.outstanding for low in below))
         if progress:
             progress(part + 1, len(parts))
     return ExpectedTrancheLoss(np.hstack(losses), np.hstack(outstandings))

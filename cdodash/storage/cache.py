@@ -20,6 +20,7 @@ import orjson
 from cdodash.storage import home
 
 SIZE_LIMIT = 256 * 2**20
+_WRITE_TRIES = 40
 _FAULTS = (OSError, sqlite3.Error, zlib.error, ValueError, TypeError)
 _lock = threading.RLock()
 _log = logging.getLogger("cdodash")
@@ -85,6 +86,14 @@ class ResultCache:
             pass  # Another worker is writing, and waiting would cost more than the entry saves.
         except _FAULTS as error:
             self._give_up(error)
+
+    def put_surely(self, key: str, text: str) -> bool:
+        """Whether it was kept. It tries again, since a busy cache drops a write."""
+        for _ in range(_WRITE_TRIES):
+            self.put(key, text)
+            if self.get(key) is not None:
+                return True
+        return False
 
     def get_or_make(self, key: str, make: Callable[[], object]) -> Any:
         """A class that opens one link together waits for one computation, not one each."""

@@ -120,9 +120,9 @@ def link_button(
     return html.A(label, href=href, className=f"button {kind}", **props)
 
 
-def reset_button(keeps: Sequence[str] = ()) -> Widget:
+def reset_button(keeps: Sequence[str] = (), subject: str = "market") -> Widget:
     """Puts every field back to its default, except the market and those that it `keeps`."""
-    return Widget("Reset", keeps=list(keeps))
+    return Widget("Reset", keeps=list(keeps), subject=subject)
 
 
 def more(summary: str, *children: Any, open: bool = False) -> Component:

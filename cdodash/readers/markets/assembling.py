@@ -12,7 +12,7 @@ from cdodash.calibration.market import Market
 from cdodash.calibration.tenors import with_shared_curves
 from cdodash.instruments.curves import Rate
 from cdodash.instruments.families import CDX, UMBRELLAS, UNKNOWN, Family, family_of
-from cdodash.readers.entries import Entry, MarketFigures, MarketKey
+from cdodash.readers.entries import Doubt, Entry, MarketFigures, MarketKey
 from cdodash.readers.findings import Log, Question
 from cdodash.readers.markets import quoting
 from cdodash.readers.markets.context import MarketContext, TrancheFigures
@@ -90,7 +90,9 @@ class _Assembler:
         self.identifier, self.options, self._curve_on = identifier, identifier.options, curve_on
         everything = list(book.values())
         self._spreads_are_coupons = quoting.spreads_are_coupons(everything)
-        self._has_index = any(entry.doubt < 2 for facts in everything for entry in facts.index)
+        self._has_index = any(
+            entry.doubt < Doubt.LOOSE_INDEX for facts in everything for entry in facts.index
+        )
         self._has_rates = any(e.field == "rate" for each in everything for e in each.terms.values())
         self._has_defaults = any("default_recoveries" in each.texts for each in everything)
         self._general: dict[tuple[object, ...], list[tuple[MarketKey, MarketFigures]]] = (
@@ -255,7 +257,7 @@ class _Assembler:
         self, sources: list[MarketFigures], whole: TrancheFigures | None, label: str
     ) -> dict[str, Entry]:
         has_better = self._has_index or self.options.index_spread or self.options.index_price
-        most_doubt = 1 if has_better else 2
+        most_doubt = Doubt.UNKNOWN_WORDS if has_better else Doubt.LOOSE_INDEX
         facts = next((f for f in sources if any(e.doubt <= most_doubt for e in f.index)), None)
         if whole and whole.fields:
             if not (facts or has_better):
@@ -264,7 +266,7 @@ class _Assembler:
             self.log.assume("The 0-100% quote is not used, as the index has its own.")
         if facts is None:
             return {}
-        if facts.index[0].doubt == 2 and not facts.index[0].heading:
+        if facts.index[0].doubt == Doubt.LOOSE_INDEX and not facts.index[0].heading:
             self.log.assume(f"The figure in {facts.index[0].place} is read as the index's quote.")
         if facts is not sources[0]:
             self._borrowers[id(facts)] += 1

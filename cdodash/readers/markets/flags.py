@@ -9,7 +9,13 @@ from typing import NamedTuple
 from cdodash.calibration.market import Market, Quote
 from cdodash.instruments.families import INVESTMENT_GRADE, family_of
 from cdodash.readers.findings import Log
-from cdodash.readers.markets.plausibility import LEAST_SPREAD, fault_in, pays_more, premium_of
+from cdodash.readers.markets.plausibility import (
+    LEAST_SPREAD,
+    TOO_FAR_FROM_INDEX,
+    fault_in,
+    pays_more,
+    premium_of,
+)
 
 _NEARBY_DAYS = 10
 _FARTHEST_DAYS = 45
@@ -78,8 +84,8 @@ def _flag_structure(market: Market, log: Log) -> None:
         elif quote.running < LEAST_SPREAD and not quote.upfront:
             log.flag(f"{quote.label} pays under 0.1 bp", market.label, quote.label)
         reached = quote.detach
-    if "index" in (fault := fault_in(market)):
-        log.flag(fault, market.label)
+    if fault_in(market) == TOO_FAR_FROM_INDEX:
+        log.flag(TOO_FAR_FROM_INDEX, market.label)
     quoted = [quote for quote in market.quotes if quote.running is not None]
     for junior, senior in pairwise(quoted):
         if pays_more(premium_of(senior), premium_of(junior), market.tenor):

@@ -14,6 +14,7 @@ from cdodash.calibration.market import Market, Quote
 
 LEAST_SPREAD = 1e-5
 FAR_FROM_INDEX = 50  # times: a wrong unit makes it 100, give or take what is real
+TOO_FAR_FROM_INDEX = "the tranches are about 100 times from their index"
 LEAST_LIKELY_SPREAD = 3e-4
 _CLIFF, _EQUITY_CLIFF = 8, 60
 _MOST_SHARE_OF_INDEX_LOSS = 2
@@ -105,7 +106,7 @@ def fault_in(market: Market) -> str:
         return "a senior tranche pays more than its junior"
     share = share_of_index_loss(premiums, market.tenor, market.index_spread) if premiums else 1
     is_far = share > FAR_FROM_INDEX / 2 or (share < 1 / FAR_FROM_INDEX and not premiums[0].attach)
-    return "the tranches are about 100 times from their index" if is_far else ""
+    return TOO_FAR_FROM_INDEX if is_far else ""
 
 
 def makes_sense(market: Market) -> bool:

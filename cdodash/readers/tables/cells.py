@@ -6,7 +6,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
-from cdodash.readers.entries import Entry
+from cdodash.readers.entries import Doubt, Entry
 from cdodash.readers.findings import Log
 from cdodash.readers.labels import BLANK, Label
 from cdodash.readers.notation import Notation, decimal_question
@@ -82,7 +82,8 @@ def entries_in(
         found.append(Figure("coupon", None, Number(label.coupon, "fraction")))
     entries = []
     is_loose = label.on_index and (label.loose_index or label.vague) and field != "coupon"
-    doubt = 2 if is_loose else int(bool(label.vague))
+    doubt = Doubt.UNKNOWN_WORDS if label.vague else Doubt.NONE
+    doubt = Doubt.LOOSE_INDEX if is_loose else doubt
     for name, side, number in found:
         value, unit = number.value, number.unit or label.unit
         if name == "lgd":

@@ -158,10 +158,10 @@ class _Scanner:
             # A tranche alone on its row has lost its quote, unless it heads a table of its own.
             is_tranche = labels[0].is_tranche and not statements_in(row)
             return is_tranche and self._continues_tranches(filled[0][0])
-        if self.notation.is_figure(filled[0][1]) and self._adjoins_table(row):
+        adjoins = self._adjoins_table(row)
+        if adjoins and self.notation.is_figure(filled[0][1]):
             return True  # As a title, "2.6, 1Y" would set the tenor.
         # Away from a table, "index 93 bp" is part of a title that a comma has split.
-        adjoins = self._adjoins_table(row)
         return any((x.strikes or (x.on_index and adjoins)) and not x.vague for x in labels)
 
     def _continues_tranches(self, column: int) -> bool:

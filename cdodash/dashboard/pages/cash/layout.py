@@ -50,11 +50,7 @@ def _sidebar(state: Cash) -> list[Any]:
         _in("correlation", controls.slider("rho")),
         *map(controls.slider, ("cadr", "recovery", "rate", "rate_vol")),
         _in("correlation", html.Hr(), shared.model_toggles(), more),
-        components.row(
-            components.button(
-                "Reset", "cash-reset", title="Put every setting back, but keep the deal."
-            )
-        ),
+        components.row(components.reset_button(["deal", "terms", "view"], subject="deal")),
     ]
 
 

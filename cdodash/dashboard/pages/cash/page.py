@@ -77,12 +77,6 @@ def open_file(sent: object) -> None:
     components.notify(f"Read {deal.name}, with {len(deal.classes)} classes.", "success")
 
 
-@page.callback(Input("cash-reset", "n_clicks"), prevent_initial_call=True)
-def reset(_: object) -> None:
-    kept = ("market", "deal", "terms", "view")
-    page.change(**{name: value for name, value in vars(Cash()).items() if name not in kept})
-
-
 @page.callback(Input("cash-run", "n_clicks"), page.state, prevent_initial_call=True)
 def run(_: object, sent: object) -> None:
     long_run.JOB.start(settings=codec.write(Cash, vars(page.read(sent))))

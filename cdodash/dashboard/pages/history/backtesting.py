@@ -22,7 +22,6 @@ from cdodash.risk.backtesting.methods import METHODS
 from cdodash.storage import cache
 from cdodash.storage.entries import History
 
-_CACHE_TRIES = 40
 _HELP = (
     "Ding and Sherris's test. Each method is fitted on one date, is then told only the index "
     "spread of each later date, and predicts that date's tranche quotes."
@@ -34,11 +33,7 @@ def run(progress: Progress, history: str, start: str, skip_flagged: bool) -> dic
     markets = HistoryState(history=history, skip_flagged=skip_flagged).chosen_markets()
     text = to_json_plotly(report(backtest(markets, start, progress=progress)))
     key = _key(markets, start)
-    # The cache drops a write if another process is busy with it, and a link needs this one.
-    for _ in range(_CACHE_TRIES):
-        cache.results().put(key, text)
-        if cache.results().get(key):
-            break
+    cache.results().put_surely(key, text)  # A link to this backtest needs it.
     return {"key": key, "report": json.loads(text)}
 
 

@@ -12,7 +12,6 @@ from cdodash.calibration.constituents import Constituents, Name
 from cdodash.storage import cache
 
 _LIST, _MATRIX, _LOADINGS = "list-", "matrix-", "loadings-"
-_TRIES = 40
 
 
 def hold_list(title: str, constituents: Constituents) -> str:
@@ -52,11 +51,8 @@ def loadings(key: str) -> list[float]:
 def _put(kind: str, content: object) -> str:
     text = json.dumps(content)
     key = kind + hashlib.sha256(text.encode()).hexdigest()[:24]
-    # A busy cache drops a write, which a result can afford and the user's own input cannot.
-    for _ in range(_TRIES):
-        cache.results().put(key, text)
-        if cache.results().get(key) is not None:
-            return key
+    if cache.results().put_surely(key, text):
+        return key
     raise ValueError("The server's cache is busy or unusable, so this could not be kept")
 
 

@@ -13,8 +13,7 @@ from cdodash.models.gaussian import Gaussian
 from cdodash.models.lgd import LGD
 from cdodash.plotting import base, formats
 from cdodash.plotting.chart_data import Curve
-from cdodash.plotting.parts import log_scale
-from cdodash.plotting.skew_curves import Style
+from cdodash.plotting.parts import Style, log_scale
 from cdodash.pricing.pricer import value_between
 from cdodash.storage.cache import cached
 
